@@ -1,0 +1,1 @@
+//! Demo, baselines, replay and benchmark: the only crate that sees both sides.
