@@ -1,1 +1,3 @@
 //! The gas operator's side of Headroom.
+
+pub mod network;
