@@ -1,8 +1,11 @@
 //! What both Headroom operators need.
 
+pub mod agreement;
 pub mod document;
 pub mod exit;
 pub mod fault;
 pub mod limits;
+pub mod message;
 pub mod output;
 pub mod text;
+pub mod time;
