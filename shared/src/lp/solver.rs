@@ -1,0 +1,151 @@
+//! The calls into HiGHS.
+//!
+//! Safety, for every call here: the pointer is the live instance that `self.highs` owns, and each array is
+//! as long as the count passed with it or, for outputs, as the instance's own count. HiGHS checks indices.
+
+use std::ffi::{CStr, c_void};
+use std::ptr::null;
+
+use highs_sys::{self as sys, HighsInt};
+
+use super::{Col, NewCols, NewRows, Row, Solution, Unsolved};
+
+pub(super) struct Solver {
+    highs: highs::Model,
+    has_integers: bool,
+    /// The first change that HiGHS refused. The model is not the one meant from then on.
+    refusal: Option<String>,
+}
+
+impl Solver {
+    pub fn new() -> Self {
+        let highs = highs::RowProblem::default().optimise(highs::Sense::Minimise);
+        let mut solver = Self { highs, has_integers: false, refusal: None };
+        // HiGHS keeps a thread pool for each OS thread, and fails if its size differs between solves.
+        solver.set_option("threads", 1);
+        solver
+    }
+
+    pub fn set_option(&mut self, name: &str, value: impl highs::HighsOptionValue) {
+        let accepted = self.highs.try_set_option(name, value).is_ok();
+        self.expect(accepted, name);
+    }
+
+    pub fn set_cost(&mut self, col: Col, cost: f64) {
+        let status = unsafe { sys::Highs_changeColCost(self.ptr(), col.0 as HighsInt, cost) };
+        self.expect(status != sys::STATUS_ERROR && cost.is_finite(), "a cost");
+    }
+
+    pub fn set_col_bounds(&mut self, col: Col, lower: f64, upper: f64) {
+        let status = unsafe { sys::Highs_changeColBounds(self.ptr(), col.0 as HighsInt, lower, upper) };
+        self.expect(status != sys::STATUS_ERROR && !lower.is_nan() && !upper.is_nan(), "a variable's bounds");
+    }
+
+    pub fn set_row_bounds(&mut self, row: Row, lower: f64, upper: f64) {
+        let status = unsafe { sys::Highs_changeRowBounds(self.ptr(), row.0 as HighsInt, lower, upper) };
+        self.expect(status != sys::STATUS_ERROR && !lower.is_nan() && !upper.is_nan(), "a constraint's bounds");
+    }
+
+    pub fn add(&mut self, cols: &NewCols, rows: &NewRows) {
+        let finite = cols.costs.iter().chain(&rows.factors).all(|value| value.is_finite());
+        let bounds = [&cols.lower, &cols.upper, &rows.lower, &rows.upper];
+        self.expect(finite && !bounds.into_iter().flatten().any(|value| value.is_nan()), "a number that is not finite");
+        if !cols.costs.is_empty() {
+            let (costs, lower, upper) = (cols.costs.as_ptr(), cols.lower.as_ptr(), cols.upper.as_ptr());
+            let count = cols.costs.len() as HighsInt;
+            let status = unsafe { sys::Highs_addCols(self.ptr(), count, costs, lower, upper, 0, null(), null(), null()) };
+            self.expect(status != sys::STATUS_ERROR, "new variables");
+        }
+        for col in &cols.integers {
+            let status =
+                unsafe { sys::Highs_changeColIntegrality(self.ptr(), col.0 as HighsInt, sys::VAR_TYPE_INTEGER) };
+            self.expect(status != sys::STATUS_ERROR, "an integer variable");
+            self.has_integers = true;
+        }
+        if !rows.lower.is_empty() {
+            let status = unsafe {
+                sys::Highs_addRows(
+                    self.ptr(),
+                    rows.lower.len() as HighsInt,
+                    rows.lower.as_ptr(),
+                    rows.upper.as_ptr(),
+                    rows.factors.len() as HighsInt,
+                    rows.starts.as_ptr(),
+                    rows.cols.as_ptr(),
+                    rows.factors.as_ptr(),
+                )
+            };
+            self.expect(status != sys::STATUS_ERROR, "new constraints");
+        }
+    }
+
+    pub fn run(&mut self) -> Result<Solution, Unsolved> {
+        if let Some(refusal) = &self.refusal {
+            return Err(Unsolved::Failed(format!("it refused {refusal}")));
+        }
+        // The time limit is on a clock that would otherwise run on from solve to solve.
+        unsafe { sys::Highs_zeroAllClocks(self.ptr()) };
+        match self.run_once() {
+            // An old basis can be too ill-conditioned for the changed model.
+            Err(Unsolved::Failed(_)) => {
+                unsafe { sys::Highs_clearSolver(self.ptr()) };
+                self.run_once()
+            }
+            outcome => outcome,
+        }
+    }
+
+    fn run_once(&mut self) -> Result<Solution, Unsolved> {
+        unsafe { sys::Highs_run(self.ptr()) };
+        match unsafe { sys::Highs_getModelStatus(self.ptr()) } {
+            sys::MODEL_STATUS_OPTIMAL | sys::MODEL_STATUS_MODEL_EMPTY => Ok(self.solution(true)),
+            sys::MODEL_STATUS_INFEASIBLE => Err(Unsolved::Infeasible),
+            sys::MODEL_STATUS_UNBOUNDED | sys::MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE => Err(Unsolved::Unbounded),
+            sys::MODEL_STATUS_REACHED_TIME_LIMIT => {
+                let mut found = sys::SOLUTION_STATUS_NONE;
+                unsafe { sys::Highs_getIntInfoValue(self.ptr(), c"primal_solution_status".as_ptr(), &mut found) };
+                let best = (found == sys::SOLUTION_STATUS_FEASIBLE).then(|| Box::new(self.solution(false)));
+                Err(Unsolved::OutOfTime(best))
+            }
+            other => Err(Unsolved::Failed(format!("HiGHS model status {other}"))),
+        }
+    }
+
+    fn solution(&mut self, optimal: bool) -> Solution {
+        let (cols, rows) = (self.highs.num_cols(), self.highs.num_rows());
+        let (mut values, mut reduced_costs) = (vec![0.0; cols], vec![0.0; cols]);
+        let (mut activities, mut duals) = (vec![0.0; rows], vec![0.0; rows]);
+        unsafe {
+            sys::Highs_getSolution(
+                self.ptr(),
+                values.as_mut_ptr(),
+                reduced_costs.as_mut_ptr(),
+                activities.as_mut_ptr(),
+                duals.as_mut_ptr(),
+            )
+        };
+        let cost = unsafe { sys::Highs_getObjectiveValue(self.ptr()) };
+        let bound = match (self.has_integers, optimal) {
+            (true, _) => self.info(c"mip_dual_bound"),
+            (false, true) => cost,
+            (false, false) => f64::NEG_INFINITY,
+        };
+        Solution { cost, bound, values, reduced_costs, activities, duals }
+    }
+
+    fn info(&mut self, name: &CStr) -> f64 {
+        let mut value = f64::NEG_INFINITY;
+        unsafe { sys::Highs_getDoubleInfoValue(self.ptr(), name.as_ptr(), &mut value) };
+        value
+    }
+
+    fn expect(&mut self, accepted: bool, what: &str) {
+        if !accepted {
+            self.refusal.get_or_insert_with(|| what.to_owned());
+        }
+    }
+
+    fn ptr(&mut self) -> *mut c_void {
+        self.highs.as_mut_ptr()
+    }
+}
