@@ -5,6 +5,7 @@ pub mod document;
 pub mod exit;
 pub mod fault;
 pub mod limits;
+pub mod lp;
 pub mod message;
 pub mod output;
 pub mod text;

@@ -110,7 +110,13 @@ impl Default for Model {
 impl Model {
     /// An empty program.
     pub fn new() -> Self {
-        Self { solver: Solver::new(), cols: 0, rows: 0, new_cols: NewCols::default(), new_rows: NewRows::default() }
+        Self {
+            solver: Solver::new(),
+            cols: 0,
+            rows: 0,
+            new_cols: NewCols::default(),
+            new_rows: NewRows::default(),
+        }
     }
 
     /// Adds a variable with a cost for each unit, such as `col(2.0, 0.0..=5.0)` or `col(0.0, ..)`.
@@ -221,7 +227,10 @@ mod tests {
         let dear = model.col(3.0, 0.0..);
         let demand = model.row(6.0..=6.0, [(cheap, 0.5), (dear, 1.0), (cheap, 0.5)]);
         let first = model.solve().unwrap();
-        assert_eq!((first.cost, first[dear], first.dual(demand), first.reduced_cost(cheap)), (10.0, 2.0, 3.0, -2.0));
+        assert_eq!(
+            (first.cost, first[dear], first.dual(demand), first.reduced_cost(cheap)),
+            (10.0, 2.0, 3.0, -2.0)
+        );
 
         model.set_row_bounds(demand, 3.0..=3.0);
         assert_eq!(model.solve().unwrap().cost, 3.0);

@@ -43,22 +43,31 @@ impl Solver {
 
     pub fn set_row_bounds(&mut self, row: Row, lower: f64, upper: f64) {
         let status = unsafe { sys::Highs_changeRowBounds(self.ptr(), row.0 as HighsInt, lower, upper) };
-        self.expect(status != sys::STATUS_ERROR && !lower.is_nan() && !upper.is_nan(), "a constraint's bounds");
+        self.expect(
+            status != sys::STATUS_ERROR && !lower.is_nan() && !upper.is_nan(),
+            "a constraint's bounds",
+        );
     }
 
     pub fn add(&mut self, cols: &NewCols, rows: &NewRows) {
         let finite = cols.costs.iter().chain(&rows.factors).all(|value| value.is_finite());
         let bounds = [&cols.lower, &cols.upper, &rows.lower, &rows.upper];
-        self.expect(finite && !bounds.into_iter().flatten().any(|value| value.is_nan()), "a number that is not finite");
+        self.expect(
+            finite && !bounds.into_iter().flatten().any(|value| value.is_nan()),
+            "a number that is not finite",
+        );
         if !cols.costs.is_empty() {
             let (costs, lower, upper) = (cols.costs.as_ptr(), cols.lower.as_ptr(), cols.upper.as_ptr());
             let count = cols.costs.len() as HighsInt;
-            let status = unsafe { sys::Highs_addCols(self.ptr(), count, costs, lower, upper, 0, null(), null(), null()) };
+            let status = unsafe {
+                sys::Highs_addCols(self.ptr(), count, costs, lower, upper, 0, null(), null(), null())
+            };
             self.expect(status != sys::STATUS_ERROR, "new variables");
         }
         for col in &cols.integers {
-            let status =
-                unsafe { sys::Highs_changeColIntegrality(self.ptr(), col.0 as HighsInt, sys::VAR_TYPE_INTEGER) };
+            let status = unsafe {
+                sys::Highs_changeColIntegrality(self.ptr(), col.0 as HighsInt, sys::VAR_TYPE_INTEGER)
+            };
             self.expect(status != sys::STATUS_ERROR, "an integer variable");
             self.has_integers = true;
         }
@@ -100,10 +109,14 @@ impl Solver {
         match unsafe { sys::Highs_getModelStatus(self.ptr()) } {
             sys::MODEL_STATUS_OPTIMAL | sys::MODEL_STATUS_MODEL_EMPTY => Ok(self.solution(true)),
             sys::MODEL_STATUS_INFEASIBLE => Err(Unsolved::Infeasible),
-            sys::MODEL_STATUS_UNBOUNDED | sys::MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE => Err(Unsolved::Unbounded),
+            sys::MODEL_STATUS_UNBOUNDED | sys::MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE => {
+                Err(Unsolved::Unbounded)
+            }
             sys::MODEL_STATUS_REACHED_TIME_LIMIT => {
                 let mut found = sys::SOLUTION_STATUS_NONE;
-                unsafe { sys::Highs_getIntInfoValue(self.ptr(), c"primal_solution_status".as_ptr(), &mut found) };
+                unsafe {
+                    sys::Highs_getIntInfoValue(self.ptr(), c"primal_solution_status".as_ptr(), &mut found)
+                };
                 let best = (found == sys::SOLUTION_STATUS_FEASIBLE).then(|| Box::new(self.solution(false)));
                 Err(Unsolved::OutOfTime(best))
             }
