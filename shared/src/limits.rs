@@ -16,3 +16,5 @@ pub const COLUMNS: usize = 20_000;
 pub const PERIODS: usize = 2_000_000;
 /// The values in a table, before and after it is resampled.
 pub const VALUES: usize = 100_000_000;
+/// The numbers, words and signs in a MATPOWER or matgas file.
+pub const MATLAB_TOKENS: usize = 30_000_000;
