@@ -1,0 +1,164 @@
+//! The uncertainty set (2) in the forms that the limits need.
+//!
+//! Every limit is linear in the farms' shortfalls, so only corners of the boxes can bind:
+//! - a limit within a period, at an island's least and greatest total shortfall;
+//! - a ramp, at the corners of the plane hull of two periods' totals;
+//! - a line, at the corners of the plane hull of the total and the flow that the farms' own errors cause.
+//!   [`Boxes::worst`] finds the one such corner that matters for given shares.
+
+use super::Inputs;
+
+/// Upward or downward; for a line, forward or backward.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) enum Side {
+    Up,
+    Down,
+}
+
+impl Side {
+    pub const BOTH: [Self; 2] = [Self::Up, Self::Down];
+
+    pub fn sign(self) -> f64 {
+        match self {
+            Self::Up => 1.0,
+            Self::Down => -1.0,
+        }
+    }
+}
+
+/// The range of one shortfall in each box.
+#[derive(Clone)]
+pub(super) struct Spans {
+    pub low_mw: Vec<f64>,
+    pub high_mw: Vec<f64>,
+    pub least_mw: f64,
+    pub greatest_mw: f64,
+}
+
+impl Spans {
+    fn new(low_mw: Vec<f64>, high_mw: Vec<f64>) -> Self {
+        let least_mw = low_mw.iter().copied().reduce(f64::min).unwrap_or(0.0);
+        let greatest_mw = high_mw.iter().copied().reduce(f64::max).unwrap_or(0.0);
+        Self { low_mw, high_mw, least_mw, greatest_mw }
+    }
+
+    pub fn sum<'a>(boxes: usize, parts: impl IntoIterator<Item = &'a Self>) -> Self {
+        let (mut low_mw, mut high_mw) = (vec![0.0; boxes], vec![0.0; boxes]);
+        for part in parts {
+            add_scaled(&mut low_mw, 1.0, &part.low_mw);
+            add_scaled(&mut high_mw, 1.0, &part.high_mw);
+        }
+        Self::new(low_mw, high_mw)
+    }
+
+    pub fn is_certain(&self) -> bool {
+        self.least_mw == 0.0 && self.greatest_mw == 0.0
+    }
+
+    /// The reserve that covers it on one side.
+    pub fn reserve_mw(&self, side: Side) -> f64 {
+        self.most(side.sign()).max(0.0)
+    }
+
+    /// The mean over the boxes of their ends on one side.
+    pub fn mean_end_mw(&self, side: Side) -> f64 {
+        self.ends(side.sign()).iter().sum::<f64>() / self.high_mw.len().max(1) as f64
+    }
+
+    /// The end of each box at which `factor` times the shortfall is greatest.
+    fn ends(&self, factor: f64) -> &[f64] {
+        if factor >= 0.0 { &self.high_mw } else { &self.low_mw }
+    }
+
+    fn most(&self, factor: f64) -> f64 {
+        (factor * self.least_mw).max(factor * self.greatest_mw)
+    }
+}
+
+/// The boxes, each cut to what its farms can produce.
+pub(super) struct Boxes {
+    pub count: usize,
+    /// `[period][farm]`.
+    pub farms: Vec<Vec<Spans>>,
+    /// `[period][island]`: the total that the island's units must make up.
+    pub islands: Vec<Vec<Spans>>,
+}
+
+impl Boxes {
+    pub fn new(inputs: &Inputs, island_of_bus: &[usize], islands: usize) -> Self {
+        let set = &inputs.uncertainty;
+        let count = set.paths.len();
+        let spans = |farm: usize, period: usize| {
+            let forecast = inputs.forecast_mw(farm, period);
+            let least = forecast - inputs.grid.farms[farm].capacity_mw;
+            let ends = |sign: f64| {
+                let end = |path: &Vec<Vec<f64>>| path[farm][period] + sign * set.radius_mw[farm][period];
+                set.paths.iter().map(|path| end(path).clamp(least, forecast)).collect()
+            };
+            Spans::new(ends(-1.0), ends(1.0))
+        };
+        let farms: Vec<Vec<Spans>> = (0..inputs.periods())
+            .map(|period| (0..inputs.grid.farms.len()).map(|farm| spans(farm, period)).collect())
+            .collect();
+        let total = |farms: &[Spans], island: usize| {
+            let at_home = farms.iter().zip(&inputs.grid.farms).filter(|(_, farm)| island_of_bus[farm.bus] == island);
+            let parts: Vec<&Spans> = at_home.map(|(spans, _)| spans).collect();
+            Spans::sum(if parts.is_empty() { 0 } else { count }, parts)
+        };
+        let islands = farms.iter().map(|farms| (0..islands).map(|island| total(farms, island)).collect()).collect();
+        Self { count, farms, islands }
+    }
+
+    /// The pairs of totals, in the period before and in this one, at which a ramp on one side can bind.
+    pub fn ramp_corners(&self, island: usize, period: usize, side: Side) -> Vec<(f64, f64)> {
+        let (now, sign) = (&self.islands[period][island], side.sign());
+        if period == 0 {
+            return vec![(0.0, sign * now.most(sign))];
+        }
+        let before = self.islands[period - 1][island].ends(-sign);
+        let outward = before.iter().zip(now.ends(sign)).map(|(before, now)| (-sign * before, sign * now));
+        outer_hull(outward.collect()).into_iter().map(|(before, now)| (-sign * before, sign * now)).collect()
+    }
+
+    /// A quick upper bound on [`Self::worst`].
+    pub fn bound(&self, period: usize, factors: &[f64]) -> f64 {
+        self.farms[period].iter().zip(factors).map(|(spans, &factor)| spans.most(factor)).sum()
+    }
+
+    /// The greatest weighted sum of the farms' shortfalls, and its box. That is `None` if no error at all is worst.
+    pub fn worst(&self, period: usize, factors: &[f64]) -> (f64, Option<usize>) {
+        let mut sums = vec![0.0; self.count];
+        for (spans, &factor) in self.farms[period].iter().zip(factors) {
+            add_scaled(&mut sums, factor, spans.ends(factor));
+        }
+        let greater = |best: (f64, _), (index, &sum): (usize, &f64)| if sum > best.0 { (sum, Some(index)) } else { best };
+        sums.iter().enumerate().fold((0.0, None), greater)
+    }
+
+    /// The farms' shortfalls at the corner of one box where their weighted sum is greatest.
+    pub fn corner(&self, period: usize, index: usize, factors: &[f64]) -> Vec<f64> {
+        self.farms[period].iter().zip(factors).map(|(spans, &factor)| spans.ends(factor)[index]).collect()
+    }
+}
+
+pub(super) fn add_scaled(sums: &mut [f64], factor: f64, values: &[f64]) {
+    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
+}
+
+/// The points at which some sum of the coordinates, with weights of 0 or more, is greatest.
+fn outer_hull(mut points: Vec<(f64, f64)>) -> Vec<(f64, f64)> {
+    points.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(b.1.total_cmp(&a.1)));
+    let mut hull: Vec<(f64, f64)> = Vec::new();
+    for point in points {
+        if hull.last().is_some_and(|last| point.1 <= last.1) {
+            continue;
+        }
+        while let [.., a, b] = hull[..]
+            && (b.0 - a.0) * (point.1 - a.1) <= (b.1 - a.1) * (point.0 - a.0)
+        {
+            hull.pop();
+        }
+        hull.push(point);
+    }
+    hull
+}

@@ -1,0 +1,63 @@
+//! Each island's power balance (4b), and the DC lines that join islands.
+
+use headroom_shared::lp;
+
+use super::{Item, Layout, Problem, Terms, curves};
+use crate::dispatch::Relief;
+use crate::dispatch::boxes::add_scaled;
+
+pub(super) fn dc_lines(problem: &Problem, layout: &mut Layout, program: &mut lp::Model, period: usize) {
+    for (index, line) in problem.inputs.grid.dc_lines.iter().enumerate() {
+        let mut flow = Terms::new();
+        if line.in_service {
+            let mw = program.col(0.0, line.min_mw..=line.max_mw);
+            layout.curves.extend(curves::price(program, mw, &line.cost, (line.min_mw, line.max_mw)));
+            let forced_mw = 0.0_f64.clamp(line.min_mw, line.max_mw);
+            let what = (Relief::LeastOutput, Item::DcLine(index), period);
+            flow.push((mw, 1.0));
+            flow.extend(layout.slacks.add(problem, program, what, forced_mw.abs()).map(|col| (col, -forced_mw.signum())));
+        }
+        let now = &mut layout.periods[period];
+        for &(col, factor) in &flow {
+            now.injections.extend([(line.from, col, -factor), (line.to, col, factor * (1.0 - line.loss_ratio))]);
+        }
+        now.dc_lines.push(flow);
+    }
+}
+
+pub(super) fn islands(problem: &Problem, layout: &mut Layout, program: &mut lp::Model, period: usize) {
+    let (inputs, grid) = (problem.inputs, &problem.inputs.grid);
+    let mut fixed_mw: Vec<f64> =
+        grid.buses.iter().zip(&inputs.load_mw).map(|(bus, load)| -bus.shunt_mw - load[period]).collect();
+    for line in grid.dc_lines.iter().filter(|line| line.in_service) {
+        fixed_mw[line.to] -= line.loss_mw;
+    }
+    let mut sheddable_mw: Vec<f64> = fixed_mw.iter().map(|mw| (-mw).max(0.0)).collect();
+    for (unit, ranges) in grid.units.iter().zip(&problem.ranges) {
+        sheddable_mw[unit.bus] += (-ranges[period].ceiling_mw).max(0.0);
+    }
+
+    let now = &mut layout.periods[period];
+    let mut give_way = |relief: Relief, item: Item, bus: usize, most_mw: f64, sign: f64| {
+        let col = layout.slacks.add(problem, program, (relief, item, period), most_mw);
+        now.injections.extend(col.map(|col| (bus, col, sign)));
+    };
+    for bus in 0..grid.buses.len() {
+        give_way(Relief::Shedding, Item::Bus(bus), bus, sheddable_mw[bus], 1.0);
+        give_way(Relief::Curtailment, Item::Bus(bus), bus, fixed_mw[bus], -1.0);
+    }
+    for (index, farm) in grid.farms.iter().enumerate() {
+        let forecast_mw = inputs.forecast_mw(index, period);
+        fixed_mw[farm.bus] += forecast_mw;
+        give_way(Relief::Curtailment, Item::Farm(index), farm.bus, forecast_mw, -1.0);
+    }
+
+    let island = &problem.flow.island;
+    let mut balances = vec![(0.0, Terms::new()); problem.flow.islands()];
+    fixed_mw.iter().enumerate().for_each(|(bus, mw)| balances[island[bus]].0 -= mw);
+    now.injections.iter().for_each(|&(bus, col, factor)| balances[island[bus]].1.push((col, factor)));
+    now.balances = balances.into_iter().map(|(needed_mw, terms)| program.row(needed_mw..=needed_mw, terms)).collect();
+    now.fixed_flow_mw = problem.flow.flows(fixed_mw.clone());
+    add_scaled(&mut now.fixed_flow_mw, 1.0, &problem.flow.circulating_mw);
+    now.fixed_mw = fixed_mw;
+}

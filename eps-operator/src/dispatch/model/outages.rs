@@ -1,0 +1,98 @@
+//! N-1 security: emergency ratings after any one line trips, before and after regulation.
+//!
+//! Outage factors are worked out one tripped line at a time, and dropped. The flows of two lines can together
+//! reach no further than each does alone, which rules out nearly every pair without a look at the wind's paths.
+
+use headroom_shared::lp::Solution;
+use rayon::prelude::*;
+
+use super::flows::{Flows, Watched};
+use super::lines::{Cut, most_severe};
+use super::{Item, Layout, Problem, TOLERANCE_MW};
+use crate::dispatch::Relief;
+use crate::dispatch::boxes::Side;
+
+/// An outage that moves less than this part of its flow to a line leaves that line as it was.
+const NEGLIGIBLE_FACTOR: f64 = 1e-9;
+
+/// A line, period and side that an outage may overload.
+struct Suspect {
+    watched: Watched,
+    period: usize,
+    side: Side,
+    /// The overload is no more than this.
+    bound_mw: f64,
+}
+
+/// One line over the window.
+struct Reach {
+    /// `[period][side]`: its greatest flow anywhere in the set.
+    mw: Vec<[f64; 2]>,
+    /// By period: its emergency rating, and what that has given way.
+    allowed_mw: Vec<f64>,
+    greatest_mw: f64,
+    least_margin_mw: f64,
+}
+
+impl Reach {
+    fn new(problem: &Problem, flows: &Flows, line: usize, allowed_mw: Vec<f64>) -> Self {
+        let watched = Watched { line, outage: None };
+        let reach = |period: usize, side: Side| {
+            let factors = flows.per_shortfall(problem, watched, period, side);
+            flows.base_mw(watched, period, side) + problem.boxes.worst(period, &factors).0
+        };
+        let mw: Vec<[f64; 2]> = (0..allowed_mw.len()).map(|period| Side::BOTH.map(|side| reach(period, side))).collect();
+        let margins = mw.iter().zip(&allowed_mw).map(|(mw, allowed)| allowed - mw[0].max(mw[1]));
+        let least_margin_mw = margins.fold(f64::INFINITY, f64::min);
+        Self { greatest_mw: mw.iter().flatten().copied().fold(0.0, f64::max), least_margin_mw, mw, allowed_mw }
+    }
+}
+
+/// The worst outage and corner of each line that a solution would overload.
+pub(super) fn broken(problem: &Problem, layout: &Layout, flows: &Flows, solution: &Solution) -> Vec<Cut> {
+    let lines = &problem.inputs.grid.lines;
+    let reach_of = |line: usize| {
+        let rating_mw = lines[line].emergency_mw.filter(|_| lines[line].in_service).unwrap_or(f64::INFINITY);
+        let given_mw = |period| layout.slacks.shared_mw((Relief::OutageOverload, Item::Line(line), period), solution);
+        Reach::new(problem, flows, line, (0..layout.periods.len()).map(|period| rating_mw + given_mw(period)).collect())
+    };
+    let reaches: Vec<Reach> = (0..lines.len()).into_par_iter().map(reach_of).collect();
+    let tripped = (0..lines.len()).into_par_iter().filter(|&line| lines[line].in_service);
+    let mut suspects: Vec<Suspect> = tripped.flat_map_iter(|line| suspects(problem, &reaches, line)).collect();
+
+    let limit = |suspect: &Suspect| (suspect.watched.line, suspect.period, suspect.side);
+    suspects.par_sort_by(|a, b| limit(a).cmp(&limit(b)).then(b.bound_mw.total_cmp(&a.bound_mw)));
+    let worst_of = |suspects: &[Suspect]| {
+        let mut worst: Option<(Cut, f64)> = None;
+        for &Suspect { watched, period, side, bound_mw } in suspects {
+            let worst_mw = worst.as_ref().map_or(0.0, |worst| worst.1);
+            if bound_mw <= worst_mw {
+                break;
+            }
+            let cut = Cut::at_worst(problem, flows, (watched, period, side), reaches[watched.line].allowed_mw[period]);
+            worst = cut.filter(|cut| cut.1 > worst_mw).or(worst);
+        }
+        worst.map(|worst| worst.0)
+    };
+    most_severe(layout, suspects.par_chunk_by(|a, b| limit(a) == limit(b)).filter_map(worst_of).collect())
+}
+
+fn suspects(problem: &Problem, reaches: &[Reach], tripped: usize) -> Vec<Suspect> {
+    let Some(factors) = problem.flow.outage_factors(tripped) else { return Vec::new() };
+    let (lost, mut suspects) = (&reaches[tripped], Vec::new());
+    for (line, (reach, factor)) in reaches.iter().zip(factors).enumerate() {
+        if line == tripped || factor.abs() * lost.greatest_mw <= reach.least_margin_mw + TOLERANCE_MW {
+            continue;
+        }
+        let factor = if factor.abs() < NEGLIGIBLE_FACTOR { 0.0 } else { factor };
+        for (period, side) in (0..reach.mw.len()).flat_map(|period| Side::BOTH.map(|side| (period, side))) {
+            let lost_side = if factor * side.sign() > 0.0 { Side::Up } else { Side::Down };
+            let most_mw = reach.mw[period][side as usize] + factor.abs() * lost.mw[period][lost_side as usize];
+            let bound_mw = most_mw - reach.allowed_mw[period] - TOLERANCE_MW;
+            if bound_mw > 0.0 {
+                suspects.push(Suspect { watched: Watched { line, outage: Some((tripped, factor)) }, period, side, bound_mw });
+            }
+        }
+    }
+    suspects
+}

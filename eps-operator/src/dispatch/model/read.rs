@@ -1,0 +1,232 @@
+//! From a solution of the program to a dispatch.
+
+use std::collections::BTreeMap;
+
+use headroom_shared::lp::Solution;
+
+use super::flows::Flows;
+use super::units::reserve_price;
+use super::{Item, Layout, Limits, Problem, TOLERANCE_MW, value};
+use crate::dispatch::boxes::{Side, Spans, add_scaled};
+use crate::dispatch::{
+    BoundSource, BoundWorth, BusPrice, Costs, Dispatch, FarmDispatch, Inputs, LineFlow, Relief, ReliefAmount,
+    UnitDispatch,
+};
+
+/// A start that is outside its gas bounds by less than this is not worth a warning.
+const METERING_MW: f64 = 0.5;
+
+type Reliefs = BTreeMap<(Relief, Item), Vec<f64>>;
+
+/// Turns the solver's rounding error about zero into zero.
+pub(in crate::dispatch) fn tidy(value: f64) -> f64 {
+    if value.abs() < 1e-7 { 0.0 } else { value }
+}
+
+pub(super) fn dispatch(problem: &Problem, layout: &Layout, solution: &Solution) -> Dispatch {
+    let (inputs, grid) = (problem.inputs, &problem.inputs.grid);
+    let series = |each: &dyn Fn(usize) -> f64| (0..inputs.periods()).map(|period| tidy(each(period))).collect::<Vec<_>>();
+    let units = units(problem, layout, solution);
+    let given = given_way(problem, layout, solution);
+    let farm = |index: usize| {
+        let curtailed = given.get(&(Relief::Curtailment, Item::Farm(index)));
+        FarmDispatch {
+            id: grid.farms[index].id.clone(),
+            forecast_mw: series(&|period| inputs.forecast_mw(index, period)),
+            mw: series(&|period| inputs.forecast_mw(index, period) - curtailed.map_or(0.0, |mw| mw[period])),
+        }
+    };
+    let dc_line = |index: usize| {
+        let flow = |period: usize| &layout.periods[period].dc_lines[index];
+        LineFlow {
+            id: grid.dc_lines[index].id.clone(),
+            mw: series(&|period| value(flow(period), solution)),
+            worth: series(&|period| flow(period).first().map_or(0.0, |term| solution.reduced_cost(term.0).abs())),
+        }
+    };
+    let dc_lines: Vec<LineFlow> = (0..grid.dc_lines.len()).map(dc_line).collect();
+    let reliefs: Vec<ReliefAmount> = (given.iter())
+        .map(|(&(kind, item), mw)| ReliefAmount {
+            kind,
+            item: name(inputs, item),
+            mw: mw.clone(),
+            price: inputs.settings.penalties.price(kind),
+        })
+        .collect();
+    let costs = costs(problem, &units, &dc_lines, &reliefs);
+    let totals: Vec<Spans> = problem.boxes.farms.iter().map(|farms| Spans::sum(problem.boxes.count, farms)).collect();
+    let mut sources = inputs.gas_bounds.iter().flat_map(|bounds| &bounds.source);
+    Dispatch {
+        degraded: !reliefs.is_empty() || sources.any(|&source| source == BoundSource::DegradedRegion),
+        cost_per_hour: costs.energy + costs.reserve + costs.regulation,
+        costs,
+        units,
+        gas_bounds: bound_worths(problem, layout, solution),
+        farms: (0..grid.farms.len()).map(farm).collect(),
+        least_shortfall_mw: series(&|period| totals[period].least_mw),
+        greatest_shortfall_mw: series(&|period| totals[period].greatest_mw),
+        buses: prices(problem, layout, solution),
+        lines: lines(problem, layout, solution),
+        dc_lines,
+        reliefs,
+        warnings: warnings(inputs),
+    }
+}
+
+fn units(problem: &Problem, layout: &Layout, solution: &Solution) -> Vec<UnitDispatch> {
+    let empty = |id: &String| UnitDispatch { id: id.clone(), mw: vec![], share: vec![], up_mw: vec![], down_mw: vec![] };
+    let mut units: Vec<UnitDispatch> = problem.inputs.grid.units.iter().map(|unit| empty(&unit.id)).collect();
+    for (period, now) in layout.periods.iter().enumerate() {
+        // Where the wind is certain any shares will do, so they follow the units' ranges.
+        let weight = |unit: usize| {
+            let range = &problem.ranges[unit][period];
+            let by_range = if problem.regulates(unit, period) { range.ceiling_mw - range.floor_mw } else { 0.0 };
+            now.units[unit].share.map_or(by_range, |share| tidy(solution[share]).max(0.0))
+        };
+        let mut totals = vec![0.0; problem.flow.islands()];
+        (0..units.len()).for_each(|unit| totals[problem.island_of_unit(unit)] += weight(unit));
+        for (index, (unit, slot)) in units.iter_mut().zip(&now.units).enumerate() {
+            // The solver keeps a limit only to its tolerance. A gas bound is kept exactly.
+            let range = &problem.ranges[index][period];
+            let mw = tidy(solution[slot.mw]).min(range.ceiling_mw);
+            let mw = if mw > range.floor_mw - TOLERANCE_MW { mw.max(range.floor_mw) } else { mw };
+            let [up_mw, down_mw] = Side::BOTH.map(|side| tidy(value(&slot.reserve[side as usize], solution)));
+            unit.mw.push(mw);
+            unit.share.push(weight(index) / totals[problem.island_of_unit(index)].max(f64::MIN_POSITIVE));
+            unit.up_mw.push(up_mw.min(range.ceiling_mw - mw).max(0.0));
+            unit.down_mw.push(down_mw.min(mw - range.floor_mw).max(0.0));
+        }
+    }
+    units
+}
+
+fn given_way(problem: &Problem, layout: &Layout, solution: &Solution) -> Reliefs {
+    let slacks = layout.slacks.all.iter().map(|&(what, col)| (what, solution[col]));
+    let out_of_reach = problem.ranges.iter().enumerate().flat_map(|(unit, ranges)| {
+        ranges.iter().enumerate().filter_map(move |(period, range)| {
+            Some(((Relief::GasBound, Item::Unit(unit), period), range.gas_min?.mw - range.floor_mw))
+        })
+    });
+    let mut reliefs = Reliefs::new();
+    for ((relief, item, period), mw) in slacks.chain(out_of_reach).filter(|&(_, mw)| mw > TOLERANCE_MW) {
+        reliefs.entry((relief, item)).or_insert_with(|| vec![0.0; layout.periods.len()])[period] += mw;
+    }
+    reliefs
+}
+
+fn name(inputs: &Inputs, item: Item) -> String {
+    let grid = &inputs.grid;
+    match item {
+        Item::System => "the system".to_owned(),
+        Item::Bus(bus) => format!("bus {}", grid.buses[bus].id),
+        Item::Line(line) => format!("line {}", grid.lines[line].id),
+        Item::DcLine(line) => format!("DC line {}", grid.dc_lines[line].id),
+        Item::Unit(unit) => format!("unit {}", grid.units[unit].id),
+        Item::UnitRamp(unit) => format!("ramp of unit {}", grid.units[unit].id),
+        Item::Farm(farm) => format!("farm {}", grid.farms[farm].id),
+    }
+}
+
+fn costs(problem: &Problem, units: &[UnitDispatch], dc_lines: &[LineFlow], reliefs: &[ReliefAmount]) -> Costs {
+    let (grid, periods) = (&problem.inputs.grid, problem.inputs.periods());
+    let (mut costs, weight) = (Costs::default(), 1.0 / periods as f64);
+    for period in 0..periods {
+        let mean_worst_mw: Vec<f64> = problem.boxes.islands[period].iter().map(|spans| spans.mean_end_mw(Side::Up)).collect();
+        for (index, (unit, planned)) in grid.units.iter().zip(units).enumerate() {
+            if problem.ranges[index][period].runs {
+                let regulation_mw = planned.share[period] * mean_worst_mw[problem.island_of_unit(index)];
+                costs.energy += weight * unit.cost.at(planned.mw[period]);
+                costs.reserve += weight * reserve_price(unit, Side::Up) * planned.up_mw[period];
+                costs.reserve += weight * reserve_price(unit, Side::Down) * planned.down_mw[period];
+                costs.regulation += weight * unit.regulation_price * regulation_mw;
+            }
+        }
+        for (line, flow) in grid.dc_lines.iter().zip(dc_lines).filter(|(line, _)| line.in_service) {
+            costs.energy += weight * line.cost.at(flow.mw[period]);
+        }
+        reliefs.iter().for_each(|relief| costs.penalty += weight * relief.price * relief.mw[period]);
+    }
+    costs
+}
+
+/// A bus's price is its island's, less what its load would do for each line that binds.
+fn prices(problem: &Problem, layout: &Layout, solution: &Solution) -> Vec<BusPrice> {
+    let of_islands = |now: &super::Period| problem.flow.island.iter().map(|&i| solution.dual(now.balances[i])).collect();
+    let mut prices: Vec<Vec<f64>> = layout.periods.iter().map(of_islands).collect();
+    for (&(line, period), tracked) in &layout.lines.tracked {
+        add_scaled(&mut prices[period], -solution.dual(tracked.definition), &layout.lines.factors[&line]);
+    }
+    let cap = match layout.slacks.limits {
+        Limits::Strict => f64::INFINITY,
+        Limits::Elastic => problem.inputs.settings.penalties.price(Relief::Shedding),
+    };
+    (problem.inputs.grid.buses.iter().enumerate())
+        .map(|(index, bus)| BusPrice { id: bus.id.clone(), price: prices.iter().map(|now| tidy(now[index].min(cap))).collect() })
+        .collect()
+}
+
+fn lines(problem: &Problem, layout: &Layout, solution: &Solution) -> Vec<LineFlow> {
+    let flows = Flows::new(problem, layout, solution);
+    let mut lines: Vec<LineFlow> = (problem.inputs.grid.lines.iter().enumerate())
+        .map(|(index, line)| LineFlow {
+            id: line.id.clone(),
+            mw: flows.mw.iter().map(|now| tidy(now[index])).collect(),
+            worth: vec![0.0; layout.periods.len()],
+        })
+        .collect();
+    for &(line, period, row) in &layout.lines.limits {
+        lines[line].worth[period] += tidy(-solution.dual(row));
+    }
+    lines
+}
+
+/// A dual belongs to a gas bound where that is tighter than the unit's own limit.
+fn bound_worths(problem: &Problem, layout: &Layout, solution: &Solution) -> Vec<BoundWorth> {
+    let worth_of = |(index, unit): (usize, &crate::grid::Unit)| {
+        let bounds = problem.inputs.gas_bounds_of(index)?.clone();
+        let mut worths = Side::BOTH.map(|_| vec![0.0; layout.periods.len()]);
+        for (now, range) in layout.periods.iter().zip(&problem.ranges[index]).filter(|(_, range)| range.runs) {
+            let slot = &now.units[index];
+            let upper = range.gas_max.filter(|gas| gas.mw < unit.max_mw);
+            let lower = range.gas_min.filter(|gas| gas.mw > unit.min_mw);
+            for (side, bound) in Side::BOTH.into_iter().zip([upper, lower]) {
+                let Some(bound) = bound else { continue };
+                let of_rows: f64 = slot.limit_rows[side as usize].iter().map(|&row| -solution.dual(row)).sum();
+                let of_column = (-side.sign() * solution.reduced_cost(slot.mw)).max(0.0);
+                worths[side as usize][bound.period] += tidy(of_rows + of_column);
+            }
+        }
+        let [max_worth, min_worth] = worths;
+        Some(BoundWorth { bounds, max_worth, min_worth })
+    };
+    problem.inputs.grid.units.iter().enumerate().filter_map(worth_of).collect()
+}
+
+fn warnings(inputs: &Inputs) -> Vec<String> {
+    let mut warnings = Vec::new();
+    let periods = inputs.periods();
+    for (source, cause) in [
+        (BoundSource::Firm, "no region covers them, so the firm bounds apply"),
+        (BoundSource::DegradedRegion, "their gas bounds come from a degraded region, which is not known to be safe"),
+    ] {
+        let count = (0..periods).filter(|&period| inputs.gas_bounds.iter().any(|gas| gas.source[period] == source)).count();
+        if count > 0 {
+            warnings.push(format!("{count} of {periods} periods: {cause}"));
+        }
+    }
+    for (index, start_mw) in inputs.start_mw.iter().enumerate() {
+        if let (Some(mw), Some(gas)) = (start_mw, inputs.gas_bounds_of(index))
+            && !(gas.min_mw[0] - METERING_MW..=gas.max_mw[0] + METERING_MW).contains(mw)
+        {
+            let (id, min, max) = (&gas.id, gas.min_mw[0], gas.max_mw[0]);
+            warnings.push(format!(
+                "unit {id} starts at {mw:.1} MW, and is within its gas bounds ({min:.1} to {max:.1} MW) only from the \
+                 end of the first period"
+            ));
+        }
+    }
+    if !inputs.grid.farms.is_empty() && inputs.uncertainty.paths.is_empty() {
+        warnings.push("the wind history is shorter than one window, so the forecast is taken as certain".to_owned());
+    }
+    warnings
+}

@@ -1,0 +1,150 @@
+//! The units' outputs, shares and reserves.
+//!
+//! No reserve has a negative price, so none is held beyond need. The compact form therefore writes a unit's
+//! reserve as its share of the greatest shortfall, plus its part of whatever more the system must hold.
+
+use headroom_shared::lp::{self, Col, Row};
+
+use super::{Item, Layout, Limits, Problem, Terms, curves, dual, scaled};
+use crate::dispatch::boxes::Side;
+use crate::dispatch::{Formulation, Relief};
+use crate::grid::Unit;
+
+/// One unit in one period.
+pub(super) struct Slot {
+    pub mw: Col,
+    /// `None` if it is not on AGC, or its island's wind is certain.
+    pub share: Option<Col>,
+    /// Its reserve on each [`Side`].
+    pub reserve: [Terms; 2],
+    /// The rows that hold it to its ceiling and to its floor, besides the bounds of `mw`.
+    pub limit_rows: [Vec<Row>; 2],
+    /// How far it is below its floor.
+    below_floor: Terms,
+}
+
+impl Slot {
+    /// Its output with the reserve of one side used up.
+    pub fn reach(&self, side: Side) -> Terms {
+        scaled(&self.reserve[side as usize], side.sign()).chain([(self.mw, 1.0)]).collect()
+    }
+}
+
+pub(super) fn reserve_price(unit: &Unit, side: Side) -> f64 {
+    [unit.up_price, unit.down_price][side as usize]
+}
+
+impl Problem<'_> {
+    pub(super) fn regulates(&self, unit: usize, period: usize) -> bool {
+        let range = &self.ranges[unit][period];
+        self.inputs.grid.units[unit].agc && range.ceiling_mw > range.floor_mw
+    }
+}
+
+/// Each unit's base output, and its cost.
+pub(super) fn outputs(problem: &Problem, layout: &mut Layout, program: &mut lp::Model, period: usize) {
+    for (index, unit) in problem.inputs.grid.units.iter().enumerate() {
+        let range = problem.ranges[index][period];
+        let elastic = layout.slacks.limits == Limits::Elastic;
+        let lowest_mw = if elastic { range.floor_mw.min(0.0) } else { range.floor_mw };
+        let mw = program.col(0.0, lowest_mw..=range.ceiling_mw);
+        if range.runs {
+            // The curve spans more than the gas bounds, so that their worth shows in the duals of `mw` alone.
+            let span = (lowest_mw.min(unit.min_mw), unit.max_mw);
+            layout.curves.extend(curves::price(program, mw, &unit.cost, span));
+        }
+        let gas_floor_mw = range.gas_min.map_or(0.0, |gas| gas.mw.min(range.floor_mw));
+        let below_floor: Terms = [(Relief::LeastOutput, range.floor_mw - gas_floor_mw), (Relief::GasBound, gas_floor_mw)]
+            .into_iter()
+            .filter_map(|(relief, most)| layout.slacks.add(problem, program, (relief, Item::Unit(index), period), most))
+            .map(|col| (col, 1.0))
+            .collect();
+        let mut limit_rows = [Vec::new(), Vec::new()];
+        if !below_floor.is_empty() {
+            let terms = scaled(&below_floor, -1.0).chain([(mw, -1.0)]);
+            limit_rows[Side::Down as usize].push(program.row(..=-range.floor_mw, terms));
+        }
+        let now = &mut layout.periods[period];
+        now.injections.push((unit.bus, mw, 1.0));
+        now.units.push(Slot { mw, share: None, reserve: Default::default(), limit_rows, below_floor });
+    }
+}
+
+/// Shares that sum to 1 in each island whose wind is uncertain, and the cost of regulation in (4a).
+pub(super) fn shares(problem: &Problem, layout: &mut Layout, program: &mut lp::Model, period: usize) {
+    let units = &problem.inputs.grid.units;
+    let islands = problem.boxes.islands[period].iter().enumerate();
+    for (island, shortfall) in islands.filter(|(_, shortfall)| !shortfall.is_certain()) {
+        let is_compact = problem.inputs.settings.formulation == Formulation::Compact;
+        // Regulation has no negative price, so it costs most at each box's greatest shortfall.
+        let mean_worst_mw = shortfall.mean_end_mw(Side::Up);
+        let (mut shares, mut regulation_price) = (Terms::new(), Terms::new());
+        for (index, unit) in units.iter().enumerate() {
+            if problem.island_of_unit(index) == island && problem.regulates(index, period) {
+                let reserves: f64 =
+                    Side::BOTH.iter().map(|&side| reserve_price(unit, side) * shortfall.reserve_mw(side)).sum();
+                let cost = if is_compact { reserves + unit.regulation_price * mean_worst_mw } else { 0.0 };
+                let share = program.col(cost, 0.0..=1.0);
+                layout.periods[period].units[index].share = Some(share);
+                shares.push((share, 1.0));
+                regulation_price.push((share, unit.regulation_price));
+            }
+        }
+        if shares.is_empty() {
+            let missing_mw: f64 = Side::BOTH.iter().map(|&side| shortfall.reserve_mw(side)).sum();
+            let missing = layout.slacks.add(problem, program, (Relief::Reserve, Item::System, period), f64::INFINITY);
+            shares.extend(missing.map(|col| (col, 1.0 / missing_mw)));
+        }
+        program.row(1.0..=1.0, shares);
+        if !is_compact {
+            dual::mean_worst_cost(program, regulation_price, shortfall);
+        }
+    }
+}
+
+/// Reserves that cover each unit's share and the system's requirement, and that fit within each unit's range.
+pub(super) fn reserves(problem: &Problem, layout: &mut Layout, program: &mut lp::Model, period: usize) {
+    let (settings, islands) = (&problem.inputs.settings, &problem.boxes.islands[period]);
+    let is_compact = settings.formulation == Formulation::Compact;
+    for (side, required_mw) in Side::BOTH.into_iter().zip([settings.reserve_up_mw, settings.reserve_down_mw]) {
+        let for_wind_mw: f64 = islands.iter().map(|shortfall| shortfall.reserve_mw(side)).sum();
+        let needs_more = required_mw > for_wind_mw;
+        let mut held = Terms::new();
+        for (index, unit) in problem.inputs.grid.units.iter().enumerate() {
+            let slot = &mut layout.periods[period].units[index];
+            if slot.share.is_none() && !(needs_more && problem.regulates(index, period)) {
+                continue;
+            }
+            let shortfall = &islands[problem.island_of_unit(index)];
+            let mut reserve = Terms::new();
+            if needs_more || !is_compact {
+                reserve.push((program.col(reserve_price(unit, side), 0.0..), 1.0));
+            }
+            if let Some(share) = slot.share {
+                if is_compact {
+                    reserve.push((share, shortfall.reserve_mw(side)));
+                } else {
+                    let regulation = dual::Uncertain { terms: vec![(share, side.sign())], constant: 0.0, spans: shortfall };
+                    dual::for_every_box(program, scaled(&reserve, -1.0).collect(), &[regulation], 0.0);
+                }
+            }
+            held.extend(&reserve);
+            let what = (Relief::Reserve, Item::Unit(index), period);
+            let missing = layout.slacks.add(problem, program, what, shortfall.reserve_mw(side));
+            reserve.extend(missing.map(|col| (col, -1.0)));
+            slot.reserve[side as usize] = reserve;
+
+            let range = &problem.ranges[index][period];
+            let mut reach: Terms = scaled(&slot.reach(side), side.sign()).collect();
+            if side == Side::Down {
+                reach.extend(scaled(&slot.below_floor, -1.0));
+            }
+            let limit_mw = [range.ceiling_mw, -range.floor_mw][side as usize];
+            slot.limit_rows[side as usize].push(program.row(..=limit_mw, reach));
+        }
+        if needs_more {
+            let missing = layout.slacks.add(problem, program, (Relief::Reserve, Item::System, period), f64::INFINITY);
+            program.row(required_mw..=required_mw, held.into_iter().chain(missing.map(|col| (col, 1.0))));
+        }
+    }
+}

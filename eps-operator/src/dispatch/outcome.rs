@@ -1,0 +1,166 @@
+//! What a dispatch decides, and what it costs. Every list of numbers has one for each period.
+
+use serde::{Deserialize, Serialize};
+
+use super::GasBounds;
+
+/// The schedule for one window. Its lists follow the grid's order.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Dispatch {
+    /// Whether something gave way, or the gas bounds came from a degraded region.
+    pub degraded: bool,
+    /// The objective (4a), averaged over the window. Penalties are not part of it.
+    pub cost_per_hour: f64,
+    /// Its parts, and the penalties.
+    pub costs: Costs,
+    /// Each unit's schedule.
+    pub units: Vec<UnitDispatch>,
+    /// The bounds that were kept, and their worth.
+    pub gas_bounds: Vec<BoundWorth>,
+    /// Each farm's schedule.
+    pub farms: Vec<FarmDispatch>,
+    /// The least shortfall of all farms together in the uncertainty set.
+    pub least_shortfall_mw: Vec<f64>,
+    /// The greatest.
+    pub greatest_shortfall_mw: Vec<f64>,
+    /// Each bus's price.
+    pub buses: Vec<BusPrice>,
+    /// Each line's flow before regulation.
+    pub lines: Vec<LineFlow>,
+    /// Each DC line's flow at its sending end.
+    pub dc_lines: Vec<LineFlow>,
+    /// What gave way, in the order of [`Relief`].
+    pub reliefs: Vec<ReliefAmount>,
+    /// What the operator should know, in words.
+    pub warnings: Vec<String>,
+}
+
+/// Costs per hour, averaged over the window.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Costs {
+    /// Of the base outputs.
+    pub energy: f64,
+    /// Of the reserves.
+    pub reserve: f64,
+    /// Of regulation: the worst in each box, averaged over the boxes.
+    pub regulation: f64,
+    /// Of the reliefs, at their penalty prices.
+    pub penalty: f64,
+}
+
+/// One unit's schedule.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct UnitDispatch {
+    /// The unit.
+    pub id: String,
+    /// Its base output, which it reaches at the end of the period.
+    pub mw: Vec<f64>,
+    /// The part of its island's wind shortfall that it makes up.
+    pub share: Vec<f64>,
+    /// Its upward reserve.
+    pub up_mw: Vec<f64>,
+    /// Its downward reserve.
+    pub down_mw: Vec<f64>,
+}
+
+/// One gas unit's bounds, and what they cost.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct BoundWorth {
+    /// The bounds as they were given.
+    #[serde(flatten)]
+    pub bounds: GasBounds,
+    /// What one more MWh under the upper bound would save.
+    pub max_worth: Vec<f64>,
+    /// What one MWh less of the lower bound would save.
+    pub min_worth: Vec<f64>,
+}
+
+/// One farm's schedule.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FarmDispatch {
+    /// The farm.
+    pub id: String,
+    /// Its forecast.
+    pub forecast_mw: Vec<f64>,
+    /// The part of the forecast that is used.
+    pub mw: Vec<f64>,
+}
+
+/// One bus's price.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct BusPrice {
+    /// The bus.
+    pub id: String,
+    /// The cost of one more MWh of load there.
+    pub price: Vec<f64>,
+}
+
+/// One line's flow.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LineFlow {
+    /// The line.
+    pub id: String,
+    /// Its flow, positive from its first bus to its second.
+    pub mw: Vec<f64>,
+    /// What one more MW of its rating would save in an hour.
+    pub worth: Vec<f64>,
+}
+
+/// The ways to give way when nothing is feasible, the first resort first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Relief {
+    /// Reserve that is missing, or that a unit could not ramp to.
+    Reserve,
+    /// Wind, or a negative load, that is not taken.
+    Curtailment,
+    /// Flow above a line's rating, before or after regulation.
+    Overload,
+    /// Flow above a line's emergency rating, after the worst outage.
+    OutageOverload,
+    /// Load that is not served.
+    Shedding,
+    /// A change of base output beyond a unit's ramp rate.
+    Ramp,
+    /// Output below a unit's least, or flow short of what a DC line must carry.
+    LeastOutput,
+    /// Output below a lower gas bound. An upper gas bound never gives way.
+    GasBound,
+}
+
+/// How much one item gave way.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ReliefAmount {
+    /// In what way.
+    pub kind: Relief,
+    /// Which item, such as `bus 7`.
+    pub item: String,
+    /// By how much.
+    pub mw: Vec<f64>,
+    /// At what price per MWh.
+    pub price: f64,
+}
+
+impl Dispatch {
+    /// Stretches a dispatch of one period, with no gas bounds, over a window.
+    pub(super) fn repeated(mut self, periods: usize) -> Self {
+        let units = self.units.iter_mut().flat_map(|u| [&mut u.mw, &mut u.share, &mut u.up_mw, &mut u.down_mw]);
+        units
+            .chain(self.farms.iter_mut().flat_map(|farm| [&mut farm.forecast_mw, &mut farm.mw]))
+            .chain([&mut self.least_shortfall_mw, &mut self.greatest_shortfall_mw])
+            .chain(self.buses.iter_mut().map(|bus| &mut bus.price))
+            .chain(self.lines.iter_mut().chain(&mut self.dc_lines).flat_map(|line| [&mut line.mw, &mut line.worth]))
+            .chain(self.reliefs.iter_mut().map(|relief| &mut relief.mw))
+            .for_each(|series| *series = vec![series[0]; periods]);
+        self
+    }
+}

@@ -1,0 +1,56 @@
+//! What AGC (3) does when the wind really blows.
+
+use serde::{Deserialize, Serialize};
+
+use super::range::OutputRange;
+use super::{Dispatch, Error, Inputs};
+use crate::grid::islands;
+use crate::wind::ErrorPath;
+
+/// The units' response to one path of the wind. Every list of numbers has one for each period.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Regulated {
+    /// `[unit][period]`. A unit stops at its gas bound, and at its own limits.
+    pub output_mw: Vec<Vec<f64>>,
+    /// The regulation that was asked for beyond the scheduled reserves, up or down: the reserve shortage.
+    pub beyond_reserve_mw: Vec<f64>,
+    /// The shortfall that is left because units stopped. It is negative for a surplus.
+    pub unmet_mw: Vec<f64>,
+}
+
+/// Applies a dispatch of these inputs to a path of shortfalls, each cut to what its farm can produce.
+pub fn regulate(inputs: &Inputs, dispatch: &Dispatch, shortfall_mw: &ErrorPath) -> Result<Regulated, Error> {
+    let (grid, periods) = (&inputs.grid, inputs.periods());
+    let is_series = |series: &Vec<f64>| series.len() == periods && series.iter().all(|mw| mw.is_finite());
+    if shortfall_mw.len() != grid.farms.len() || !shortfall_mw.iter().all(is_series) {
+        return Err(Error::BadInput("a wind path needs a number for each farm and period".into()));
+    }
+    let (island, firsts) = islands(grid);
+    let mut needed_mw = vec![vec![0.0; periods]; firsts.len()];
+    for ((farm, planned), shortfall) in grid.farms.iter().zip(&dispatch.farms).zip(shortfall_mw) {
+        for (period, needed) in needed_mw[island[farm.bus]].iter_mut().enumerate() {
+            let actual = (planned.forecast_mw[period] - shortfall[period]).clamp(0.0, farm.capacity_mw);
+            let curtailed = planned.forecast_mw[period] - planned.mw[period];
+            *needed += planned.mw[period] - (actual - curtailed).max(0.0);
+        }
+    }
+    let mut left_mw = needed_mw.clone();
+    let mut unreserved_mw = needed_mw.clone();
+    let mut output_mw = Vec::new();
+    for (index, (unit, planned)) in grid.units.iter().zip(&dispatch.units).enumerate() {
+        let home = island[unit.bus];
+        let output = OutputRange::of_unit(inputs, index).into_iter().enumerate().map(|(period, range)| {
+            let (base, asked) = (planned.mw[period], planned.share[period] * needed_mw[home][period]);
+            let output = (base + asked).max(range.floor_mw.min(base)).min(range.ceiling_mw);
+            left_mw[home][period] -= output - base;
+            unreserved_mw[home][period] -= asked.max(-planned.down_mw[period]).min(planned.up_mw[period]);
+            output
+        });
+        output_mw.push(output.collect());
+    }
+    let total = |islands: &[Vec<f64>], each: fn(f64) -> f64| {
+        (0..periods).map(|period| super::model::tidy(islands.iter().map(|mw| each(mw[period])).sum())).collect()
+    };
+    Ok(Regulated { output_mw, beyond_reserve_mw: total(&unreserved_mw, f64::abs), unmet_mw: total(&left_mw, |mw| mw) })
+}
