@@ -1,3 +1,5 @@
 //! The gas operator's side of Headroom.
 
+pub mod hydraulics;
 pub mod network;
+pub mod region;

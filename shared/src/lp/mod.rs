@@ -182,6 +182,12 @@ impl Model {
         }
     }
 
+    /// Lifts a constraint for good. It leaves the program as soon as that keeps the basis whole.
+    pub fn drop_row(&mut self, row: Row) {
+        self.set_row_bounds(row, ..);
+        self.solver.doom(row);
+    }
+
     /// Limits each later solve to this many seconds.
     pub fn set_time_limit(&mut self, seconds: f64) {
         self.set_option("time_limit", seconds.max(0.0));
@@ -236,6 +242,20 @@ mod tests {
         assert_eq!(model.solve().unwrap().cost, 3.0);
         model.row(5.0.., [(dear, 1.0)]);
         assert!(matches!(model.solve(), Err(Unsolved::Infeasible)));
+    }
+
+    #[test]
+    fn dropped_rows_leave_the_others_their_names() {
+        let mut model = Model::new();
+        let col = model.col(1.0, ..);
+        let floors = [1.0, 4.0, 2.0, 3.0].map(|floor| model.row(floor.., [(col, 1.0)]));
+        assert_eq!(model.solve().unwrap()[col], 4.0);
+        model.drop_row(floors[0]);
+        model.drop_row(floors[1]);
+        assert_eq!(model.solve().unwrap().dual(floors[3]), 1.0);
+        model.set_row_bounds(floors[2], 3.5..);
+        let last = model.solve().unwrap();
+        assert_eq!((last[col], last.dual(floors[2]), last.dual(floors[3])), (3.5, 1.0, 0.0));
     }
 
     #[test]

@@ -10,9 +10,18 @@ use highs_sys::{self as sys, HighsInt};
 
 use super::{Col, NewCols, NewRows, Row, Solution, Unsolved};
 
+/// HiGHS's code for a basic variable.
+const BASIC: HighsInt = 1;
+
 pub(super) struct Solver {
     highs: highs::Model,
     has_integers: bool,
+    has_basis: bool,
+    /// The rows that HiGHS holds, in its order, which is rising.
+    held: Vec<Row>,
+    rows_ever: usize,
+    /// Rows to delete once they are basic.
+    doomed: Vec<Row>,
     /// The first change that HiGHS refused. The model is not the one meant from then on.
     refusal: Option<String>,
 }
@@ -20,7 +29,15 @@ pub(super) struct Solver {
 impl Solver {
     pub fn new() -> Self {
         let highs = highs::RowProblem::default().optimise(highs::Sense::Minimise);
-        let mut solver = Self { highs, has_integers: false, refusal: None };
+        let mut solver = Self {
+            highs,
+            has_integers: false,
+            has_basis: false,
+            held: Vec::new(),
+            rows_ever: 0,
+            doomed: Vec::new(),
+            refusal: None,
+        };
         // HiGHS keeps a thread pool for each OS thread, and fails if its size differs between solves.
         solver.set_option("threads", 1);
         solver
@@ -42,14 +59,46 @@ impl Solver {
     }
 
     pub fn set_row_bounds(&mut self, row: Row, lower: f64, upper: f64) {
-        let status = unsafe { sys::Highs_changeRowBounds(self.ptr(), row.0 as HighsInt, lower, upper) };
+        let Ok(position) = self.held.binary_search(&row) else { return };
+        let status = unsafe { sys::Highs_changeRowBounds(self.ptr(), position as HighsInt, lower, upper) };
         self.expect(
             status != sys::STATUS_ERROR && !lower.is_nan() && !upper.is_nan(),
             "a constraint's bounds",
         );
     }
 
+    pub fn doom(&mut self, row: Row) {
+        self.doomed.push(row);
+    }
+
+    fn delete_doomed(&mut self) {
+        if self.doomed.is_empty() || !self.has_basis {
+            return;
+        }
+        let (mut cols, mut rows) = (vec![0; self.highs.num_cols()], vec![0; self.held.len()]);
+        unsafe { sys::Highs_getBasis(self.ptr(), cols.as_mut_ptr(), rows.as_mut_ptr()) };
+        let doomed = self.doomed.iter().filter_map(|row| self.held.binary_search(row).ok());
+        let mut positions: Vec<HighsInt> =
+            doomed.filter(|&at| rows[at] == BASIC).map(|at| at as HighsInt).collect();
+        positions.sort_unstable();
+        positions.dedup();
+        if positions.is_empty() {
+            return;
+        }
+        let status = unsafe {
+            sys::Highs_deleteRowsBySet(self.ptr(), positions.len() as HighsInt, positions.as_ptr())
+        };
+        self.expect(status != sys::STATUS_ERROR, "to delete constraints");
+        for &position in positions.iter().rev() {
+            let row = self.held.remove(position as usize);
+            self.doomed.retain(|&doomed| doomed != row);
+        }
+    }
+
     pub fn add(&mut self, cols: &NewCols, rows: &NewRows) {
+        self.delete_doomed();
+        self.held.extend((self.rows_ever..).take(rows.lower.len()).map(Row));
+        self.rows_ever += rows.lower.len();
         let finite = cols.costs.iter().chain(&rows.factors).all(|value| value.is_finite());
         let bounds = [&cols.lower, &cols.upper, &rows.lower, &rows.upper];
         self.expect(
@@ -106,6 +155,9 @@ impl Solver {
 
     fn run_once(&mut self) -> Result<Solution, Unsolved> {
         unsafe { sys::Highs_run(self.ptr()) };
+        let mut validity = 0;
+        unsafe { sys::Highs_getIntInfoValue(self.ptr(), c"basis_validity".as_ptr(), &mut validity) };
+        self.has_basis = validity == 1;
         match unsafe { sys::Highs_getModelStatus(self.ptr()) } {
             sys::MODEL_STATUS_OPTIMAL | sys::MODEL_STATUS_MODEL_EMPTY => Ok(self.solution(true)),
             sys::MODEL_STATUS_INFEASIBLE => Err(Unsolved::Infeasible),
@@ -137,6 +189,12 @@ impl Solver {
                 duals.as_mut_ptr(),
             )
         };
+        let by_row = |held: Vec<f64>| {
+            let mut all = vec![0.0; self.rows_ever];
+            self.held.iter().zip(held).for_each(|(row, value)| all[row.0] = value);
+            all
+        };
+        let (activities, duals) = (by_row(activities), by_row(duals));
         let cost = unsafe { sys::Highs_getObjectiveValue(self.ptr()) };
         let bound = match (self.has_integers, optimal) {
             (true, _) => self.info(c"mip_dual_bound"),

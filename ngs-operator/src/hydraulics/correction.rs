@@ -1,0 +1,79 @@
+//! Corrects a simulated state by measured pressures.
+
+use super::Error;
+use super::elimination::Matrix;
+use super::lanes::Lanes;
+use super::mesh::Mesh;
+use super::state::{State, signed_root, signed_square};
+use crate::network::Network;
+
+/// Against a pipe's weight of `1 / length_m`: a measurement binds, and so do a station that holds its
+/// outlet and a connection with no length. Left alone, a correction fades to nothing.
+const MEASURED: f64 = 1e9;
+const RIGID: f64 = 1e3;
+const FADING: f64 = 1e-12;
+/// A station whose outlet is this near its set-point is holding it.
+const HOLDING_MPA: f64 = 1e-3;
+
+impl State {
+    /// This state, moved to agree with pressures measured at some or all nodes, given as `(node, MPa)`.
+    ///
+    /// The error in squared pressure spreads from the measured nodes as smoothly as the pipes allow, and stops
+    /// at each station that holds its set-point. Each pipe's flow then follows its new fall in pressure.
+    pub fn corrected(&self, network: &Network, measured_mpa: &[(usize, f64)]) -> Result<Self, Error> {
+        self.fits(network)?;
+        let nodes = network.nodes.len();
+        if !measured_mpa.iter().all(|&(node, mpa)| node < nodes && mpa.is_finite() && mpa > 0.0) {
+            return Err(Error::Mismatch("a measured pressure"));
+        }
+        let mesh = Mesh::new(network, f64::INFINITY);
+        let mut matrix = Matrix::new(&mesh.pattern);
+        let mut error = vec![Lanes::ZERO; mesh.points()];
+        matrix.ground.fill(Lanes::splat(FADING));
+        for &(node, mpa) in measured_mpa {
+            matrix.ground[node] += Lanes::splat(MEASURED);
+            error[node] += Lanes::splat(MEASURED * (mpa * mpa - signed_square(self.pressure_mpa[node])));
+        }
+        let mut weights = vec![RIGID; mesh.ducts.len()];
+        for (pipe, cells) in network.pipes.iter().zip(&mesh.pipes) {
+            for (duct, marks) in (cells.first_duct..).zip(cells.along.windows(2)) {
+                weights[duct] = 1.0 / (pipe.length_m * (marks[1] - marks[0]));
+            }
+        }
+        for gate in &mesh.gates {
+            let flowing = gate.station.is_none_or(|station| self.station_kg_s[station] != 0.0);
+            let off_set_point =
+                |station: usize| (self.set_points_mpa[station] - self.pressure_mpa[gate.outlet]).abs();
+            let holding = flowing && gate.station.is_some_and(|station| off_set_point(station) < HOLDING_MPA);
+            if holding {
+                matrix.ground[gate.outlet] += Lanes::splat(RIGID);
+            }
+            weights.push(if flowing && !holding { RIGID } else { 0.0 });
+        }
+        for (edge, weight) in weights.into_iter().map(Lanes::splat).enumerate() {
+            matrix.add_edge(edge, weight, weight);
+        }
+        matrix.factor();
+        matrix.solve::<false>(&mut error);
+
+        let shifted = |mpa: f64, by: f64| signed_root(signed_square(mpa) + by);
+        let mut state = self.clone();
+        for (mpa, error) in state.pressure_mpa.iter_mut().zip(&error) {
+            *mpa = shifted(*mpa, error.0[0]);
+        }
+        for ((pipe, cells), profile) in network.pipes.iter().zip(&mesh.pipes).zip(&mut state.pipes) {
+            let (from, to) = (error[pipe.from].0[0], error[pipe.to].0[0]);
+            for (mpa, along) in profile.mpa.iter_mut().zip(&profile.along) {
+                *mpa = shifted(*mpa, from + (to - from) * along);
+            }
+            let friction: f64 = mesh.ducts[cells.first_duct..][..cells.points.len() - 1]
+                .iter()
+                .map(|duct| duct.friction)
+                .sum();
+            if friction > 0.0 {
+                profile.kg_s.iter_mut().for_each(|kg_s| *kg_s = shifted(*kg_s, (from - to) / friction));
+            }
+        }
+        Ok(state)
+    }
+}

@@ -1,0 +1,250 @@
+//! One backward-Euler step of the isothermal flow equations, and its Jacobian.
+//!
+//! The unknowns are the squared pressure `s = p²` at each point and the mass flow `q` on each edge:
+//!
+//! ```text
+//! point:  (m(p) - m_old) / dt + flow out - flow in + withdrawal + leak * p = 0,   m = capacity * p / z
+//! duct:   inertia * P (q - q_old) / dt + s_to - s_from + friction * z q|q| + gravity (s_to + s_from) / z = 0
+//! gate:   q = max(0, OPEN_CONDUCTANCE * (target(set-point, s_inlet) - s_outlet))
+//! ```
+//!
+//! `P` is the duct's mean pressure at the start of the step, and a duct's `z` is taken there. In squared
+//! pressures a steady pipe is exact on any grid, and a trial that asks for too much gas gets a negative `s`
+//! with a useful gradient, not a breakdown. Each edge's equation gives its flow from its two ends, which
+//! leaves a nodal system in `s` for [`Matrix`].
+
+use super::elimination::Matrix;
+use super::gate::{Gate, Target};
+use super::lanes::{LANES, Lanes};
+use super::mesh::{Duct, Mesh};
+
+/// Below this, pressure is continued as a straight line in `s`.
+pub(super) const FLOOR_MPA: f64 = 0.05;
+/// Of anything wide open, in kg/s for each MPa². It loses 10 Pa at 1000 kg/s and 5 MPa.
+pub(super) const OPEN_CONDUCTANCE: f64 = 1e7;
+/// Keeps friction's slope above 0 in still gas.
+const CREEP_KG_S: f64 = 1e-3;
+/// Keeps a wild iterate from turning `z` negative.
+const LEAST_Z: f64 = 0.2;
+
+/// The unknowns of one batch at one time, with what follows from them.
+#[derive(Clone)]
+pub(crate) struct Field {
+    pub squared: Vec<Lanes>,
+    pub mpa: Vec<Lanes>,
+    pub flow: Vec<Lanes>,
+    /// Line pack as the linear solve left it. Carrying it on conserves mass exactly, however early Newton stops.
+    pub kg: Vec<Lanes>,
+}
+
+impl Field {
+    pub fn new(mesh: &Mesh) -> Self {
+        let points = vec![Lanes::ZERO; mesh.points()];
+        Self {
+            squared: points.clone(),
+            mpa: points.clone(),
+            flow: vec![Lanes::ZERO; mesh.edges()],
+            kg: points,
+        }
+    }
+
+    /// Fills each lane from a frame.
+    #[inline(always)]
+    pub fn load(&mut self, mesh: &Mesh, frames: [&Frame; LANES]) {
+        for point in 0..mesh.points() {
+            self.squared[point] = Lanes::from_fn(|lane| frames[lane].squared[point]);
+            self.mpa[point] = pressure(self.squared[point]);
+            self.kg[point] = storage(mesh, point, self.mpa[point]).0;
+        }
+        for (edge, flow) in self.flow.iter_mut().enumerate() {
+            *flow = Lanes::from_fn(|lane| frames[lane].flow[edge]);
+        }
+    }
+
+    pub fn frame(&self, lane: usize) -> Frame {
+        let of_lane = |all: &[Lanes]| all.iter().map(|lanes| lanes.0[lane]).collect();
+        Frame { squared: of_lane(&self.squared), flow: of_lane(&self.flow) }
+    }
+}
+
+/// The unknowns of one scenario at one time.
+#[derive(Clone)]
+pub(crate) struct Frame {
+    pub squared: Vec<f64>,
+    pub flow: Vec<f64>,
+}
+
+/// What acts on a batch during one step.
+pub(crate) struct Forcing {
+    pub step_s: f64,
+    pub withdrawal_kg_s: Vec<Lanes>,
+    /// `(point, lane, kg/s for each MPa)`.
+    pub leaks: Vec<(usize, usize, f64)>,
+    pub set_points_mpa: Vec<f64>,
+}
+
+/// An edge's flow after a change of pressures is `flow + push * ds[tail] - resist * ds[head]`.
+#[derive(Clone, Copy, Default)]
+pub(super) struct EdgeLine {
+    pub flow: Lanes,
+    pub push: Lanes,
+    pub resist: Lanes,
+}
+
+/// The equations of one step, linearised about a guess.
+pub(super) struct Linearised<'a> {
+    pub matrix: Matrix<'a>,
+    /// The gas that each point gains at the guess, beyond what it stores. Solving turns it into the change of `s`.
+    pub surplus: Vec<Lanes>,
+    pub edges: Vec<EdgeLine>,
+    /// The line pack for each unit of `s`.
+    pub kg_per_squared: Vec<Lanes>,
+}
+
+impl<'a> Linearised<'a> {
+    pub fn new(mesh: &'a Mesh) -> Self {
+        Self {
+            matrix: Matrix::new(&mesh.pattern),
+            surplus: vec![Lanes::ZERO; mesh.points()],
+            edges: vec![EdgeLine::default(); mesh.edges()],
+            kg_per_squared: vec![Lanes::ZERO; mesh.points()],
+        }
+    }
+
+    /// Linearises about `now`, whose line pack it brings into line with its pressures, and factors.
+    #[inline(always)]
+    pub fn assemble(&mut self, mesh: &Mesh, forcing: &Forcing, old: &Field, now: &mut Field) {
+        let per_s = 1.0 / forcing.step_s;
+        self.matrix.clear_edges();
+        for point in 0..mesh.points() {
+            let (kg, kg_per_squared) = storage(mesh, point, now.mpa[point]);
+            now.kg[point] = kg;
+            self.kg_per_squared[point] = kg_per_squared;
+            self.matrix.ground[point] = kg_per_squared * per_s;
+            self.surplus[point] = (old.kg[point] - kg) * per_s - forcing.withdrawal_kg_s[point];
+        }
+        for &(point, lane, kg_s_per_mpa) in &forcing.leaks {
+            let mpa = now.mpa[point].0[lane];
+            self.surplus[point].0[lane] -= kg_s_per_mpa * mpa;
+            self.matrix.ground[point].0[lane] += kg_s_per_mpa * 0.5 / mpa.max(FLOOR_MPA);
+        }
+        for (edge, duct) in mesh.ducts.iter().enumerate() {
+            let terms = DuctTerms::new(mesh, duct, old, per_s);
+            let (flow, from, to) = (now.flow[edge], now.squared[duct.from], now.squared[duct.to]);
+            let residual = terms.inertia * (flow - old.flow[edge])
+                + (to - from)
+                + terms.friction * flow * (flow.abs() + CREEP_KG_S)
+                + terms.gravity * (to + from)
+                + flow * (1.0 / OPEN_CONDUCTANCE);
+            let conductance = terms.resistance(flow).recip();
+            let lift = conductance * terms.gravity;
+            let line = EdgeLine {
+                flow: flow - residual * conductance,
+                push: conductance - lift,
+                resist: conductance + lift,
+            };
+            self.surplus[duct.from] -= line.flow;
+            self.surplus[duct.to] += line.flow;
+            self.matrix.add_edge(edge, line.push, line.resist);
+            self.edges[edge] = line;
+        }
+        for (edge, gate) in (mesh.ducts.len()..).zip(&mesh.gates) {
+            let line = gate_line(gate, forcing, now, now.flow[edge]);
+            self.surplus[gate.outlet] += line.flow;
+            match gate.inlet {
+                Some(inlet) => {
+                    self.surplus[inlet] -= line.flow;
+                    self.matrix.add_edge(edge, line.push, line.resist);
+                }
+                None => self.matrix.ground[gate.outlet] += line.resist,
+            }
+            self.edges[edge] = line;
+        }
+        self.matrix.factor();
+    }
+}
+
+/// The coefficients of a duct's equation, which depend on the start of the step alone.
+pub(super) struct DuctTerms {
+    pub inertia: Lanes,
+    friction: Lanes,
+    gravity: Lanes,
+    z: Lanes,
+}
+
+impl DuctTerms {
+    #[inline(always)]
+    pub fn new(mesh: &Mesh, duct: &Duct, old: &Field, per_s: f64) -> Self {
+        let mean_mpa = ((old.mpa[duct.from] + old.mpa[duct.to]) * 0.5).at_least(FLOOR_MPA);
+        let z = (mean_mpa * mesh.compressibility_per_mpa + 1.0).at_least(LEAST_Z);
+        let gravity = if duct.gravity == 0.0 { Lanes::ZERO } else { Lanes::splat(duct.gravity) / z };
+        Self { inertia: mean_mpa * (duct.inertia * per_s), friction: z * duct.friction, gravity, z }
+    }
+
+    /// The derivative of the duct's equation in its flow.
+    #[inline(always)]
+    pub fn resistance(&self, flow: Lanes) -> Lanes {
+        self.inertia + self.friction * (flow.abs() * 2.0 + CREEP_KG_S) + 1.0 / OPEN_CONDUCTANCE
+    }
+
+    /// The derivative of the duct's equation in its mean pressure at the start of the step.
+    #[inline(always)]
+    pub fn per_old_mpa(&self, mesh: &Mesh, edge: usize, old: &Field, now: &Field, per_s: f64) -> Lanes {
+        let (duct, flow) = (&mesh.ducts[edge], now.flow[edge]);
+        let mut slope = (flow - old.flow[edge]) * (duct.inertia * per_s);
+        if mesh.compressibility_per_mpa != 0.0 {
+            let weight = self.gravity * (now.squared[duct.from] + now.squared[duct.to]) / self.z;
+            slope +=
+                (flow * (flow.abs() + CREEP_KG_S) * duct.friction - weight) * mesh.compressibility_per_mpa;
+        }
+        (old.mpa[duct.from] + old.mpa[duct.to]).if_below(Lanes::splat(2.0 * FLOOR_MPA), Lanes::ZERO, slope)
+    }
+}
+
+#[inline(always)]
+pub(super) fn gate_target(gate: &Gate, forcing: &Forcing, now: &Field, lane: usize) -> Target {
+    let set_point_mpa = gate.station.map_or(f64::INFINITY, |station| forcing.set_points_mpa[station]);
+    let inlet = gate.inlet.unwrap_or(gate.outlet);
+    gate.target(set_point_mpa, now.squared[inlet].0[lane], now.mpa[inlet].0[lane])
+}
+
+/// A gate stays open while gas flows through it, and opens when its outlet falls below its target.
+#[inline(always)]
+fn gate_line(gate: &Gate, forcing: &Forcing, now: &Field, flow: Lanes) -> EdgeLine {
+    let mut line = EdgeLine::default();
+    for lane in 0..LANES {
+        let target = gate_target(gate, forcing, now, lane);
+        let shortfall = target.squared - now.squared[gate.outlet].0[lane];
+        if flow.0[lane] > 0.0 || (flow.0[lane] == 0.0 && shortfall > 0.0) {
+            line.flow.0[lane] = OPEN_CONDUCTANCE * shortfall;
+            line.push.0[lane] = OPEN_CONDUCTANCE * target.per_inlet_squared;
+            line.resist.0[lane] = OPEN_CONDUCTANCE;
+        }
+    }
+    line
+}
+
+#[inline(always)]
+pub(super) fn pressure(squared: Lanes) -> Lanes {
+    let floor = FLOOR_MPA * FLOOR_MPA;
+    squared.at_least(floor).sqrt() + (squared - floor).min(Lanes::ZERO) * (0.5 / FLOOR_MPA)
+}
+
+/// The derivative of [`pressure`], given the pressure.
+#[inline(always)]
+pub(super) fn mpa_per_squared(mpa: Lanes) -> Lanes {
+    Lanes::splat(0.5) / mpa.at_least(FLOOR_MPA)
+}
+
+/// A point's line pack, and its derivative in the squared pressure.
+#[inline(always)]
+pub(super) fn storage(mesh: &Mesh, point: usize, mpa: Lanes) -> (Lanes, Lanes) {
+    let capacity = mesh.capacity_kg_per_mpa[point];
+    let (kg, slope) = (mpa * capacity, mpa_per_squared(mpa) * capacity);
+    if mesh.compressibility_per_mpa == 0.0 {
+        return (kg, slope);
+    }
+    let z = mpa.at_least(0.0) * mesh.compressibility_per_mpa + 1.0;
+    let per_z = z.at_least(LEAST_Z).recip();
+    (kg * per_z, slope * z.if_below(Lanes::splat(LEAST_Z), per_z, per_z * per_z))
+}

@@ -1,0 +1,276 @@
+//! Every limit (12) of a network on a grid, as a slack that is 0 at the limit.
+//!
+//! Limits are numbered: each point's least pressure, then each point's greatest, then the gauges.
+
+use super::equations::{FLOOR_MPA, Field, Frame};
+use super::lanes::Lanes;
+use super::mesh::{Carriers, Mesh};
+use super::reading::{Limit, Place, Quantity, Reading};
+use super::state::signed_root;
+use crate::network::{LinkKind, Network, Site, Span, Station, StationKind, StationMode};
+
+/// The slack that the whole of a bound counts as, for quantities that are not pressures.
+const WHOLE_BOUND_MPA: f64 = 4.0;
+/// A flow's slack is measured against at least this much.
+const LEAST_FLOW_SCALE_KG_S: f64 = 10.0;
+
+/// A limit on a point's pressure. Its slack is `per_squared * (s - squared)`, which is nearly linear in the
+/// squared flows, and so in what the search varies.
+#[derive(Clone, Copy)]
+pub(crate) struct PressureBound {
+    pub squared: f64,
+    pub per_squared: f64,
+}
+
+enum Measure {
+    Flow(Carriers),
+    /// `p[first] - p[second]`.
+    Difference(usize, usize),
+    /// `p[first] / p[second]`.
+    Ratio(usize, usize),
+    /// Adiabatic: `c² q ((p_out / p_in)^e - 1) / e`, with `e = 1 - 1/k`.
+    Power {
+        edge: usize,
+        inlet: usize,
+        outlet: usize,
+        mw_per_kg_s: f64,
+        exponent: f64,
+    },
+}
+
+/// A limit on anything but a pressure. Its slack is `scale * (value - bound)`.
+struct Gauge {
+    measure: Measure,
+    scale: f64,
+}
+
+/// A slack's derivatives in the unknowns.
+#[derive(Default)]
+pub(super) struct Seed {
+    pub squared: Vec<(usize, f64)>,
+    pub flow: Vec<(usize, f64)>,
+}
+
+pub(crate) struct Limits {
+    pub all: Vec<Limit>,
+    pub pressures: Vec<PressureBound>,
+    gauges: Vec<Gauge>,
+}
+
+impl Limits {
+    pub fn new(network: &Network, mesh: &Mesh) -> Self {
+        let ranges = pressure_ranges(network, mesh);
+        let mut limits = Self { all: Vec::new(), pressures: Vec::new(), gauges: Vec::new() };
+        for is_min in [true, false] {
+            for range in &ranges {
+                let bound = if is_min { range.min_mpa } else { range.max_mpa };
+                // Near 0 a pressure is too sensitive to measure by; what counts is the error upstream.
+                let scale_mpa = bound.max(range.working_mpa / 2.0).max(FLOOR_MPA);
+                let per_squared = if is_min { 0.5 } else { -0.5 } / scale_mpa;
+                limits.all.push(Limit { quantity: Quantity::Pressure, place: range.place, is_min, bound });
+                limits.pressures.push(PressureBound { squared: bound * bound, per_squared });
+            }
+        }
+        for (index, (pipe, cells)) in network.pipes.iter().zip(&mesh.pipes).enumerate() {
+            for (along, duct) in [(0.0, 0), (1.0, cells.points.len() - 2)] {
+                let carriers = vec![(cells.first_duct + duct, 1.0)];
+                limits.add_flow(Place::Pipe(Site { pipe: index, along }), &carriers, pipe.flow_kg_s);
+            }
+        }
+        for (index, link) in network.links.iter().enumerate() {
+            limits.add_flow(Place::Link(index), &mesh.links[index], link.flow_kg_s);
+            if let LinkKind::Valve { open: false, max_difference_mpa: Some(bound) } = link.kind {
+                limits.add(Place::Link(index), Measure::Difference(link.from, link.to), false, bound);
+                limits.add(Place::Link(index), Measure::Difference(link.to, link.from), false, bound);
+            }
+        }
+        for (index, station) in network.stations.iter().enumerate() {
+            limits.add_station(network, Place::Station(index), station, &mesh.stations[index]);
+        }
+        limits
+    }
+
+    fn add_station(&mut self, network: &Network, place: Place, station: &Station, carriers: &Carriers) {
+        // A gate passes nothing backwards, so it keeps a limit on that side by itself.
+        let Span { min, max } = station.flow_kg_s;
+        let min = min.filter(|&min| station.mode != StationMode::Active || min > 0.0);
+        let max = max.filter(|&max| station.mode != StationMode::Reversed || max < 0.0);
+        self.add_flow(place, carriers, Span { min, max });
+
+        let Some((Some(inlet), outlet)) = station.working_ends() else { return };
+        match station.kind {
+            StationKind::Compressor { max_power_mw: Some(bound), .. } => {
+                let exponent = 1.0 - 1.0 / network.gas.heat_capacity_ratio;
+                let mw_per_kg_s = network.gas.sound_speed_m_s.powi(2) / exponent * 1e-6;
+                self.add(
+                    place,
+                    Measure::Power { edge: carriers[0].0, inlet, outlet, mw_per_kg_s, exponent },
+                    false,
+                    bound,
+                );
+            }
+            StationKind::Regulator { ratio, drop_mpa, .. } => {
+                if let Some(bound) = drop_mpa.max {
+                    self.add(place, Measure::Difference(inlet, outlet), false, bound);
+                }
+                if let Some(bound) = ratio.min.filter(|&ratio| ratio > 0.0) {
+                    self.add(place, Measure::Ratio(outlet, inlet), true, bound);
+                }
+            }
+            StationKind::Well | StationKind::Compressor { .. } => {}
+        }
+    }
+
+    fn add_flow(&mut self, place: Place, carriers: &Carriers, span: Span) {
+        for (is_min, bound) in [(true, span.min), (false, span.max)] {
+            if let (Some(bound), false) = (bound, carriers.is_empty()) {
+                self.add(place, Measure::Flow(carriers.clone()), is_min, bound);
+            }
+        }
+    }
+
+    fn add(&mut self, place: Place, measure: Measure, is_min: bool, bound: f64) {
+        let (quantity, scale) = match measure {
+            Measure::Flow(_) => (Quantity::Flow, WHOLE_BOUND_MPA / bound.abs().max(LEAST_FLOW_SCALE_KG_S)),
+            Measure::Difference(..) => (Quantity::PressureDifference, 1.0),
+            Measure::Ratio(..) => (Quantity::PressureRatio, WHOLE_BOUND_MPA),
+            Measure::Power { .. } => (Quantity::Power, WHOLE_BOUND_MPA / bound.max(1e-3)),
+        };
+        self.all.push(Limit { quantity, place, is_min, bound });
+        self.gauges.push(Gauge { measure, scale: if is_min { scale } else { -scale } });
+    }
+
+    pub fn points(&self) -> usize {
+        self.pressures.len() / 2
+    }
+
+    /// Passes each limit's number and slack to `visit`.
+    #[inline(always)]
+    pub fn each_slack(&self, field: &Field, mut visit: impl FnMut(usize, Lanes)) {
+        let (least, greatest) = self.pressures.split_at(self.points());
+        for (first, bounds) in [(0, least), (least.len(), greatest)] {
+            for (limit, (bound, &squared)) in (first..).zip(bounds.iter().zip(&field.squared)) {
+                visit(limit, (squared - bound.squared) * bound.per_squared);
+            }
+        }
+        for (limit, gauge) in (self.pressures.len()..).zip(&self.gauges) {
+            let value = match &gauge.measure {
+                Measure::Flow(carriers) => {
+                    carriers.iter().fold(Lanes::ZERO, |sum, &(edge, sign)| sum + field.flow[edge] * sign)
+                }
+                other => Lanes::from_fn(|lane| {
+                    other.value(|point| field.squared[point].0[lane], |edge| field.flow[edge].0[lane], None)
+                }),
+            };
+            visit(limit, (value - self.all[limit].bound) * gauge.scale);
+        }
+    }
+
+    pub fn slack(&self, limit: usize, frame: &Frame) -> f64 {
+        self.slack_and_seed(limit, frame, None)
+    }
+
+    pub(super) fn slack_and_seed(&self, limit: usize, frame: &Frame, mut seed: Option<&mut Seed>) -> f64 {
+        if let Some(bound) = self.pressures.get(limit) {
+            let point = limit % self.points();
+            seed.into_iter().for_each(|seed| seed.squared.push((point, bound.per_squared)));
+            return (frame.squared[point] - bound.squared) * bound.per_squared;
+        }
+        let gauge = &self.gauges[limit - self.pressures.len()];
+        let value =
+            gauge.measure.value(|point| frame.squared[point], |edge| frame.flow[edge], seed.as_deref_mut());
+        if let Some(seed) = seed {
+            seed.squared.iter_mut().chain(&mut seed.flow).for_each(|entry| entry.1 *= gauge.scale);
+        }
+        (value - self.all[limit].bound) * gauge.scale
+    }
+
+    pub fn reading(&self, limit: usize, time_s: f64, slack: f64) -> Reading {
+        let value = match self.pressures.get(limit) {
+            Some(bound) => signed_root(bound.squared + slack / bound.per_squared).max(0.0),
+            None => self.all[limit].bound + slack / self.gauges[limit - self.pressures.len()].scale,
+        };
+        Reading { limit: self.all[limit], time_s, value, slack }
+    }
+}
+
+impl Measure {
+    fn value(
+        &self,
+        squared: impl Fn(usize) -> f64,
+        flow: impl Fn(usize) -> f64,
+        seed: Option<&mut Seed>,
+    ) -> f64 {
+        let mpa = |point: usize| squared(point).max(FLOOR_MPA * FLOOR_MPA).sqrt();
+        let (value, per_mpa, per_flow) = match *self {
+            Self::Flow(ref carriers) => {
+                seed.into_iter().for_each(|seed| seed.flow.extend(carriers));
+                return carriers.iter().map(|&(edge, sign)| sign * flow(edge)).sum();
+            }
+            Self::Difference(first, second) => {
+                (mpa(first) - mpa(second), [(first, 1.0), (second, -1.0)], None)
+            }
+            Self::Ratio(first, second) => {
+                let ratio = mpa(first) / mpa(second);
+                (ratio, [(first, ratio / mpa(first)), (second, -ratio / mpa(second))], None)
+            }
+            Self::Power { edge, inlet, outlet, mw_per_kg_s, exponent } => {
+                let heating = (mpa(outlet) / mpa(inlet)).powf(exponent);
+                let per_log_ratio = mw_per_kg_s * flow(edge) * heating * exponent;
+                let per_mpa = [(outlet, per_log_ratio / mpa(outlet)), (inlet, -per_log_ratio / mpa(inlet))];
+                let per_flow = mw_per_kg_s * (heating - 1.0);
+                (per_flow * flow(edge), per_mpa, Some((edge, per_flow)))
+            }
+        };
+        if let Some(seed) = seed {
+            seed.squared.extend(per_mpa.map(|(point, slope)| (point, slope * 0.5 / mpa(point))));
+            seed.flow.extend(per_flow);
+        }
+        value
+    }
+}
+
+/// The tightest of all the pressure limits that hold at one point.
+pub(crate) struct PressureRange {
+    pub place: Place,
+    pub min_mpa: f64,
+    pub max_mpa: f64,
+    /// The ceiling of this part of the network. A pipe's own is often a nominal figure far above it.
+    working_mpa: f64,
+}
+
+pub(crate) fn pressure_ranges(network: &Network, mesh: &Mesh) -> Vec<PressureRange> {
+    let of_node = |(index, node): (usize, &crate::network::Node)| PressureRange {
+        place: Place::Node(index),
+        min_mpa: node.min_mpa,
+        max_mpa: node.max_mpa,
+        working_mpa: node.max_mpa,
+    };
+    let mut ranges: Vec<PressureRange> = network.nodes.iter().enumerate().map(of_node).collect();
+    let mut narrow = |node: usize, span: Span| {
+        let range = &mut ranges[node];
+        range.min_mpa = range.min_mpa.max(span.min.unwrap_or(0.0));
+        range.max_mpa = range.max_mpa.min(span.max.unwrap_or(f64::INFINITY));
+        range.working_mpa = range.max_mpa;
+    };
+    for pipe in &network.pipes {
+        narrow(pipe.from, Span::new(pipe.min_mpa, pipe.max_mpa));
+        narrow(pipe.to, Span::new(pipe.min_mpa, pipe.max_mpa));
+    }
+    for station in &network.stations {
+        if let Some((inlet, outlet)) = station.working_ends() {
+            inlet.into_iter().for_each(|inlet| narrow(inlet, station.suction_mpa));
+            narrow(outlet, station.discharge_mpa);
+        }
+    }
+    for (index, (pipe, cells)) in network.pipes.iter().zip(&mesh.pipes).enumerate() {
+        let working_mpa = ranges[pipe.from].max_mpa.max(ranges[pipe.to].max_mpa);
+        ranges.extend(cells.along[1..cells.along.len() - 1].iter().map(|&along| PressureRange {
+            place: Place::Pipe(Site { pipe: index, along }),
+            min_mpa: pipe.min_mpa.max(0.0),
+            max_mpa: pipe.max_mpa.min(10.0 * working_mpa),
+            working_mpa,
+        }));
+    }
+    ranges
+}

@@ -1,0 +1,207 @@
+//! The staggered grid: pressures at points, and flows on the edges between them.
+
+use serde::{Deserialize, Serialize};
+
+use super::elimination::Pattern;
+use super::gate::Gate;
+use crate::network::{LeakSites, LinkKind, Network, Site, StationMode, circle_m2};
+
+const GRAVITY_M_S2: f64 = 9.80665;
+/// The volume of a junction itself, so that one cut off from every pipe still has a pressure.
+const JUNCTION_M3: f64 = 1.0;
+
+/// How finely space and time are divided.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Resolution {
+    /// The longest cell.
+    pub cell_m: f64,
+    /// The longest step within a period.
+    pub step_s: f64,
+}
+
+/// A two-way edge: a pipe's cell, a resistor or, with every coefficient 0, an open connection.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Duct {
+    pub from: usize,
+    pub to: usize,
+    /// `2 L / A`, for pressures in MPa.
+    pub inertia: f64,
+    /// The fall in squared pressure for each squared kg/s.
+    pub friction: f64,
+    /// `tanh(g rise / c²)`, which makes still gas exactly hydrostatic.
+    pub gravity: f64,
+}
+
+/// One pipe's share of the grid.
+pub(crate) struct Cells {
+    /// Its points from end to end.
+    pub points: Vec<usize>,
+    /// How far along the pipe each of them is.
+    pub along: Vec<f64>,
+    /// Its ducts are this one and those that follow.
+    pub first_duct: usize,
+}
+
+/// The edges that carry an item's flow, as `(edge, sign)`. Ducts are numbered before gates.
+pub(crate) type Carriers = Vec<(usize, f64)>;
+
+/// A network on a grid. The first points are the network's own nodes.
+pub(crate) struct Mesh {
+    /// Line pack for each MPa at `z = 1`, at each point.
+    pub capacity_kg_per_mpa: Vec<f64>,
+    pub compressibility_per_mpa: f64,
+    pub ducts: Vec<Duct>,
+    pub gates: Vec<Gate>,
+    pub pipes: Vec<Cells>,
+    pub links: Vec<Carriers>,
+    pub stations: Vec<Carriers>,
+    pub(super) pattern: Pattern,
+}
+
+impl Mesh {
+    pub fn new(network: &Network, cell_m: f64) -> Self {
+        let c2 = network.gas.sound_speed_m_s.powi(2);
+        let mut volumes_m3 = vec![JUNCTION_M3; network.nodes.len()];
+        let mut ducts = Vec::new();
+        let pipes = cut_pipes(network, cell_m, &mut volumes_m3, &mut ducts);
+
+        let mut add_duct = |from: usize, to: usize, friction: f64| {
+            ducts.push(Duct { from, to, friction, ..Duct::default() });
+            vec![(ducts.len() - 1, 1.0)]
+        };
+        let mut links = Vec::new();
+        for link in &network.links {
+            links.push(match link.kind {
+                LinkKind::ShortPipe | LinkKind::Valve { open: true, .. } => add_duct(link.from, link.to, 0.0),
+                LinkKind::Resistor { drag, diameter_m } => {
+                    add_duct(link.from, link.to, drag * c2 / circle_m2(diameter_m).powi(2) * 1e-12)
+                }
+                LinkKind::FixedLoss { loss_mpa } if loss_mpa <= 0.0 => add_duct(link.from, link.to, 0.0),
+                LinkKind::FixedLoss { .. } | LinkKind::Valve { open: false, .. } => Vec::new(),
+            });
+        }
+        let mut stations = Vec::new();
+        for station in &network.stations {
+            let bypass = station.inlet().filter(|_| station.mode == StationMode::Bypassed);
+            stations.push(bypass.map_or_else(Vec::new, |inlet| add_duct(inlet, station.outlet, 0.0)));
+        }
+
+        let mut gates = Vec::new();
+        let mut add_gate = |gate: Gate, sign: f64| {
+            gates.push(gate);
+            (ducts.len() + gates.len() - 1, sign)
+        };
+        for (link, carriers) in network.links.iter().zip(&mut links) {
+            if let (LinkKind::FixedLoss { loss_mpa }, true) = (link.kind, carriers.is_empty()) {
+                carriers.push(add_gate(Gate::losing(link.from, link.to, loss_mpa), 1.0));
+                carriers.push(add_gate(Gate::losing(link.to, link.from, loss_mpa), -1.0));
+            }
+        }
+        for (index, station) in network.stations.iter().enumerate() {
+            let sign = if station.mode == StationMode::Reversed { -1.0 } else { 1.0 };
+            stations[index].extend(Gate::of_station(index, station).map(|gate| add_gate(gate, sign)));
+        }
+
+        let duct_ends = ducts.iter().map(|duct| (duct.from, duct.to));
+        let gate_ends = gates.iter().map(|gate| (gate.inlet.unwrap_or(gate.outlet), gate.outlet));
+        Self {
+            pattern: Pattern::new(volumes_m3.len(), duct_ends.chain(gate_ends)),
+            capacity_kg_per_mpa: volumes_m3.iter().map(|volume| volume * 1e6 / c2).collect(),
+            compressibility_per_mpa: network.gas.compressibility_per_mpa,
+            ducts,
+            gates,
+            pipes,
+            links,
+            stations,
+        }
+    }
+
+    pub fn points(&self) -> usize {
+        self.capacity_kg_per_mpa.len()
+    }
+
+    pub fn edges(&self) -> usize {
+        self.ducts.len() + self.gates.len()
+    }
+
+    /// The points on either side of a site, the nearer first, with shares that sum to 1.
+    pub fn points_around(&self, site: Site) -> [(usize, f64); 2] {
+        let cells = &self.pipes[site.pipe];
+        let (before, beyond) = locate(&cells.along, site.along);
+        let [first, second] = [(cells.points[before], 1.0 - beyond), (cells.points[before + 1], beyond)];
+        if beyond > 0.5 { [second, first] } else { [first, second] }
+    }
+
+    /// One site for each point that lies on a pipe.
+    pub fn sites(&self) -> Vec<Site> {
+        let mut seen = vec![false; self.points()];
+        let mut sites = Vec::new();
+        for (pipe, cells) in self.pipes.iter().enumerate() {
+            for (&point, &along) in cells.points.iter().zip(&cells.along) {
+                if !std::mem::replace(&mut seen[point], true) {
+                    sites.push(Site { pipe, along });
+                }
+            }
+        }
+        sites
+    }
+}
+
+/// The interval of a rising list of two or more that holds `at`, and how far through it `at` lies.
+pub(super) fn locate(marks: &[f64], at: f64) -> (usize, f64) {
+    let before = marks.partition_point(|&mark| mark <= at).clamp(1, marks.len() - 1) - 1;
+    (before, ((at - marks[before]) / (marks[before + 1] - marks[before])).clamp(0.0, 1.0))
+}
+
+fn cut_pipes(network: &Network, cell_m: f64, volumes_m3: &mut Vec<f64>, ducts: &mut Vec<Duct>) -> Vec<Cells> {
+    let c2 = network.gas.sound_speed_m_s.powi(2);
+    let mut pipes = Vec::new();
+    for (index, pipe) in network.pipes.iter().enumerate() {
+        let along = marks(network, index, cell_m);
+        let inner = volumes_m3.len()..volumes_m3.len() + along.len() - 2;
+        volumes_m3.resize(inner.end, 0.0);
+        let points: Vec<usize> = [pipe.from].into_iter().chain(inner).chain([pipe.to]).collect();
+        let (area, first_duct) = (pipe.area_m2(), ducts.len());
+        let rise_m = network.nodes[pipe.to].elevation_m - network.nodes[pipe.from].elevation_m;
+        for (ends, marks) in points.windows(2).zip(along.windows(2)) {
+            let share = marks[1] - marks[0];
+            let length_m = pipe.length_m * share;
+            volumes_m3[ends[0]] += area * length_m / 2.0;
+            volumes_m3[ends[1]] += area * length_m / 2.0;
+            ducts.push(Duct {
+                from: ends[0],
+                to: ends[1],
+                inertia: 2e-6 * length_m / area,
+                friction: 1e-12 * pipe.friction * length_m * c2 / (pipe.diameter_m * area * area),
+                gravity: (GRAVITY_M_S2 * rise_m * share / c2).tanh(),
+            });
+        }
+        pipes.push(Cells { points, along, first_duct });
+    }
+    pipes
+}
+
+/// Where a pipe's points lie. Every listed leak site is one of them.
+fn marks(network: &Network, pipe: usize, cell_m: f64) -> Vec<f64> {
+    let mut fixed = vec![0.0, 1.0];
+    match &network.leaks.sites {
+        LeakSites::Anywhere => {}
+        LeakSites::Midpoints => fixed.push(0.5),
+        LeakSites::Listed(sites) => {
+            fixed
+                .extend(sites.iter().filter(|site| site.pipe == pipe).map(|site| site.along.clamp(0.0, 1.0)));
+        }
+    }
+    fixed.sort_by(f64::total_cmp);
+    fixed.dedup();
+    let mut marks = Vec::new();
+    for stretch in fixed.windows(2) {
+        let share = stretch[1] - stretch[0];
+        // A stretch that is over by a few per cent is not worth another cell.
+        let cells = (share * network.pipes[pipe].length_m / cell_m - 0.05).ceil().max(1.0);
+        marks.extend((0..cells as usize).map(|cell| stretch[0] + share * cell as f64 / cells));
+    }
+    marks.push(1.0);
+    marks
+}

@@ -1,0 +1,132 @@
+//! How close a quantity came to its limit, in the operator's terms.
+
+use serde::{Deserialize, Serialize};
+
+use crate::network::{Network, Site, StationKind};
+
+/// The solver's own error, in MPa. A limit that is met exactly is not broken.
+pub(crate) const ROUNDING_MPA: f64 = 5e-5;
+
+/// What a limit bounds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Quantity {
+    /// In MPa.
+    Pressure,
+    /// In kg/s.
+    Flow,
+    /// Across a regulator or a shut valve, in MPa.
+    PressureDifference,
+    /// Of outlet to inlet.
+    PressureRatio,
+    /// In MW.
+    Power,
+}
+
+/// Where a limit holds.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Place {
+    /// At a node.
+    Node(usize),
+    /// On a pipe.
+    Pipe(Site),
+    /// At a link.
+    Link(usize),
+    /// At a station.
+    Station(usize),
+}
+
+/// One limit of a network.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Limit {
+    /// What it bounds.
+    pub quantity: Quantity,
+    /// Where.
+    pub place: Place,
+    /// Whether `bound` is the least value allowed, rather than the greatest.
+    pub is_min: bool,
+    /// The limit itself.
+    pub bound: f64,
+}
+
+/// A quantity beside its limit, at one time.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Reading {
+    /// The limit.
+    pub limit: Limit,
+    /// From the start of the run. Beyond the last period, the last draws and set-points are held.
+    pub time_s: f64,
+    /// The quantity. A pressure that has collapsed is 0.
+    pub value: f64,
+    /// The room left, negative when broken. It is about the distance in MPa for a pressure; for the rest,
+    /// 1 % of the bound counts as 0.04 MPa.
+    pub slack: f64,
+}
+
+impl Place {
+    /// Its name, such as "pipe 6 at 12.5 km".
+    pub fn describe(&self, network: &Network) -> String {
+        match *self {
+            Self::Node(node) => format!("node {}", network.nodes[node].id),
+            Self::Pipe(Site { pipe, along }) => {
+                let pipe = &network.pipes[pipe];
+                format!("pipe {} at {:.1} km", pipe.id, along * pipe.length_m / 1000.0)
+            }
+            Self::Link(link) => format!("link {}", network.links[link].id),
+            Self::Station(station) => {
+                let station = &network.stations[station];
+                let kind = match station.kind {
+                    StationKind::Well => "well",
+                    StationKind::Compressor { .. } => "compressor",
+                    StationKind::Regulator { .. } => "regulator",
+                };
+                format!("{kind} {}", station.id)
+            }
+        }
+    }
+}
+
+impl Limit {
+    /// Its name, such as "least pressure at node 7".
+    pub fn describe(&self, network: &Network) -> String {
+        let side = if self.is_min { "least" } else { "greatest" };
+        format!("{side} {} at {}", self.quantity.words().0, self.place.describe(network))
+    }
+}
+
+impl Quantity {
+    fn words(self) -> (&'static str, &'static str, usize) {
+        match self {
+            Self::Pressure => ("pressure", " MPa", 3),
+            Self::Flow => ("flow", " kg/s", 1),
+            Self::PressureDifference => ("pressure difference", " MPa", 3),
+            Self::PressureRatio => ("pressure ratio", "", 3),
+            Self::Power => ("power", " MW", 2),
+        }
+    }
+}
+
+impl Reading {
+    /// Whether the limit is broken.
+    pub fn is_broken(&self) -> bool {
+        self.slack < -ROUNDING_MPA
+    }
+
+    /// Such as "least pressure at node 7: 3.950 MPa against 4.000 MPa, after 35 min".
+    pub fn describe(&self, network: &Network) -> String {
+        let (_, unit, digits) = self.limit.quantity.words();
+        let when = match self.time_s {
+            time_s if time_s <= 0.0 => "at the start".to_owned(),
+            time_s if time_s < 7200.0 => format!("after {:.0} min", (time_s / 60.0).ceil()),
+            time_s if time_s < 172_800.0 => format!("after {:.1} h", time_s / 3600.0),
+            _ => "once the flow has settled".to_owned(),
+        };
+        let (limit, value, bound) = (self.limit.describe(network), self.value, self.limit.bound);
+        format!("{limit}: {value:.digits$}{unit} against {bound:.digits$}{unit}, {when}")
+    }
+}

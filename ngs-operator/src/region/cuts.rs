@@ -1,0 +1,219 @@
+//! The master's rows: limits linearised about the trajectories that come near them.
+//!
+//! A pressure is nearly concave in the draws and set-points, so an old cut stays valid, and is kept. One that
+//! turns out to promise less room than the simulator finds is dropped.
+
+use std::collections::BTreeMap;
+
+use headroom_shared::lp::{Col, Row, Solution};
+
+use super::master::{BREACH_PRICE, Master};
+use super::trial::{Path, Trial};
+use crate::hydraulics::{Course, Gradient, Needs, Probe, Trace};
+
+/// A cut this close to the simulator needs no other beside it.
+const AGREES_MPA: f64 = 5e-4;
+/// A term that cannot move a slack this far is left out.
+const NEGLIGIBLE_MPA: f64 = 2e-5;
+/// A cut that has not bound for this many rounds is dropped.
+const IDLE_ROUNDS: usize = 5;
+/// For each MPa of margin that is given up, and each number in the box. It is dearer than width, and cheaper
+/// than a promise.
+const MARGIN_PRICE: f64 = 20.0;
+
+/// `(slot, limit)`.
+type Group = (usize, usize);
+
+struct Cut {
+    probe: Probe,
+    group: Group,
+    row: Row,
+    /// The slack is about `constant + sum(slope * value)`.
+    constant: f64,
+    slopes: Vec<(usize, f64)>,
+    dual: f64,
+    idle_rounds: usize,
+}
+
+impl Cut {
+    fn slack_at(&self, values: &[f64]) -> f64 {
+        self.constant + self.slopes.iter().map(|&(variable, slope)| slope * values[variable]).sum::<f64>()
+    }
+}
+
+/// The trajectories at one point of the master's space.
+pub(super) struct Evidence<'a> {
+    pub course: &'a Course<'a>,
+    pub trials: &'a [Trial],
+    pub traces: &'a [Trace],
+    pub needs: &'a Needs,
+    pub values: &'a [f64],
+}
+
+pub(super) struct Cuts {
+    cuts: Vec<Cut>,
+    /// Each limit's own slack in each slot, and its last value.
+    breaches: BTreeMap<Group, (Col, f64)>,
+    /// The part of the margin that is given up everywhere, and its last value.
+    given: (Col, f64),
+}
+
+impl Cuts {
+    pub fn new(master: &mut Master, spare_margin_mpa: f64) -> Self {
+        let widths = master.columns.max_kg_s.iter().flatten().count().max(1);
+        let given = master.model.col(MARGIN_PRICE * widths as f64, 0.0..=spare_margin_mpa);
+        Self { cuts: Vec::new(), breaches: BTreeMap::new(), given: (given, 0.0) }
+    }
+
+    /// Brings the rows up to date with the evidence, adding up to `most` for limits within `near_mpa`.
+    /// Gives the worst breach that the master did not expect.
+    pub fn refresh(&mut self, master: &mut Master, evidence: &Evidence, near_mpa: f64, most: usize) -> f64 {
+        let limits = &evidence.course.simulator.limits;
+        let mut expected: BTreeMap<Group, f64> = BTreeMap::new();
+        self.cuts.retain(|cut| {
+            let predicted = cut.slack_at(evidence.values);
+            let actual =
+                limits.slack(cut.probe.limit, &evidence.traces[cut.probe.trace].frames[cut.probe.step]);
+            let too_strict = cut.dual > 0.0 && predicted < actual - 2.0 * AGREES_MPA;
+            let idle = cut.idle_rounds >= IDLE_ROUNDS
+                && predicted > evidence.needs[cut.group.0][cut.group.1] + near_mpa;
+            if too_strict || idle {
+                master.model.drop_row(cut.row);
+                return false;
+            }
+            let least = expected.entry(cut.group).or_insert(f64::INFINITY);
+            *least = least.min(predicted);
+            true
+        });
+
+        let mut candidates = candidates(evidence, near_mpa);
+        let allowed = |group: &Group| self.given.1 + self.breaches.get(group).map_or(0.0, |breach| breach.1);
+        let surprise = candidates
+            .iter()
+            .map(|candidate| -candidate.spare - allowed(&candidate.group))
+            .fold(0.0, f64::max);
+        candidates.retain(|candidate| {
+            expected.get(&candidate.group).is_none_or(|&slack| slack > candidate.slack + AGREES_MPA)
+        });
+        candidates.truncate(most);
+        let probes: Vec<Probe> = candidates.iter().map(|candidate| candidate.probe).collect();
+        for (candidate, gradient) in
+            candidates.iter().zip(evidence.course.gradients(evidence.traces, &probes))
+        {
+            self.add(master, evidence, candidate, &gradient);
+        }
+        surprise
+    }
+
+    fn add(&mut self, master: &mut Master, evidence: &Evidence, candidate: &Candidate, gradient: &Gradient) {
+        let (path, periods) = (&evidence.trials[candidate.probe.trace].path, evidence.course.outlook.periods);
+        let shares = || {
+            gradient
+                .per_draw
+                .iter()
+                .enumerate()
+                .map(|(at, slope)| (slope, path.share(at / periods, at % periods)))
+        };
+        let slopes = (shares().map(|(slope, share)| slope * (1.0 - share)))
+            .chain(shares().map(|(slope, share)| slope * share))
+            .chain(gradient.per_set_point.iter().copied())
+            .chain(gradient.per_load.iter().map(|slope| -slope));
+        let matters = |&(index, slope): &(usize, f64)| {
+            master
+                .variables
+                .get(index)
+                .is_some_and(|variable| slope.abs() * (variable.greatest - variable.least) > NEGLIGIBLE_MPA)
+        };
+        let slopes: Vec<(usize, f64)> = slopes.enumerate().filter(matters).collect();
+        let constant = candidate.slack
+            - slopes.iter().map(|&(index, slope)| slope * evidence.values[index]).sum::<f64>();
+
+        let Candidate { probe, group, .. } = *candidate;
+        let breach =
+            self.breaches.entry(group).or_insert_with(|| (master.model.col(BREACH_PRICE, 0.0..), 0.0)).0;
+        let terms = slopes.iter().map(|&(index, slope)| (master.variables[index].col, slope));
+        let terms: Vec<(Col, f64)> = terms.chain([(breach, 1.0), (self.given.0, 1.0)]).collect();
+        let row = master.model.row(evidence.needs[group.0][group.1] - constant.., terms);
+        self.cuts.push(Cut { probe, group, row, constant, slopes, dual: 0.0, idle_rounds: 0 });
+    }
+
+    /// Moves the rows to new needs.
+    pub fn demand(&self, master: &mut Master, needs: &Needs) {
+        for cut in &self.cuts {
+            master.model.set_row_bounds(cut.row, needs[cut.group.0][cut.group.1] - cut.constant..);
+        }
+    }
+
+    pub fn note(&mut self, solution: &Solution) {
+        for cut in &mut self.cuts {
+            cut.dual = solution.dual(cut.row);
+            cut.idle_rounds = if cut.dual > 0.0 { 0 } else { cut.idle_rounds + 1 };
+        }
+        for entry in self.breaches.values_mut().chain([&mut self.given]) {
+            entry.1 = solution[entry.0];
+        }
+    }
+
+    /// The worst breach that the last master could not avoid.
+    pub fn unavoidable_mpa(&self) -> f64 {
+        self.breaches.values().map(|breach| breach.1).fold(0.0, f64::max)
+    }
+
+    /// How much of its need a limit was let off by the last master, short of a breach.
+    pub fn margin_given_mpa(&self) -> f64 {
+        self.given.1
+    }
+
+    /// The cut that does most to hold these variables back, by its price.
+    pub fn strongest_on(&self, is_one: impl Fn(usize) -> bool) -> Option<Probe> {
+        let strength = |cut: &Cut| {
+            cut.dual * cut.slopes.iter().filter(|term| is_one(term.0)).map(|term| term.1.abs()).sum::<f64>()
+        };
+        let ranked = self.cuts.iter().map(|cut| (strength(cut), cut.probe)).filter(|entry| entry.0 > 0.0);
+        ranked.max_by(|a, b| a.0.total_cmp(&b.0)).map(|entry| entry.1)
+    }
+}
+
+struct Candidate {
+    probe: Probe,
+    group: Group,
+    slack: f64,
+    spare: f64,
+}
+
+/// For each limit and slot, the trace that comes nearest, unless a neighbouring point stands for it; nearest first.
+fn candidates(evidence: &Evidence, near_mpa: f64) -> Vec<Candidate> {
+    let (mesh, limits) = (&evidence.course.simulator.mesh, &evidence.course.simulator.limits);
+    let points = limits.points();
+    let mut found = Vec::new();
+    for (slot, needs) in evidence.needs.iter().enumerate() {
+        let mut nearest: BTreeMap<usize, Candidate> = BTreeMap::new();
+        for (trace, (trial, least)) in
+            evidence.trials.iter().zip(evidence.traces.iter().map(|trace| &trace.least[slot])).enumerate()
+        {
+            let spare = |limit: usize| least[limit].0 - needs[limit];
+            let mut covered = vec![false; needs.len()];
+            // The other corner is worse for these.
+            match trial.path {
+                Path::Lower if trial.leaks.is_empty() => covered[..points].fill(true),
+                Path::Upper => covered[points..2 * points].fill(true),
+                _ => {}
+            }
+            for (duct, side) in mesh.ducts.iter().flat_map(|duct| [(duct, 0), (duct, points)]) {
+                let (from, to) = (side + duct.from, side + duct.to);
+                covered[if (spare(from), from) < (spare(to), to) { to } else { from }] |= from != to;
+            }
+            for limit in (0..needs.len()).filter(|&limit| !covered[limit] && spare(limit) < near_mpa) {
+                let (slack, step) = least[limit];
+                if nearest.get(&limit).is_none_or(|held| slack < held.slack) {
+                    let probe = Probe { trace, limit, step };
+                    nearest
+                        .insert(limit, Candidate { probe, group: (slot, limit), slack, spare: spare(limit) });
+                }
+            }
+        }
+        found.extend(nearest.into_values());
+    }
+    found.sort_by(|a, b| a.spare.total_cmp(&b.spare));
+    found
+}

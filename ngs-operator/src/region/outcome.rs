@@ -1,0 +1,109 @@
+//! What a search found.
+
+use serde::{Deserialize, Serialize};
+
+use super::Plan;
+use crate::hydraulics::{Place, Reading};
+use crate::network::{Leak, Network};
+
+/// A plan, and what can be said for it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The widest box that was found to be safe or, failing that, the least harmful.
+    pub plan: Plan,
+    /// Whether it passed the last check.
+    pub verdict: Verdict,
+    /// Whether it takes back some of what the previous plan promised.
+    pub tightened: bool,
+    /// Whether it holds the firm draws in every period.
+    pub keeps_firm: bool,
+    /// Whether time or rounds ran out before the width had settled.
+    pub cut_short: bool,
+    /// The number of master problems solved.
+    pub rounds: usize,
+    /// For each unit, the limit that does most to hold its bounds in. `None` if only its own capacity does.
+    pub limited_by: Vec<Option<Finding>>,
+}
+
+/// The last check's word on a plan.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Verdict {
+    /// Every scenario kept its clearance from every limit.
+    Safe {
+        /// The closest approach.
+        tightest: Finding,
+    },
+    /// No box was found that passes.
+    NoSafeRegion {
+        /// The limit that comes off worst under this plan.
+        cause: Finding,
+        /// The least shedding (11) that would make a region safe, if one was found.
+        shedding: Option<Vec<Shedding>>,
+    },
+}
+
+impl Verdict {
+    /// Whether the plan may be published as safe.
+    pub fn is_safe(&self) -> bool {
+        matches!(self, Self::Safe { .. })
+    }
+
+    /// The closest approach to a limit, or the worst breach.
+    pub fn finding(&self) -> &Finding {
+        match self {
+            Self::Safe { tightest: finding } | Self::NoSafeRegion { cause: finding, .. } => finding,
+        }
+    }
+}
+
+/// A cut in one load, held through the window.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Shedding {
+    /// The load.
+    pub load: usize,
+    /// The cut.
+    pub kg_s: f64,
+}
+
+/// Where in the box the draws were.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Corner {
+    /// All at their lower bounds.
+    Lower,
+    /// All at their upper bounds.
+    Upper,
+    /// Some other path.
+    Mixed,
+}
+
+/// A reading, and the scenario that gave it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Finding {
+    /// The limit, place, time and value.
+    pub reading: Reading,
+    /// The draws.
+    pub corner: Corner,
+    /// The leaks that were open.
+    pub leaks: Vec<Leak>,
+}
+
+impl Finding {
+    /// One sentence for the operator, without a full stop.
+    pub fn describe(&self, network: &Network) -> String {
+        let draws = match self.corner {
+            Corner::Lower => "every unit at its lower bound",
+            Corner::Upper => "every unit at its upper bound",
+            Corner::Mixed => "draws swinging between their bounds",
+        };
+        let leak = |leak: &Leak| format!("a leak in {}", Place::Pipe(leak.site).describe(network));
+        let leaks: Vec<String> = self.leaks.iter().map(leak).collect();
+        let leaks = if leaks.is_empty() { "no leak".to_owned() } else { leaks.join(" and ") };
+        format!("{}, with {draws} and {leaks}", self.reading.describe(network))
+    }
+}

@@ -1,0 +1,78 @@
+//! A box of draws, and the set-points under which it is safe.
+
+use serde::{Deserialize, Serialize};
+
+use crate::hydraulics::{self, Outlook};
+use crate::network::Network;
+
+/// The gas operator's private result for one window. Tables are `[item][period]`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Plan {
+    /// Each unit's least draw.
+    pub min_kg_s: Vec<Vec<f64>>,
+    /// Each unit's greatest draw.
+    pub max_kg_s: Vec<Vec<f64>>,
+    /// What each station's set-point has ramped to by the end of each period.
+    pub set_points_mpa: Vec<Vec<f64>>,
+}
+
+impl Plan {
+    /// Today's draws and set-points, held.
+    pub fn holding(network: &Network, outlook: &Outlook) -> Self {
+        let hold = |value: f64| vec![value; outlook.periods];
+        let draws = network.units.iter().zip(&outlook.start.draw_kg_s);
+        let draws: Vec<_> = draws.map(|(unit, draw)| hold(draw.clamp(0.0, unit.max_draw_kg_s()))).collect();
+        let set_points_mpa = outlook.start.set_points_mpa.iter().copied().map(hold).collect();
+        Self { min_kg_s: draws.clone(), max_kg_s: draws, set_points_mpa }
+    }
+
+    /// The same plan seen this many periods later, with its last period held.
+    pub fn shifted(&self, periods: usize) -> Self {
+        let shift = |row: &Vec<f64>| {
+            (0..row.len()).map(|at| row[at.saturating_add(periods).min(row.len() - 1)]).collect()
+        };
+        let all = |table: &[Vec<f64>]| table.iter().map(shift).collect();
+        Self {
+            min_kg_s: all(&self.min_kg_s),
+            max_kg_s: all(&self.max_kg_s),
+            set_points_mpa: all(&self.set_points_mpa),
+        }
+    }
+
+    /// The geometric mean of all the widths.
+    pub fn mean_width_kg_s(&self) -> f64 {
+        let widths =
+            self.max_kg_s.iter().flatten().zip(self.min_kg_s.iter().flatten()).map(|(max, min)| max - min);
+        let (sum, count) = widths.fold((0.0, 0.0), |(sum, count), width| (sum + width.ln(), count + 1.0));
+        if count > 0.0 { (sum / count).exp() } else { 0.0 }
+    }
+
+    pub(super) fn fits(&self, network: &Network, periods: usize) -> Result<(), hydraulics::Error> {
+        hydraulics::check_table(&self.min_kg_s, network.units.len(), periods, "the plan's least draws")?;
+        hydraulics::check_table(&self.max_kg_s, network.units.len(), periods, "the plan's greatest draws")?;
+        hydraulics::check_table(
+            &self.set_points_mpa,
+            network.stations.len(),
+            periods,
+            "the plan's set-points",
+        )
+    }
+
+    /// The point this share of the way to another plan.
+    pub(super) fn towards(&self, other: &Self, share: f64) -> Self {
+        let row = |(from, to): (&Vec<f64>, &Vec<f64>)| {
+            from.iter().zip(to).map(|(from, to)| from + (to - from) * share).collect()
+        };
+        let table = |from: &[Vec<f64>], to: &[Vec<f64>]| from.iter().zip(to).map(row).collect();
+        Self {
+            min_kg_s: table(&self.min_kg_s, &other.min_kg_s),
+            max_kg_s: table(&self.max_kg_s, &other.max_kg_s),
+            set_points_mpa: table(&self.set_points_mpa, &other.set_points_mpa),
+        }
+    }
+
+    /// Every number, in the order of the master's columns.
+    pub(super) fn values(&self) -> impl Iterator<Item = f64> {
+        [&self.min_kg_s, &self.max_kg_s, &self.set_points_mpa].into_iter().flatten().flatten().copied()
+    }
+}

@@ -1,0 +1,289 @@
+//! Rounds of master and subproblems on the coarse grid, until the width has settled.
+
+use std::borrow::Cow;
+
+use super::check::{Checker, sweep, worst_for_each_limit};
+use super::cuts::{Cuts, Evidence};
+use super::master::{Master, Point};
+use super::needs::needs;
+use super::trial::{self, Trial};
+use super::{Error, Finding, Goal, Plan, Request};
+use crate::hydraulics::{self, Course, LANES, Needs, Outlook, Simulator, Trace};
+
+/// Up to this many subproblems are simply all followed in every round.
+const FEW_TRIALS: usize = 2 * LANES;
+/// Limits nearer than this get rows: in the first rounds from a cold start, and later.
+const NEAR_MPA: (f64, f64) = (1.0, 0.03);
+/// From this round of a run on, every reach shrinks by [`COOLING`], so that the run ends.
+const COOLING_ROUND: usize = 10;
+const COOLING: f64 = 0.8;
+/// Once no breach is larger than this, it is worth looking for worse leaks and at the fine grid.
+const ROUGHLY_MPA: f64 = 0.08;
+
+/// Why a run of rounds ended.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Ending {
+    Settled,
+    CutShort,
+}
+
+pub(super) struct Rounds<'a> {
+    simulator: &'a Simulator<'a>,
+    outlook: &'a Outlook,
+    request: &'a Request<'a>,
+    goal: &'a mut dyn Goal,
+    master: Master,
+    pub cuts: Cuts,
+    /// The margin, and what the fine grid has shown this one to miss.
+    needs: Needs,
+    margins: Needs,
+    all_trials: Vec<Trial>,
+    /// The trials that are followed in every round. The list only grows, as cuts refer to it by position.
+    pub active: Vec<Trial>,
+    pub point: Point,
+    traces: Vec<Trace>,
+    /// The latest plan that kept the limits of the active trials, on the coarse grid.
+    pub last_sound: Option<Plan>,
+    pub count: usize,
+    cold: bool,
+}
+
+impl<'a> Rounds<'a> {
+    /// Loads may be shed if the point has a place for that.
+    pub fn new(
+        simulator: &'a Simulator,
+        outlook: &'a Outlook,
+        request: &'a Request,
+        goal: &'a mut dyn Goal,
+        point: Point,
+    ) -> Self {
+        let settings = &request.settings;
+        let mut master = Master::new(simulator, outlook, request, !point.shed_kg_s.is_empty());
+        let cuts = Cuts::new(&mut master, (settings.margin_mpa - settings.clearance_mpa) / 2.0);
+        goal.install(&mut master.model, &master.columns);
+        let all_trials = trial::corners(simulator, &request.known_leaks);
+        let active = all_trials[..if all_trials.len() <= FEW_TRIALS { all_trials.len() } else { 2 }].to_vec();
+        let margins = needs(simulator, outlook, settings.margin_mpa);
+        Self {
+            simulator,
+            outlook,
+            request,
+            goal,
+            master,
+            cuts,
+            needs: margins.clone(),
+            margins,
+            all_trials,
+            active,
+            point,
+            traces: Vec::new(),
+            last_sound: None,
+            count: 0,
+            cold: request.previous.is_none(),
+        }
+    }
+
+    /// Runs until the master's point is as the master expected, no other leak is worse, and the cost has
+    /// stopped moving. `reach` is a share of a cold start's.
+    pub fn settle(&mut self, reach: f64, checker: Option<&Checker>) -> Result<Ending, Error> {
+        let settings = &self.request.settings;
+        let tolerance_mpa = (settings.margin_mpa - settings.clearance_mpa) / 4.0;
+        self.master.set_reach(reach);
+        let (mut cost, mut change) = (f64::INFINITY, f64::INFINITY);
+        let mut surveyed = self.count > 0;
+        self.follow()?;
+        for round in 0.. {
+            let near_mpa = if self.cold && self.count < 2 { NEAR_MPA.0 } else { NEAR_MPA.1 };
+            let mut surprise = self.cut(near_mpa)?;
+            let steady = change.abs()
+                <= self.goal.settled_within()
+                    + 0.01 * cost.abs() * f64::from(self.cuts.unavoidable_mpa() > 0.0);
+            let rough = surprise < ROUGHLY_MPA && (!self.cold || self.count >= 3);
+            if (steady && surprise <= tolerance_mpa) || (rough && !surveyed) || (self.cold && self.count == 1)
+            {
+                let mut changed = self.find_worse_leaks(if surveyed { -tolerance_mpa } else { near_mpa })?;
+                if let (true, Some(checker)) = (rough, checker) {
+                    changed |= self.calibrate(checker)?;
+                }
+                surveyed |= rough;
+                if changed {
+                    surprise = self.cut(near_mpa)?;
+                }
+            }
+            tracing::debug!(
+                round = self.count,
+                surprise,
+                cost,
+                trials = self.active.len(),
+                width = self.point.plan.mean_width_kg_s()
+            );
+            if surprise <= tolerance_mpa && self.cuts.unavoidable_mpa() == 0.0 {
+                self.last_sound = Some(self.point.plan.clone());
+            }
+            if steady && surprise <= tolerance_mpa {
+                return Ok(Ending::Settled);
+            }
+            if self.count >= settings.max_rounds || self.request.should_stop() {
+                break;
+            }
+            if round >= COOLING_ROUND {
+                self.master.scale_reach(COOLING);
+            }
+            let next_cost = match self.step() {
+                Err(error) if self.count > 1 => {
+                    tracing::warn!(%error, "the search ends early");
+                    break;
+                }
+                other => other?,
+            };
+            (change, cost) = (next_cost - cost, next_cost);
+        }
+        Ok(Ending::CutShort)
+    }
+
+    /// Solves the master and goes to its point, or as far towards it as the simulator can follow.
+    fn step(&mut self) -> Result<f64, Error> {
+        self.count += 1;
+        let (next, solution) = self.master.step(&self.point, self.goal)?;
+        self.cuts.note(&solution);
+        let from = std::mem::replace(&mut self.point, next);
+        for _ in 0..6 {
+            if self.follow().is_ok() {
+                return Ok(solution.cost);
+            }
+            self.point.plan = self.point.plan.towards(&from.plan, 0.5);
+            self.master.scale_reach(0.5);
+        }
+        self.point = from;
+        Err(hydraulics::Error::Unsolved.into())
+    }
+
+    /// The outlook, less what is shed.
+    pub fn served(&self) -> Cow<'a, Outlook> {
+        let mut outlook = Cow::Borrowed(self.outlook);
+        for (load, shed) in self.point.shed_kg_s.iter().enumerate() {
+            outlook.to_mut().load_kg_s[load].iter_mut().for_each(|kg_s| *kg_s -= shed);
+        }
+        outlook
+    }
+
+    fn on_course<R>(
+        &self,
+        work: impl FnOnce(&Course) -> Result<R, hydraulics::Error>,
+    ) -> Result<R, hydraulics::Error> {
+        work(&Course::new(self.simulator, &self.served(), &self.point.plan.set_points_mpa)?.with_tail())
+    }
+
+    /// Simulates the active trials at the present point.
+    fn follow(&mut self) -> Result<(), hydraulics::Error> {
+        self.traces = self.on_course(|course| trace(course, &self.point.plan, &self.active, true))?;
+        Ok(())
+    }
+
+    fn cut(&mut self, near_mpa: f64) -> Result<f64, hydraulics::Error> {
+        let (outlook, values) = (self.served(), self.point.values());
+        let course = Course::new(self.simulator, &outlook, &self.point.plan.set_points_mpa)?.with_tail();
+        let evidence = Evidence {
+            course: &course,
+            trials: &self.active,
+            traces: &self.traces,
+            needs: &self.needs,
+            values: &values,
+        };
+        Ok(self.cuts.refresh(&mut self.master, &evidence, near_mpa, 60 + values.len() / 4))
+    }
+
+    /// The subproblems (21): simulates every leak, and follows from now on those that are worst for some limit.
+    fn find_worse_leaks(&mut self, near_mpa: f64) -> Result<bool, hydraulics::Error> {
+        if self.all_trials.len() <= FEW_TRIALS {
+            return Ok(false);
+        }
+        let approaches =
+            self.on_course(|course| sweep(course, &self.point.plan, &self.all_trials, &self.needs))?;
+        let near_mpa = near_mpa - self.cuts.margin_given_mpa();
+        let is_news = |approach: &hydraulics::Approach| {
+            let slacks = self.traces.iter().flat_map(|trace| trace.least.iter().zip(&self.needs));
+            let known = slacks
+                .map(|(least, needs)| least[approach.limit].0 - needs[approach.limit])
+                .fold(f64::INFINITY, f64::min);
+            approach.spare < near_mpa && approach.spare < known - 1e-3
+        };
+        let worse = worst_for_each_limit(&approaches).into_iter().filter(|entry| is_news(&entry.1));
+        self.activate(worse.map(|entry| self.all_trials[entry.0].clone()).collect())
+    }
+
+    /// Follows the first few of these that are new.
+    pub fn activate(&mut self, trials: Vec<Trial>) -> Result<bool, hydraulics::Error> {
+        let before = self.active.len();
+        let room = (before + LANES).next_multiple_of(LANES);
+        for trial in trials {
+            if self.active.len() < room && !self.active.contains(&trial) {
+                self.active.push(trial);
+            }
+        }
+        if self.active.len() > before {
+            self.follow()?;
+        }
+        Ok(self.active.len() > before)
+    }
+
+    /// Runs the active trials on the fine grid, and adds to each limit's need what the coarse grid overlooks.
+    pub fn calibrate(&mut self, checker: &Checker) -> Result<bool, hydraulics::Error> {
+        let fine = trace(&checker.course(&self.point.plan)?, &self.point.plan, &self.active, false)?;
+        let coarse_limits = checker.simulator.nearest_limits(self.simulator);
+        let mut changed = false;
+        for (slot, (needs, margins)) in self.needs.iter_mut().zip(&self.margins).enumerate() {
+            let mut least = vec![(f64::INFINITY, f64::INFINITY); needs.len()];
+            for (fine, coarse) in fine.iter().zip(&self.traces) {
+                for (&limit, &(slack, _)) in coarse_limits.iter().zip(&fine.least[slot]) {
+                    least[limit] =
+                        (least[limit].0.min(slack), least[limit].1.min(coarse.least[slot][limit].0));
+                }
+            }
+            for (limit, (fine, coarse)) in
+                least.into_iter().enumerate().filter(|entry| entry.1.0 < 2.0 * ROUGHLY_MPA)
+            {
+                let need = margins[limit] + coarse - fine;
+                if need > needs[limit] {
+                    needs[limit] = need;
+                    changed = true;
+                }
+            }
+        }
+        self.cuts.demand(&mut self.master, &self.needs);
+        Ok(changed)
+    }
+
+    /// The limit that does most to hold in each unit's bounds.
+    pub fn limited_by(&self) -> Result<Vec<Option<Finding>>, hydraulics::Error> {
+        let (units, periods, plan) = (&self.simulator.network.units, self.outlook.periods, &self.point.plan);
+        self.on_course(|course| {
+            let of_unit = |unit: usize| {
+                let is_whole = plan.max_kg_s[unit].iter().all(|&max| max >= units[unit].max_draw_kg_s())
+                    && plan.min_kg_s[unit].iter().all(|&min| min == 0.0);
+                let is_its_bound =
+                    |variable: usize| [unit, units.len() + unit].contains(&(variable / periods));
+                let probe = self.cuts.strongest_on(is_its_bound).filter(|_| !is_whole)?;
+                let limits = &self.simulator.limits;
+                let slack = limits.slack(probe.limit, &self.traces[probe.trace].frames[probe.step]);
+                Some(self.active[probe.trace].finding(limits.reading(
+                    probe.limit,
+                    course.steps[probe.step].end_s,
+                    slack,
+                )))
+            };
+            Ok((0..units.len()).map(of_unit).collect())
+        })
+    }
+}
+
+fn trace(
+    course: &Course,
+    plan: &Plan,
+    trials: &[Trial],
+    keep_frames: bool,
+) -> Result<Vec<Trace>, hydraulics::Error> {
+    trials.iter().try_for_each(|trial| course.check_leaks(&trial.leaks))?;
+    let scenarios: Vec<_> = trials.iter().map(|trial| trial.scenario(plan)).collect();
+    course.trace(&scenarios, keep_frames).ok_or(hydraulics::Error::Unsolved)
+}
