@@ -134,6 +134,21 @@ impl<'a> Section<'a> {
         entries.collect()
     }
 
+    /// As [`Section::sections`], for a list in which a bare name stands for a table with only an `id`.
+    pub fn named_sections(&self, key: &str, noun: &str) -> Vec<(String, Place, Section<'a>)> {
+        let entries = self.list(key).unwrap_or_default().iter().filter_map(|node| {
+            let item = node.peek("id").unwrap_or(node).name().map_or_else(|| noun.to_owned(), |id| format!("{noun} {id}"));
+            let place = Place::new(&self.document.path, node.line, &item);
+            if node.table().is_none() {
+                let bare = Section { document: self.document, node: None, item: Some(item) };
+                return Some((self.name_in(key, node)?, place, bare));
+            }
+            let section = Section::new(self.document, node, Some(item));
+            Some((section.name("id")?, place, section))
+        });
+        entries.collect()
+    }
+
     /// Records a fault at a key's line, or at the table's if the key is empty or absent.
     pub fn fault(&self, key: &str, message: impl Into<String>) {
         self.document.push(self.place_of(key).fault(key, message));
