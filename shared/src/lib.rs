@@ -2,6 +2,7 @@
 
 pub mod agreement;
 pub mod document;
+pub mod exchange;
 pub mod exit;
 pub mod fault;
 pub mod limits;
@@ -9,6 +10,8 @@ pub mod lp;
 pub mod matlab;
 pub mod message;
 pub mod output;
+pub mod service;
 pub mod table;
 pub mod text;
 pub mod time;
+pub mod tls;

@@ -1,0 +1,189 @@
+//! What the receiver holds, what it admits, and which bounds are in force.
+
+use std::collections::BTreeMap;
+
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+
+use super::Refusal;
+use crate::agreement::Agreement;
+use crate::message::{Reason, Region, Status, UnitBounds};
+use crate::time::{Window, shifted};
+
+/// How many cycles ahead a region may start.
+const MOST_CYCLES_AHEAD: i64 = 2;
+
+/// The regions that the power side holds.
+#[derive(Clone, Debug)]
+pub struct Inbox {
+    agreement: Agreement,
+    by_revision: BTreeMap<u64, Region>,
+}
+
+/// How a good region stands to those held.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Admission {
+    /// It has the highest revision yet.
+    New,
+    /// It is held already.
+    Repeat,
+}
+
+/// The bounds in force through a window: from regions where there are any, and else the firm ones.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Bounds {
+    /// The bounds, in the agreement's order.
+    pub units: Vec<UnitBounds>,
+    /// The revision in force in each period, or `None` for the firm bounds.
+    pub revisions: Vec<Option<u64>>,
+    /// Whether any of them comes from a degraded region.
+    pub degraded: bool,
+}
+
+impl Inbox {
+    /// An inbox that holds nothing.
+    pub fn new(agreement: Agreement) -> Self {
+        Self { agreement, by_revision: BTreeMap::new() }
+    }
+
+    /// Judges a region, and changes nothing.
+    pub fn admit(&self, region: &Region, now: Timestamp) -> Result<Admission, Refusal> {
+        let refuse = |reason, detail| Err(Refusal { reason, detail });
+        if let Some((reason, fault)) = region.flaws(Some(&self.agreement)).into_iter().next() {
+            return refuse(reason, fault.to_string());
+        }
+        let window = region.window();
+        if window.end() <= now {
+            return refuse(Reason::Outdated, format!("its last period ended at {}", window.end()));
+        }
+        if window.start > shifted(now, MOST_CYCLES_AHEAD * i64::from(self.agreement.cycle_s())) {
+            let detail = format!("it starts at {}, over {MOST_CYCLES_AHEAD} cycles ahead", window.start);
+            return refuse(Reason::FarFuture, detail);
+        }
+        let revision = region.revision;
+        match self.newest(now) {
+            Some(held) if held.revision > revision => {
+                refuse(Reason::OlderRevision, format!("revision {revision} is older than {}", held.revision))
+            }
+            Some(held) if held.revision == revision && !same_content(held, region) => {
+                refuse(Reason::ConflictingRevision, format!("revision {revision} is held with other content"))
+            }
+            Some(held) if held.revision == revision => Ok(Admission::Repeat),
+            _ => Ok(Admission::New),
+        }
+    }
+
+    /// Holds a region that was admitted, and lets go of those that it outranks in every period left.
+    pub fn hold(&mut self, region: Region, now: Timestamp) {
+        let window = region.window();
+        self.by_revision.retain(|&revision, held| {
+            let (first, end) = (held.window().start.max(now), held.window().end());
+            let is_covered = window.start <= first && end <= window.end();
+            revision < region.revision && end > now && !is_covered
+        });
+        self.by_revision.insert(region.revision, region);
+    }
+
+    /// The highest revision with a period that is not over. Once all are, any revision is new.
+    pub fn newest(&self, now: Timestamp) -> Option<&Region> {
+        self.by_revision.values().rfind(|region| region.window().end() > now)
+    }
+
+    /// The bounds in force through a window on the agreement's axis.
+    pub fn bounds(&self, window: Window) -> Bounds {
+        let starts = window.period_starts();
+        let covering =
+            |&start| self.by_revision.values().rfind(|held| held.window().period_at(start).is_some());
+        let regions: Vec<Option<&Region>> = starts.iter().map(covering).collect();
+        let units = self.agreement.units.iter().map(|unit| {
+            let in_force = regions.iter().zip(&starts).map(|(region, &start)| {
+                let published = region.and_then(|region| region.bounds_mw(&unit.id, start));
+                published.unwrap_or((unit.firm_min_mw, unit.firm_max_mw))
+            });
+            let (min_mw, max_mw) = in_force.unzip();
+            UnitBounds { id: unit.id.clone(), min_mw, max_mw }
+        });
+        Bounds {
+            units: units.collect(),
+            revisions: regions.iter().map(|region| region.map(|region| region.revision)).collect(),
+            degraded: regions.iter().flatten().any(|region| region.status == Status::Degraded),
+        }
+    }
+}
+
+/// The order of the units carries no meaning.
+fn same_content(a: &Region, b: &Region) -> bool {
+    (a.status, a.tightened, a.window()) == (b.status, b.tightened, b.window())
+        && a.units.iter().all(|unit| b.unit(&unit.id) == Some(unit))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::agreement::AgreedUnit;
+
+    fn minute(minutes: i64) -> Timestamp {
+        shifted("2026-01-01T00:00:00Z".parse().unwrap(), minutes * 60)
+    }
+
+    fn inbox() -> Inbox {
+        let unit = |id: &str| AgreedUnit { id: id.into(), firm_min_mw: 0.0, firm_max_mw: 50.0 };
+        Inbox::new(Agreement::new(vec![unit("A"), unit("B")]))
+    }
+
+    fn region(start_minute: i64, revision: u64, max_mw: f64) -> Region {
+        let unit = |id: &str| UnitBounds { id: id.into(), min_mw: vec![0.0; 12], max_mw: vec![max_mw; 12] };
+        let window = Window { start: minute(start_minute), period_s: 300, periods: 12 };
+        Region { revision, ..Region::new(window, Status::Safe, vec![unit("A"), unit("B")]) }
+    }
+
+    #[test]
+    fn each_period_takes_the_highest_revision_that_covers_it_and_else_the_firm_bounds() {
+        let mut inbox = inbox();
+        inbox.hold(region(0, 1, 100.0), minute(0));
+        inbox.hold(region(15, 2, 200.0), minute(1));
+        inbox.hold(region(5, 3, 80.0), minute(2));
+        let bounds = inbox.bounds(Window { start: minute(0), period_s: 300, periods: 16 });
+        let expected = [&[100.0][..], &[80.0; 12], &[200.0; 2], &[50.0]].concat();
+        assert_eq!(bounds.units[1].max_mw, expected);
+        assert_eq!(
+            (bounds.revisions[0], bounds.revisions[14], bounds.revisions[15]),
+            (Some(1), Some(2), None)
+        );
+    }
+
+    #[test]
+    fn a_repeat_may_list_its_units_in_another_order() {
+        let mut inbox = inbox();
+        let mut sent = region(0, 1, 100.0);
+        inbox.hold(sent.clone(), minute(0));
+        sent.units.reverse();
+        assert_eq!(inbox.admit(&sent, minute(1)), Ok(Admission::Repeat));
+        sent.tightened = true;
+        assert_eq!(inbox.admit(&sent, minute(1)).unwrap_err().reason, Reason::ConflictingRevision);
+    }
+
+    #[test]
+    fn a_wild_revision_blocks_the_sender_only_until_its_region_ends() {
+        let mut inbox = inbox();
+        inbox.hold(region(0, i64::MAX as u64, 100.0), minute(0));
+        assert_eq!(inbox.admit(&region(60, 1, 90.0), minute(59)).unwrap_err().reason, Reason::OlderRevision);
+        assert_eq!(inbox.admit(&region(60, 1, 90.0), minute(60)), Ok(Admission::New));
+    }
+
+    #[test]
+    fn the_edges_of_outdated_and_far_future_are_exact() {
+        let reason = |start, now| inbox().admit(&region(start, 1, 1.0), now).err().map(|found| found.reason);
+        assert_eq!(reason(0, shifted(minute(60), -1)), None);
+        assert_eq!(reason(0, minute(60)), Some(Reason::Outdated));
+        assert_eq!(reason(30, minute(0)), None);
+        assert_eq!(reason(30, shifted(minute(0), -1)), Some(Reason::FarFuture));
+    }
+
+    #[test]
+    fn revising_one_window_without_end_holds_one_region() {
+        let mut inbox = inbox();
+        (1..100).for_each(|revision| inbox.hold(region(15, revision, 1.0), minute(0)));
+        assert_eq!(inbox.by_revision.len(), 1);
+    }
+}

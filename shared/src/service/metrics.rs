@@ -1,0 +1,120 @@
+//! Prometheus metrics.
+
+use std::sync::atomic::AtomicU64;
+use std::time::Duration;
+
+use prometheus_client::metrics::counter::Counter;
+use prometheus_client::metrics::family::Family;
+use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
+use prometheus_client::registry::{Metric, Registry};
+
+use super::{Alarm, Service};
+use crate::message::Region;
+use crate::time::seconds_between;
+
+type Gauge = prometheus_client::metrics::gauge::Gauge<f64, AtomicU64>;
+type Labelled<M> = Family<[(&'static str, String); 1], M>;
+
+/// A daemon's counters and gauges.
+pub struct Metrics {
+    registry: Registry,
+    cycles: Labelled<Counter>,
+    cycle_s: Histogram,
+    messages: Labelled<Counter>,
+    readings: Labelled<Counter>,
+    alarms: Labelled<Gauge>,
+    min_mw: Labelled<Gauge>,
+    max_mw: Labelled<Gauge>,
+    healthy: Gauge,
+    revision: Gauge,
+    message_age_s: Gauge,
+    pub(super) clock_skew_s: Gauge,
+    pub(super) certificate_left_s: Gauge,
+}
+
+fn add<M: Metric + Clone>(registry: &mut Registry, name: &str, help: &str, metric: M) -> M {
+    registry.register(name, help, metric.clone());
+    metric
+}
+
+impl Metrics {
+    pub(super) fn new() -> Self {
+        let mut registry = Registry::with_prefix("headroom");
+        let all = &mut registry;
+        let durations = Histogram::new(exponential_buckets(0.01, 3.0, 10));
+        Self {
+            cycles: add(all, "cycles", "Cycles run, by outcome", Family::default()),
+            cycle_s: add(all, "cycle_seconds", "Real time that a cycle took", durations),
+            messages: add(all, "messages", "Calls of Publish, by outcome", Family::default()),
+            readings: add(all, "readings", "Readings taken, by feed", Family::default()),
+            alarms: add(all, "alarm", "1 while an alarm stands", Family::default()),
+            min_mw: add(all, "min_mw", "Least output in the newest region's first period", Family::default()),
+            max_mw: add(
+                all,
+                "max_mw",
+                "Greatest output in the newest region's first period",
+                Family::default(),
+            ),
+            healthy: add(all, "healthy", "1 while cycles give results on time", Gauge::default()),
+            revision: add(all, "revision", "The revision last acknowledged", Gauge::default()),
+            message_age_s: add(
+                all,
+                "message_age_seconds",
+                "Since the last acknowledgement",
+                Gauge::default(),
+            ),
+            clock_skew_s: add(
+                all,
+                "clock_skew_seconds",
+                "The other side's clock less ours",
+                Gauge::default(),
+            ),
+            certificate_left_s: add(all, "certificate_seconds", "Until a certificate ends", Gauge::default()),
+            registry,
+        }
+    }
+
+    /// Counts a call of `Publish`.
+    pub fn count_message(&self, outcome: &str) {
+        self.messages.get_or_create(&[("outcome", outcome.into())]).inc();
+    }
+
+    pub(super) fn count_cycle(&self, is_done: bool, took: Duration) {
+        self.cycles.get_or_create(&[("outcome", if is_done { "done" } else { "failed" }.into())]).inc();
+        self.cycle_s.observe(took.as_secs_f64());
+    }
+
+    pub(super) fn count_readings(&self, feed: &str, count: usize) {
+        self.readings.get_or_create(&[("feed", feed.into())]).inc_by(count as u64);
+    }
+
+    pub(super) fn show_bounds(&self, region: &Region) {
+        for unit in &region.units {
+            // The encoder writes a label as it is given.
+            let id = unit.id.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n");
+            for (gauges, bounds) in [(&self.min_mw, &unit.min_mw), (&self.max_mw, &unit.max_mw)] {
+                gauges.get_or_create(&[("unit", id.clone())]).set(bounds.first().copied().unwrap_or(0.0));
+            }
+        }
+    }
+}
+
+impl Service {
+    /// The metrics as OpenMetrics text.
+    pub(super) fn metrics_text(&self) -> String {
+        let (metrics, now) = (&self.metrics, self.clock.now());
+        let standing = self.alarms.standing(now);
+        for &alarm in Alarm::ALL {
+            let stands = standing.iter().any(|raised| raised.alarm == alarm);
+            metrics.alarms.get_or_create(&[("name", alarm.name().into())]).set(stands.into());
+        }
+        metrics.healthy.set(self.is_healthy().into());
+        let acknowledged = self.progress().acknowledged;
+        metrics.revision.set(acknowledged.map_or(0.0, |(_, revision)| revision as f64));
+        metrics.message_age_s.set(acknowledged.map_or(f64::INFINITY, |(at, _)| seconds_between(at, now)));
+        let mut text = String::new();
+        // Writing to a string cannot fail.
+        let _ = prometheus_client::encoding::text::encode(&mut text, &metrics.registry);
+        text
+    }
+}

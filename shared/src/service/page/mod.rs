@@ -1,0 +1,110 @@
+//! The status page. A daemon gives plain text and numbers, and the template escapes all of it.
+
+mod chart;
+
+pub use chart::{Chart, Trace};
+
+use jiff::Timestamp;
+use minijinja::{Environment, Value, context};
+
+use super::{Alarm, Service};
+use crate::message::UnitBounds;
+use crate::time::{Window, seconds_between};
+
+/// What a daemon shows under its alarms.
+#[derive(Clone, Debug, Default)]
+pub struct Page {
+    /// The figures at the top.
+    pub facts: Vec<Fact>,
+    /// The rest.
+    pub sections: Vec<Section>,
+}
+
+/// A headline figure.
+#[derive(Clone, Debug)]
+pub struct Fact {
+    /// What it is.
+    pub label: &'static str,
+    /// The figure.
+    pub value: String,
+    /// A few words under it.
+    pub note: String,
+    /// Whether it calls for attention.
+    pub is_bad: bool,
+}
+
+/// Charts, a table or both, under a heading.
+#[derive(Clone, Debug, Default)]
+pub struct Section {
+    /// The heading.
+    pub title: &'static str,
+    /// How to read it.
+    pub note: String,
+    /// The charts.
+    pub charts: Vec<Chart>,
+    /// The table, headings first. A column whose heading ends in a unit in brackets is set as numbers.
+    pub rows: Vec<Vec<String>>,
+}
+
+/// A time of day, as the page shows it.
+pub fn clock_time(time: Timestamp) -> String {
+    time.strftime("%H:%M").to_string()
+}
+
+/// How long ago something was.
+pub fn age(then: Timestamp, now: Timestamp) -> String {
+    match seconds_between(then, now).max(0.0) as u64 {
+        seconds @ ..120 => format!("{seconds} s ago"),
+        seconds @ ..7200 => format!("{} min ago", seconds / 60),
+        seconds => format!("{} h ago", seconds / 3600),
+    }
+}
+
+impl Chart {
+    /// A unit's bounds through a window, and its firm upper bound.
+    pub fn of_bounds(service: &Service, window: Window, unit: &UnitBounds) -> Self {
+        let firm = service.agreement.unit(&unit.id).map(|unit| Trace::Limit("firm", unit.firm_max_mw));
+        let band = Trace::Band(unit.min_mw.clone(), unit.max_mw.clone());
+        let note =
+            format!("{:.0} to {:.0} MW at {}", unit.min_mw[0], unit.max_mw[0], clock_time(window.start));
+        Self { title: unit.id.clone(), note, window, traces: [band].into_iter().chain(firm).collect() }
+    }
+}
+
+impl Page {
+    pub(super) fn html(self, service: &Service) -> Result<String, minijinja::Error> {
+        let now = service.clock.now();
+        let acknowledged = service.progress().acknowledged;
+        let message = Fact {
+            label: "Last message",
+            value: acknowledged.map_or("None yet".into(), |(at, _)| age(at, now)),
+            note: acknowledged
+                .map_or(String::new(), |(_, revision)| format!("revision {revision}, acknowledged")),
+            is_bad: acknowledged.is_none_or(|(at, _)| {
+                seconds_between(at, now) > 1.5 * f64::from(service.agreement.cycle_s())
+            }),
+        };
+        let fact = |Fact { label, value, note, is_bad }| context! { label, value, note, is_bad };
+        let alarms = service.alarms.standing(now).into_iter().map(|raised| {
+            let is_grave = raised.alarm <= Alarm::DrawOutsideBounds;
+            context! { name => raised.alarm.name(), since => age(raised.since, now), detail => raised.detail, is_grave }
+        });
+        let section = |Section { title, note, charts, mut rows }| {
+            let headings = if rows.is_empty() { Vec::new() } else { rows.remove(0) };
+            let is_number: Vec<bool> = headings.iter().map(|heading| heading.ends_with(')')).collect();
+            let charts: Vec<Value> = charts.iter().map(|chart| chart.drawn(now)).collect();
+            context! { title, note, charts, headings, is_number, rows }
+        };
+        let page = context! {
+            side => service.settings.side.name(),
+            version => env!("CARGO_PKG_VERSION"),
+            now => now.strftime("%Y-%m-%d %H:%M:%S").to_string(),
+            is_real => service.clock.is_real(),
+            is_healthy => service.is_healthy(),
+            alarms => alarms.collect::<Vec<_>>(),
+            facts => [message].into_iter().chain(self.facts).map(fact).collect::<Vec<_>>(),
+            sections => self.sections.into_iter().map(section).collect::<Vec<_>>(),
+        };
+        Environment::new().render_named_str("page.html", include_str!("page.html"), page)
+    }
+}

@@ -1,0 +1,267 @@
+//! A daemon's life: its listeners, its two threads, and its stop.
+
+use std::io::IsTerminal;
+use std::net::SocketAddr;
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+use tokio::net::TcpListener;
+use tokio::signal::unix::{SignalKind, signal};
+use tokio::sync::watch;
+use tokio::task::JoinSet;
+use tonic::service::Routes;
+use tonic::transport::Server;
+use tonic_health::ServingStatus;
+use tracing_subscriber::EnvFilter;
+
+use super::api::{self, Api};
+use super::drop_folder::DropFolder;
+use super::proto::operator_server::OperatorServer;
+use super::settings::LogFormat;
+use super::{Alarm, Daemon, Service, web};
+use crate::exit::{Exit, Failure};
+use crate::time::shifted;
+use crate::{output, tls};
+
+const CHORE_TIME: Duration = Duration::from_millis(250);
+const KEY_CHECK_TIME: Duration = Duration::from_secs(1);
+/// A connection is made anew this often, so that a key that is no longer trusted stops working.
+const CONNECTION_AGE: Duration = Duration::from_secs(60);
+/// How long a stop waits for calls and for the cycle. The store is safe however it ends.
+const STOP_TIME: Duration = Duration::from_secs(5);
+
+/// The addresses that a running daemon has bound, which matter where its settings say port 0.
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Addresses {
+    pub api: String,
+    http: String,
+    exchange: String,
+}
+
+impl Addresses {
+    const FILE: &str = "addresses.json";
+
+    pub fn read(state: &Path) -> Option<Self> {
+        serde_json::from_slice(&std::fs::read(state.join(Self::FILE)).ok()?).ok()
+    }
+}
+
+/// Holds a daemon's async tasks.
+pub struct Host {
+    daemon: Arc<dyn Daemon>,
+    servers: JoinSet<()>,
+    stop: watch::Sender<bool>,
+    exchange: String,
+}
+
+impl Host {
+    /// Runs a task for as long as the daemon does.
+    pub fn spawn(&mut self, task: impl Future<Output = ()> + Send + 'static) {
+        let stopped = self.stopped();
+        self.servers.spawn(async move {
+            tokio::select! { () = task => {}, () = stopped => {} }
+        });
+    }
+
+    /// Serves the other company on the exchange's listener.
+    pub async fn serve_exchange(&mut self, routes: Routes) -> Result<(), Failure> {
+        let listener = bind("exchange", &self.daemon.service().settings.exchange).await?;
+        self.exchange = listener.local_addr()?.to_string();
+        self.serve_grpc(listener, routes, true);
+        Ok(())
+    }
+
+    fn serve_grpc(&mut self, listener: TcpListener, routes: Routes, is_exchange: bool) {
+        let (keys, told) = (self.daemon.clone(), self.daemon.clone());
+        let config = move || {
+            let keys = &keys.service().keys;
+            if is_exchange { keys.exchange() } else { keys.operator() }.server
+        };
+        let tell = move |peer: SocketAddr, outcome| match outcome {
+            Ok(facts) if is_exchange => told.service().keys.note_peer(facts),
+            Ok(_) => {}
+            Err(cause) => {
+                let listener = if is_exchange { "exchange" } else { "operator API" };
+                told.service()
+                    .note_event(Alarm::PeerRejected, format!("{} on the {listener}: {cause}", peer.ip()));
+            }
+        };
+        let mut server = Server::builder()
+            .max_concurrent_streams(16)
+            .max_connection_age(CONNECTION_AGE)
+            .max_connection_age_grace(CONNECTION_AGE);
+        let connections = tls::accept(listener, config, tell);
+        let serving = server.add_routes(routes).serve_with_incoming_shutdown(connections, self.stopped());
+        self.servers.spawn(async move { drop(serving.await) });
+    }
+
+    fn stopped(&self) -> impl Future<Output = ()> + Send + use<> {
+        let mut stop = self.stop.subscribe();
+        async move { drop(stop.wait_for(|&stop| stop).await) }
+    }
+}
+
+/// Runs a daemon until SIGTERM or SIGINT. `control` is its own part of the operator API, and `start` begins
+/// its part in the exchange.
+pub fn run(
+    daemon: Arc<dyn Daemon>,
+    control: Routes,
+    start: impl AsyncFnOnce(&mut Host) -> Result<(), Failure>,
+) -> Result<Exit, Failure> {
+    let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(2).enable_all().build()?;
+    let result = runtime.block_on(serve(daemon, control, start));
+    runtime.shutdown_timeout(Duration::from_secs(1));
+    result
+}
+
+async fn serve(
+    daemon: Arc<dyn Daemon>,
+    control: Routes,
+    start: impl AsyncFnOnce(&mut Host) -> Result<(), Failure>,
+) -> Result<Exit, Failure> {
+    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    let service = daemon.service();
+    let settings = &service.settings;
+    let (api, http) = (bind("api", &settings.api).await?, bind("http", &settings.http).await?);
+    let exchange = settings.exchange.clone();
+    let mut host =
+        Host { daemon: daemon.clone(), servers: JoinSet::new(), stop: watch::channel(false).0, exchange };
+    service.check_keys();
+    service.check_feeds();
+    service.check_store();
+    start(&mut host).await?;
+    let bound = Addresses {
+        api: api.local_addr()?.to_string(),
+        http: http.local_addr()?.to_string(),
+        exchange: host.exchange.clone(),
+    };
+
+    let (health, health_server) = tonic_health::server::health_reporter();
+    health.set_service_status("", ServingStatus::NotServing).await;
+    let operator = OperatorServer::new(Api(daemon.clone())).max_decoding_message_size(api::MESSAGE_BYTES);
+    host.serve_grpc(api, control.add_service(operator).add_service(health_server), false);
+    host.spawn(web::serve(http, daemon.clone()));
+    let watched = daemon.clone();
+    host.spawn(async move {
+        let mut was_healthy = false;
+        loop {
+            if watched.service().is_healthy() != was_healthy {
+                was_healthy = !was_healthy;
+                let status = if was_healthy { ServingStatus::Serving } else { ServingStatus::NotServing };
+                health.set_service_status("", status).await;
+            }
+            tokio::time::sleep(CHORE_TIME).await;
+        }
+    });
+    start_thread(&mut host, "cycles", |daemon| {
+        while !daemon.service().is_stopping() {
+            daemon.step();
+            daemon.service().wait_for_wake(daemon.service().clock.tick());
+        }
+    })?;
+    start_thread(&mut host, "chores", |daemon| daemon.service().do_chores())?;
+
+    let addresses = settings.state.join(Addresses::FILE);
+    if let Err(error) = output::write_json(&addresses, &bound) {
+        tracing::warn!(%error, "client commands will need --api");
+    }
+    let (side, version, real_clock) =
+        (settings.side.name(), env!("CARGO_PKG_VERSION"), service.clock.is_real());
+    tracing::info!(
+        side,
+        version,
+        api = bound.api,
+        http = bound.http,
+        exchange = bound.exchange,
+        real_clock,
+        "started"
+    );
+
+    // A daemon that has lost one of its parts exits, so that its supervisor starts it afresh.
+    let is_asked = tokio::select! {
+        _ = terminate.recv() => true,
+        _ = interrupt.recv() => true,
+        _ = host.servers.join_next() => false,
+    };
+    service.stopping.store(true, Ordering::Relaxed);
+    service.wake();
+    host.stop.send_replace(true);
+    let _ =
+        tokio::time::timeout(STOP_TIME, async { while host.servers.join_next().await.is_some() {} }).await;
+    let _ = std::fs::remove_file(addresses);
+    tracing::info!("stopped");
+    if is_asked {
+        Ok(Exit::Done)
+    } else {
+        Err(Failure::other("a part of the daemon ended unasked; see the log"))
+    }
+}
+
+fn start_thread(host: &mut Host, name: &str, work: fn(&dyn Daemon)) -> std::io::Result<()> {
+    let (daemon, (alive, ended)) = (host.daemon.clone(), tokio::sync::oneshot::channel::<()>());
+    thread::Builder::new().name(name.into()).stack_size(8 << 20).spawn(move || {
+        let _alive = alive;
+        work(&*daemon);
+    })?;
+    host.servers.spawn(async move { drop(ended.await) });
+    Ok(())
+}
+
+async fn bind(setting: &str, address: &str) -> Result<TcpListener, Failure> {
+    let listener = TcpListener::bind(address).await;
+    listener.map_err(|error| Failure::other(format!("--{setting}: cannot listen on {address}: {error}")))
+}
+
+impl Service {
+    fn do_chores(&self) {
+        let (mut drop_folder, mut keys_checked) = (DropFolder::default(), Instant::now());
+        let mut pruned_in: Option<Timestamp> = None;
+        while !self.is_stopping() {
+            let now = self.clock.now();
+            drop_folder.poll(self);
+            self.check_feeds();
+            self.alarms.standing(now);
+            if keys_checked.elapsed() >= KEY_CHECK_TIME {
+                keys_checked = Instant::now();
+                self.check_keys();
+                self.check_store();
+            }
+            let cycle = self.agreement.cycle_start(now);
+            if pruned_in.replace(cycle) != Some(cycle) {
+                // With nothing to drop it writes nothing, and so says nothing of whether the disk is full.
+                self.read(|store| {
+                    store.prune(shifted(now, -i64::from(self.settings.retention_days) * 86_400))
+                });
+                DropFolder::prune(self);
+            }
+            thread::sleep(CHORE_TIME);
+        }
+    }
+
+    fn check_store(&self) {
+        let kept: Vec<String> =
+            self.store.kept_aside().iter().map(|path| path.display().to_string()).collect();
+        let cause = (!kept.is_empty()).then(|| format!("a damaged database is kept as {}", kept.join(", ")));
+        self.set_alarm(Alarm::StoreDamaged, cause);
+    }
+}
+
+pub(super) fn start_logging(format: Option<LogFormat>) {
+    let is_terminal = std::io::stderr().is_terminal();
+    let filter = EnvFilter::try_from_env("HEADROOM_LOG").unwrap_or_else(|_| EnvFilter::new("info"));
+    // A log that cannot be written, as on a full disk, must not stop the daemon.
+    let log = tracing_subscriber::fmt()
+        .with_env_filter(filter)
+        .with_writer(std::io::stderr)
+        .log_internal_errors(false);
+    let log = log.with_target(false).with_ansi(is_terminal);
+    let _ = match format.unwrap_or(if is_terminal { LogFormat::Text } else { LogFormat::Json }) {
+        LogFormat::Text => log.try_init(),
+        LogFormat::Json => log.json().flatten_event(true).try_init(),
+    };
+}
