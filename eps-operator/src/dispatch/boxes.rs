@@ -101,11 +101,13 @@ impl Boxes {
             .map(|period| (0..inputs.grid.farms.len()).map(|farm| spans(farm, period)).collect())
             .collect();
         let total = |farms: &[Spans], island: usize| {
-            let at_home = farms.iter().zip(&inputs.grid.farms).filter(|(_, farm)| island_of_bus[farm.bus] == island);
+            let at_home =
+                farms.iter().zip(&inputs.grid.farms).filter(|(_, farm)| island_of_bus[farm.bus] == island);
             let parts: Vec<&Spans> = at_home.map(|(spans, _)| spans).collect();
             Spans::sum(if parts.is_empty() { 0 } else { count }, parts)
         };
-        let islands = farms.iter().map(|farms| (0..islands).map(|island| total(farms, island)).collect()).collect();
+        let islands =
+            farms.iter().map(|farms| (0..islands).map(|island| total(farms, island)).collect()).collect();
         Self { count, farms, islands }
     }
 
@@ -131,7 +133,9 @@ impl Boxes {
         for (spans, &factor) in self.farms[period].iter().zip(factors) {
             add_scaled(&mut sums, factor, spans.ends(factor));
         }
-        let greater = |best: (f64, _), (index, &sum): (usize, &f64)| if sum > best.0 { (sum, Some(index)) } else { best };
+        let greater = |best: (f64, _), (index, &sum): (usize, &f64)| {
+            if sum > best.0 { (sum, Some(index)) } else { best }
+        };
         sums.iter().enumerate().fold((0.0, None), greater)
     }
 

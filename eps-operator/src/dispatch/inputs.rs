@@ -139,7 +139,8 @@ impl Penalties {
 
     pub(crate) fn are_in_order(&self) -> bool {
         let Self { reserve, curtailment, overload, shedding, ramp, least_output, gas_bound } = *self;
-        [0.0, reserve, curtailment, overload, shedding, ramp, least_output, gas_bound, f64::MAX].is_sorted_by(|a, b| a < b)
+        [0.0, reserve, curtailment, overload, shedding, ramp, least_output, gas_bound, 1e12]
+            .is_sorted_by(|a, b| a < b)
     }
 }
 
@@ -201,33 +202,49 @@ impl Inputs {
         let set_fits = paths.iter().chain([radius_mw]).all(|table| is_table(table, farms))
             && radius_mw.iter().flatten().all(|&mw| mw >= 0.0);
         need(paths.is_empty() || set_fits, "uncertainty", "an error and a radius for each farm and period")?;
-        let starts_fit = self.start_mw.len() == grid.units.len() && self.start_mw.iter().flatten().all(|mw| mw.is_finite());
+        let starts_fit = self.start_mw.len() == grid.units.len()
+            && self.start_mw.iter().flatten().all(|mw| mw.is_finite());
         need(starts_fit, "start_mw", "a number or nothing for each unit")?;
         need(self.settings.penalties.are_in_order(), "penalties", "prices that rise in order")?;
         for line in &grid.lines {
             let rated = line.limit_mw.into_iter().chain(line.emergency_mw).all(is_amount);
-            need(line.from.max(line.to) < buses && rated, &line.id, "buses of the grid, and ratings of 0 or more")?;
+            need(
+                line.from.max(line.to) < buses && rated,
+                &line.id,
+                "buses of the grid, and ratings of 0 or more",
+            )?;
         }
         for line in &grid.dc_lines {
             let sound = line.from.max(line.to) < buses && is_range(line.min_mw, line.max_mw);
-            need(sound && line.cost.is_well_formed(), &line.id, "buses of the grid, a range of flows and a cost")?;
+            need(
+                sound && line.cost.is_well_formed(),
+                &line.id,
+                "buses of the grid, a range of flows and a cost",
+            )?;
         }
         for unit in &grid.units {
             let sound = unit.bus < buses && is_range(unit.min_mw, unit.max_mw) && unit.cost.is_well_formed();
             need(sound, &unit.id, "a bus of the grid, a range of outputs and a cost")?;
             let amounts = [unit.up_price, unit.down_price, unit.regulation_price].map(Some);
-            let mut amounts = amounts.into_iter().chain([unit.ramp_up_mw_per_min, unit.ramp_down_mw_per_min]).flatten();
+            let mut amounts =
+                amounts.into_iter().chain([unit.ramp_up_mw_per_min, unit.ramp_down_mw_per_min]).flatten();
             need(amounts.all(is_amount), &unit.id, "ramp rates and reserve prices of 0 or more")?;
         }
         for farm in &grid.farms {
-            need(farm.bus < buses && is_amount(farm.capacity_mw), &farm.id, "a bus of the grid, and a capacity")?;
+            need(
+                farm.bus < buses && is_amount(farm.capacity_mw),
+                &farm.id,
+                "a bus of the grid, and a capacity",
+            )?;
         }
         for (index, bounds) in self.gas_bounds.iter().enumerate() {
             let named_once = grid.units.iter().filter(|unit| unit.id == bounds.id).count() == 1
                 && self.gas_bounds[..index].iter().all(|earlier| earlier.id != bounds.id);
             need(named_once, &bounds.id, "to be one unit of the grid, with one set of gas bounds")?;
-            let complete = is_series(&bounds.min_mw) && is_series(&bounds.max_mw) && bounds.source.len() == periods;
-            let ordered = bounds.min_mw.iter().zip(&bounds.max_mw).all(|(&min, &max)| 0.0 <= min && min <= max);
+            let complete =
+                is_series(&bounds.min_mw) && is_series(&bounds.max_mw) && bounds.source.len() == periods;
+            let ordered =
+                bounds.min_mw.iter().zip(&bounds.max_mw).all(|(&min, &max)| 0.0 <= min && min <= max);
             need(complete && ordered, &bounds.id, "gas bounds with 0 <= min_mw <= max_mw in each period")?;
         }
         Ok(())

@@ -50,7 +50,13 @@ pub fn regulate(inputs: &Inputs, dispatch: &Dispatch, shortfall_mw: &ErrorPath) 
         output_mw.push(output.collect());
     }
     let total = |islands: &[Vec<f64>], each: fn(f64) -> f64| {
-        (0..periods).map(|period| super::model::tidy(islands.iter().map(|mw| each(mw[period])).sum())).collect()
+        (0..periods)
+            .map(|period| super::model::tidy(islands.iter().map(|mw| each(mw[period])).sum()))
+            .collect()
     };
-    Ok(Regulated { output_mw, beyond_reserve_mw: total(&unreserved_mw, f64::abs), unmet_mw: total(&left_mw, |mw| mw) })
+    Ok(Regulated {
+        output_mw,
+        beyond_reserve_mw: total(&unreserved_mw, f64::abs),
+        unmet_mw: total(&left_mw, |mw| mw),
+    })
 }

@@ -36,9 +36,11 @@ impl Cost {
     /// The price of one more MWh at an output.
     pub fn marginal(&self, mw: f64) -> f64 {
         match self {
-            Self::Polynomial(factors) => {
-                factors.iter().enumerate().skip(1).rfold(0.0, |sum, (power, factor)| sum * mw + power as f64 * factor)
-            }
+            Self::Polynomial(factors) => factors
+                .iter()
+                .enumerate()
+                .skip(1)
+                .rfold(0.0, |sum, (power, factor)| sum * mw + power as f64 * factor),
             Self::Piecewise(points) => piece(points, mw).1,
         }
     }

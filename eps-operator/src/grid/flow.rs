@@ -55,7 +55,8 @@ impl PowerFlow {
                 }
             }
         }
-        let factors = SparseColMat::try_new_from_triplets(island.len(), island.len(), &entries).ok()?.sp_lu().ok()?;
+        let factors =
+            SparseColMat::try_new_from_triplets(island.len(), island.len(), &entries).ok()?.sp_lu().ok()?;
         let mut flow = Self { island, references, branches, factors, circulating_mw: Vec::new() };
         flow.circulating_mw = flow.circulation(grid);
         flow.balances().then_some(flow)

@@ -21,13 +21,16 @@ impl History {
     pub fn synthetic(farms: &[Farm], seed: u64, steps: usize, period_s: f64) -> Self {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         let mut normal = || -> f64 { StandardNormal.sample(&mut random) };
-        let [weather_kept, trend_kept] = [WEATHER_MEMORY_S, TREND_MEMORY_S].map(|memory| (-period_s / memory).exp());
+        let [weather_kept, trend_kept] =
+            [WEATHER_MEMORY_S, TREND_MEMORY_S].map(|memory| (-period_s / memory).exp());
         let push = (1.0 - weather_kept * weather_kept).sqrt() * (1.0 - trend_kept);
         let mut states = vec![(0.0_f64, 0.0); farms.len()];
         let mut history = Self::new(farms.len());
         for _ in 0..steps {
             let outputs = farms.iter().zip(&states);
-            history.push(outputs.map(|(farm, state)| (farm.capacity_mw / (1.0 + (-STEEPNESS * state.0).exp()), None)));
+            history.push(
+                outputs.map(|(farm, state)| (farm.capacity_mw / (1.0 + (-STEEPNESS * state.0).exp()), None)),
+            );
             let common = COMMON_VARIANCE.sqrt() * normal();
             for (weather, trend) in &mut states {
                 *trend = trend_kept * *trend + push * (common + (1.0 - COMMON_VARIANCE).sqrt() * normal());

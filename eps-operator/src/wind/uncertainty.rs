@@ -80,7 +80,10 @@ impl Uncertainty {
         let part = |farm: &Farm| farm.capacity_mw / capacity_mw.max(f64::MIN_POSITIVE);
         Self {
             paths: starts.iter().map(|&start| history.error_path(start, periods)).collect(),
-            radius_mw: farms.iter().map(|farm| radius_mw.iter().map(|mw| mw * part(farm)).collect()).collect(),
+            radius_mw: farms
+                .iter()
+                .map(|farm| radius_mw.iter().map(|mw| mw * part(farm)).collect())
+                .collect(),
             calibration,
         }
     }
@@ -96,19 +99,26 @@ fn calibrate(
 ) -> (Vec<f64>, Calibration) {
     let totals = |starts: &[usize]| {
         let mut totals = vec![0.0; starts.len() * periods];
-        starts.iter().zip(totals.chunks_mut(periods)).for_each(|(&start, mw)| history.total_shortfall(start, mw));
+        starts
+            .iter()
+            .zip(totals.chunks_mut(periods))
+            .for_each(|(&start, mw)| history.total_shortfall(start, mw));
         totals
     };
     let paths = totals(path_starts);
     let stretches: Vec<Vec<f64>> = held_out.iter().map(|starts| totals(starts)).collect();
     let windows: usize = held_out.iter().map(Vec::len).sum();
-    let in_period = |totals: &[f64], period: usize| totals[period..].iter().step_by(periods).copied().collect::<Vec<_>>();
+    let in_period =
+        |totals: &[f64], period: usize| totals[period..].iter().step_by(periods).copied().collect::<Vec<_>>();
     let envelope: Vec<(f64, f64)> = (0..periods)
-        .map(|period| in_period(&paths, period).iter().fold((f64::MAX, f64::MIN), |e, &mw| (e.0.min(mw), e.1.max(mw))))
+        .map(|period| {
+            in_period(&paths, period).iter().fold((f64::MAX, f64::MIN), |e, &mw| (e.0.min(mw), e.1.max(mw)))
+        })
         .collect();
     let spread_mw: Vec<f64> = (0..periods)
         .map(|period| {
-            let squares: f64 = stretches.iter().flat_map(|totals| in_period(totals, period)).map(|mw| mw * mw).sum();
+            let squares: f64 =
+                stretches.iter().flat_map(|totals| in_period(totals, period)).map(|mw| mw * mw).sum();
             (squares / windows as f64).sqrt().max(f64::EPSILON)
         })
         .collect();

@@ -15,11 +15,17 @@ pub(super) fn dc_lines(problem: &Problem, layout: &mut Layout, program: &mut lp:
             let forced_mw = 0.0_f64.clamp(line.min_mw, line.max_mw);
             let what = (Relief::LeastOutput, Item::DcLine(index), period);
             flow.push((mw, 1.0));
-            flow.extend(layout.slacks.add(problem, program, what, forced_mw.abs()).map(|col| (col, -forced_mw.signum())));
+            flow.extend(
+                layout
+                    .slacks
+                    .add(problem, program, what, forced_mw.abs())
+                    .map(|col| (col, -forced_mw.signum())),
+            );
         }
         let now = &mut layout.periods[period];
         for &(col, factor) in &flow {
-            now.injections.extend([(line.from, col, -factor), (line.to, col, factor * (1.0 - line.loss_ratio))]);
+            now.injections
+                .extend([(line.from, col, -factor), (line.to, col, factor * (1.0 - line.loss_ratio))]);
         }
         now.dc_lines.push(flow);
     }
@@ -56,7 +62,8 @@ pub(super) fn islands(problem: &Problem, layout: &mut Layout, program: &mut lp::
     let mut balances = vec![(0.0, Terms::new()); problem.flow.islands()];
     fixed_mw.iter().enumerate().for_each(|(bus, mw)| balances[island[bus]].0 -= mw);
     now.injections.iter().for_each(|&(bus, col, factor)| balances[island[bus]].1.push((col, factor)));
-    now.balances = balances.into_iter().map(|(needed_mw, terms)| program.row(needed_mw..=needed_mw, terms)).collect();
+    now.balances =
+        balances.into_iter().map(|(needed_mw, terms)| program.row(needed_mw..=needed_mw, terms)).collect();
     now.fixed_flow_mw = problem.flow.flows(fixed_mw.clone());
     add_scaled(&mut now.fixed_flow_mw, 1.0, &problem.flow.circulating_mw);
     now.fixed_mw = fixed_mw;

@@ -26,8 +26,12 @@ pub(super) struct Curve {
 pub(super) fn price(program: &mut lp::Model, mw: Col, cost: &Cost, (low, high): (f64, f64)) -> Option<Curve> {
     let inner: Vec<f64> = match cost {
         _ if high - low < RESOLUTION_MW => Vec::new(),
-        Cost::Piecewise(points) => points.iter().map(|point| point.0).filter(|&mw| low < mw && mw < high).collect(),
-        _ if cost.is_curved() => (1..CHORDS).map(|end| low + (high - low) * end as f64 / CHORDS as f64).collect(),
+        Cost::Piecewise(points) => {
+            points.iter().map(|point| point.0).filter(|&mw| low < mw && mw < high).collect()
+        }
+        _ if cost.is_curved() => {
+            (1..CHORDS).map(|end| low + (high - low) * end as f64 / CHORDS as f64).collect()
+        }
         _ => Vec::new(),
     };
     if inner.is_empty() {
@@ -35,7 +39,8 @@ pub(super) fn price(program: &mut lp::Model, mw: Col, cost: &Cost, (low, high): 
         return None;
     }
     let ends_mw: Vec<f64> = [low].into_iter().chain(inner).chain([high]).collect();
-    let chords: Vec<Col> = ends_mw.windows(2).map(|ends| program.col(slope(cost, ends), 0.0..=ends[1] - ends[0])).collect();
+    let chords: Vec<Col> =
+        ends_mw.windows(2).map(|ends| program.col(slope(cost, ends), 0.0..=ends[1] - ends[0])).collect();
     let link = program.row(-low..=-low, chords.iter().map(|&chord| (chord, 1.0)).chain([(mw, -1.0)]));
     cost.is_curved().then(|| Curve { cost: cost.clone(), mw, link, chords, ends_mw })
 }
@@ -45,7 +50,12 @@ fn slope(cost: &Cost, ends: &[f64]) -> f64 {
 }
 
 /// Moves the chords of the curves that are furthest out, unless the optimum is proved. True if any moved.
-pub(super) fn refine(curves: &mut [Curve], tolerance: f64, program: &mut lp::Model, solution: &Solution) -> bool {
+pub(super) fn refine(
+    curves: &mut [Curve],
+    tolerance: f64,
+    program: &mut lp::Model,
+    solution: &Solution,
+) -> bool {
     let gains: Vec<(f64, f64)> = curves.iter().map(|curve| curve.gain(solution)).collect();
     let allowed = tolerance * curves.iter().map(|curve| curve.cost.at(solution[curve.mw]).abs()).sum::<f64>();
     let allowed = allowed.min(tolerance * solution.cost.abs().max(allowed));
@@ -82,7 +92,8 @@ impl Curve {
             }
         }
         let is_outer = |mw: f64| mw == low || mw == high;
-        let is_wanted = |mw: f64| is_outer(mw) || [best_mw, now_mw].iter().any(|kept| (kept - mw).abs() <= RESOLUTION_MW);
+        let is_wanted =
+            |mw: f64| is_outer(mw) || [best_mw, now_mw].iter().any(|kept| (kept - mw).abs() <= RESOLUTION_MW);
         let distance = |mw: f64| if is_wanted(mw) { 0.0 } else { (mw - middle).abs() };
         ends.sort_by(|&a, &b| distance(a).total_cmp(&distance(b)));
         ends.truncate(CHORDS + 1);

@@ -16,8 +16,14 @@ pub(super) struct Uncertain<'a> {
 }
 
 /// Keeps the sum of the certain and the uncertain terms within a limit all over the set.
-pub(super) fn for_every_box(program: &mut lp::Model, certain: Terms, uncertain: &[Uncertain], limit: f64) -> Vec<Row> {
-    let parts: Vec<(Col, Col)> = uncertain.iter().map(|term| split(program, &term.terms, term.constant, [0.0; 2])).collect();
+pub(super) fn for_every_box(
+    program: &mut lp::Model,
+    certain: Terms,
+    uncertain: &[Uncertain],
+    limit: f64,
+) -> Vec<Row> {
+    let parts: Vec<(Col, Col)> =
+        uncertain.iter().map(|term| split(program, &term.terms, term.constant, [0.0; 2])).collect();
     let boxes = uncertain.first().map_or(0, |term| term.spans.high_mw.len());
     (0..boxes)
         .map(|index| {

@@ -34,7 +34,10 @@ impl Flows {
         let (mut mw, mut response) = (Vec::new(), Vec::new());
         for period in &layout.periods {
             let mut injections = period.fixed_mw.clone();
-            period.injections.iter().for_each(|&(bus, col, factor)| injections[bus] += factor * solution[col]);
+            period
+                .injections
+                .iter()
+                .for_each(|&(bus, col, factor)| injections[bus] += factor * solution[col]);
             let mut flows = problem.flow.flows(injections);
             add_scaled(&mut flows, 1.0, &problem.flow.circulating_mw);
             mw.push(flows);

@@ -50,7 +50,12 @@ type CutKey = (usize, Option<usize>, usize, Side, Vec<u64>);
 
 impl Cut {
     /// The cut at the worst corner, if a line carries more than it may there.
-    pub fn at_worst(problem: &Problem, flows: &Flows, at: (Watched, usize, Side), allowed_mw: f64) -> Option<(Self, f64)> {
+    pub fn at_worst(
+        problem: &Problem,
+        flows: &Flows,
+        at: (Watched, usize, Side),
+        allowed_mw: f64,
+    ) -> Option<(Self, f64)> {
         let (watched, period, side) = at;
         let margin_mw = allowed_mw + TOLERANCE_MW - flows.base_mw(watched, period, side);
         let factors = flows.per_shortfall(problem, watched, period, side);
@@ -60,8 +65,12 @@ impl Cut {
         let (swing_mw, worst) = problem.boxes.worst(period, &factors);
         let excess_mw = swing_mw - margin_mw;
         (excess_mw > 0.0).then(|| {
-            let shortfall_mw = worst.map_or(Vec::new(), |index| problem.boxes.corner(period, index, &factors));
-            (Self { watched, period, side, shortfall_mw, severity: excess_mw / allowed_mw.max(1.0) }, excess_mw)
+            let shortfall_mw =
+                worst.map_or(Vec::new(), |index| problem.boxes.corner(period, index, &factors));
+            (
+                Self { watched, period, side, shortfall_mw, severity: excess_mw / allowed_mw.max(1.0) },
+                excess_mw,
+            )
         })
     }
 
@@ -77,7 +86,8 @@ pub(super) fn broken(problem: &Problem, layout: &Layout, flows: &Flows, solution
     for (line, data) in problem.inputs.grid.lines.iter().enumerate().filter(|(_, line)| line.in_service) {
         let Some(limit_mw) = data.limit_mw else { continue };
         for period in 0..layout.periods.len() {
-            let allowed_mw = limit_mw + layout.slacks.shared_mw((Relief::Overload, Item::Line(line), period), solution);
+            let allowed_mw =
+                limit_mw + layout.slacks.shared_mw((Relief::Overload, Item::Line(line), period), solution);
             for side in Side::BOTH {
                 let at = (Watched { line, outage: None }, period, side);
                 cuts.extend(Cut::at_worst(problem, flows, at, allowed_mw).map(|(cut, _)| cut));
@@ -93,7 +103,8 @@ pub(super) fn most_severe(layout: &Layout, mut cuts: Vec<Cut>) -> Vec<Cut> {
     cuts.sort_by(|a, b| b.severity.total_cmp(&a.severity));
     let mut new_lines = vec![0; layout.periods.len()];
     cuts.retain(|cut| {
-        let is_tracked = cut.watched.parts().all(|(line, _)| layout.lines.tracked.contains_key(&(line, cut.period)));
+        let is_tracked =
+            cut.watched.parts().all(|(line, _)| layout.lines.tracked.contains_key(&(line, cut.period)));
         new_lines[cut.period] += usize::from(!is_tracked);
         is_tracked || new_lines[cut.period] <= CUTS_PER_PERIOD
     });
@@ -116,10 +127,15 @@ pub(super) fn add(problem: &Problem, layout: &mut Layout, program: &mut lp::Mode
         certain.push((tracked.mw, side.sign() * weight));
         response.extend(tracked.response.map(|col| (col, side.sign() * weight)));
     }
-    let farms = (0..cut.shortfall_mw.len()).filter_map(|farm| Some((farm, side.sign() * problem.farm_factor(watched, farm)?)));
+    let farms = (0..cut.shortfall_mw.len())
+        .filter_map(|farm| Some((farm, side.sign() * problem.farm_factor(watched, farm)?)));
     let rows = if problem.inputs.settings.formulation == Formulation::Dual && !cut.shortfall_mw.is_empty() {
         let spans = &problem.boxes.farms[period];
-        let term = |(farm, own): (usize, f64)| dual::Uncertain { terms: response.clone(), constant: -own, spans: &spans[farm] };
+        let term = |(farm, own): (usize, f64)| dual::Uncertain {
+            terms: response.clone(),
+            constant: -own,
+            spans: &spans[farm],
+        };
         dual::for_every_box(program, certain, &farms.map(term).collect::<Vec<_>>(), limit_mw)
     } else {
         let (total_mw, own_mw) = farms.fold((0.0, 0.0), |(total, flow), (farm, own)| {
@@ -131,7 +147,13 @@ pub(super) fn add(problem: &Problem, layout: &mut Layout, program: &mut lp::Mode
     layout.lines.stated.insert(cut.key());
 }
 
-fn track(problem: &Problem, layout: &mut Layout, program: &mut lp::Model, line: usize, period: usize) -> Tracked {
+fn track(
+    problem: &Problem,
+    layout: &mut Layout,
+    program: &mut lp::Model,
+    line: usize,
+    period: usize,
+) -> Tracked {
     let (now, rows) = (&layout.periods[period], &mut layout.lines);
     *rows.tracked.entry((line, period)).or_insert_with(|| {
         let factors = rows.factors.entry(line).or_insert_with(|| problem.flow.distribution_factors(line));

@@ -139,7 +139,8 @@ impl<'a> Model<'a> {
         tracing::debug!(ramps = ramp_cuts.len(), lines = line_cuts.len(), "limits broken");
         ramp_cuts.iter().for_each(|cut| ramps::add(problem, layout, program, cut));
         line_cuts.iter().for_each(|cut| lines::add(problem, layout, program, cut));
-        let refined = curves::refine(&mut layout.curves, problem.inputs.settings.cost_tolerance, program, solution);
+        let refined =
+            curves::refine(&mut layout.curves, problem.inputs.settings.cost_tolerance, program, solution);
         let changed = refined || !ramp_cuts.is_empty() || !line_cuts.is_empty();
         self.ramp_cuts.extend(ramp_cuts);
         self.line_cuts.extend(line_cuts);
@@ -157,7 +158,9 @@ impl<'a> Problem<'a> {
         inputs.validate()?;
         let grid = &inputs.grid;
         let flow = PowerFlow::new(grid).ok_or_else(|| {
-            Error::BadInput("the lines' reactances cancel each other, so their flows are not determined".into())
+            Error::BadInput(
+                "the lines' reactances cancel each other, so their flows are not determined".into(),
+            )
         })?;
         let mut farm_factors = vec![Vec::with_capacity(grid.farms.len()); grid.lines.len()];
         for farm in &grid.farms {
@@ -182,7 +185,8 @@ impl<'a> Problem<'a> {
 impl Layout {
     fn new(problem: &Problem, limits: Limits, program: &mut lp::Model) -> Self {
         let slacks = Slacks { limits, all: Vec::new(), shared: BTreeMap::new() };
-        let mut layout = Self { periods: Vec::new(), slacks, curves: Vec::new(), lines: lines::Rows::default() };
+        let mut layout =
+            Self { periods: Vec::new(), slacks, curves: Vec::new(), lines: lines::Rows::default() };
         for period in 0..problem.inputs.periods() {
             layout.periods.push(Period::default());
             units::outputs(problem, &mut layout, program, period);
@@ -198,7 +202,13 @@ impl Layout {
 
 impl Slacks {
     /// A new column by which an item gives way, by `most_mw` at the most.
-    fn add(&mut self, problem: &Problem, program: &mut lp::Model, what: (Relief, Item, usize), most_mw: f64) -> Option<Col> {
+    fn add(
+        &mut self,
+        problem: &Problem,
+        program: &mut lp::Model,
+        what: (Relief, Item, usize),
+        most_mw: f64,
+    ) -> Option<Col> {
         (self.limits == Limits::Elastic && most_mw > 0.0).then(|| {
             let col = program.col(problem.inputs.settings.penalties.price(what.0), 0.0..=most_mw);
             self.all.push((what, col));
@@ -207,7 +217,12 @@ impl Slacks {
     }
 
     /// The one column by which all rows of a limit give way, so that only the worst of them is paid for.
-    fn shared(&mut self, problem: &Problem, program: &mut lp::Model, what: (Relief, Item, usize)) -> Option<Col> {
+    fn shared(
+        &mut self,
+        problem: &Problem,
+        program: &mut lp::Model,
+        what: (Relief, Item, usize),
+    ) -> Option<Col> {
         if let Some(&col) = self.shared.get(&what) {
             return Some(col);
         }

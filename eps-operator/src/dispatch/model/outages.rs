@@ -41,10 +41,16 @@ impl Reach {
             let factors = flows.per_shortfall(problem, watched, period, side);
             flows.base_mw(watched, period, side) + problem.boxes.worst(period, &factors).0
         };
-        let mw: Vec<[f64; 2]> = (0..allowed_mw.len()).map(|period| Side::BOTH.map(|side| reach(period, side))).collect();
+        let mw: Vec<[f64; 2]> =
+            (0..allowed_mw.len()).map(|period| Side::BOTH.map(|side| reach(period, side))).collect();
         let margins = mw.iter().zip(&allowed_mw).map(|(mw, allowed)| allowed - mw[0].max(mw[1]));
         let least_margin_mw = margins.fold(f64::INFINITY, f64::min);
-        Self { greatest_mw: mw.iter().flatten().copied().fold(0.0, f64::max), least_margin_mw, mw, allowed_mw }
+        Self {
+            greatest_mw: mw.iter().flatten().copied().fold(0.0, f64::max),
+            least_margin_mw,
+            mw,
+            allowed_mw,
+        }
     }
 }
 
@@ -53,12 +59,19 @@ pub(super) fn broken(problem: &Problem, layout: &Layout, flows: &Flows, solution
     let lines = &problem.inputs.grid.lines;
     let reach_of = |line: usize| {
         let rating_mw = lines[line].emergency_mw.filter(|_| lines[line].in_service).unwrap_or(f64::INFINITY);
-        let given_mw = |period| layout.slacks.shared_mw((Relief::OutageOverload, Item::Line(line), period), solution);
-        Reach::new(problem, flows, line, (0..layout.periods.len()).map(|period| rating_mw + given_mw(period)).collect())
+        let given_mw =
+            |period| layout.slacks.shared_mw((Relief::OutageOverload, Item::Line(line), period), solution);
+        Reach::new(
+            problem,
+            flows,
+            line,
+            (0..layout.periods.len()).map(|period| rating_mw + given_mw(period)).collect(),
+        )
     };
     let reaches: Vec<Reach> = (0..lines.len()).into_par_iter().map(reach_of).collect();
     let tripped = (0..lines.len()).into_par_iter().filter(|&line| lines[line].in_service);
-    let mut suspects: Vec<Suspect> = tripped.flat_map_iter(|line| suspects(problem, &reaches, line)).collect();
+    let mut suspects: Vec<Suspect> =
+        tripped.flat_map_iter(|line| suspects(problem, &reaches, line)).collect();
 
     let limit = |suspect: &Suspect| (suspect.watched.line, suspect.period, suspect.side);
     suspects.par_sort_by(|a, b| limit(a).cmp(&limit(b)).then(b.bound_mw.total_cmp(&a.bound_mw)));
@@ -69,7 +82,12 @@ pub(super) fn broken(problem: &Problem, layout: &Layout, flows: &Flows, solution
             if bound_mw <= worst_mw {
                 break;
             }
-            let cut = Cut::at_worst(problem, flows, (watched, period, side), reaches[watched.line].allowed_mw[period]);
+            let cut = Cut::at_worst(
+                problem,
+                flows,
+                (watched, period, side),
+                reaches[watched.line].allowed_mw[period],
+            );
             worst = cut.filter(|cut| cut.1 > worst_mw).or(worst);
         }
         worst.map(|worst| worst.0)
@@ -87,10 +105,16 @@ fn suspects(problem: &Problem, reaches: &[Reach], tripped: usize) -> Vec<Suspect
         let factor = if factor.abs() < NEGLIGIBLE_FACTOR { 0.0 } else { factor };
         for (period, side) in (0..reach.mw.len()).flat_map(|period| Side::BOTH.map(|side| (period, side))) {
             let lost_side = if factor * side.sign() > 0.0 { Side::Up } else { Side::Down };
-            let most_mw = reach.mw[period][side as usize] + factor.abs() * lost.mw[period][lost_side as usize];
+            let most_mw =
+                reach.mw[period][side as usize] + factor.abs() * lost.mw[period][lost_side as usize];
             let bound_mw = most_mw - reach.allowed_mw[period] - TOLERANCE_MW;
             if bound_mw > 0.0 {
-                suspects.push(Suspect { watched: Watched { line, outage: Some((tripped, factor)) }, period, side, bound_mw });
+                suspects.push(Suspect {
+                    watched: Watched { line, outage: Some((tripped, factor)) },
+                    period,
+                    side,
+                    bound_mw,
+                });
             }
         }
     }

@@ -18,7 +18,8 @@ pub(super) struct Cut {
 /// The most by which a unit's output may change into a period, unless that cannot bind.
 fn limit_mw(problem: &Problem, unit: usize, period: usize, side: Side) -> Option<f64> {
     let (inputs, data) = (problem.inputs, &problem.inputs.grid.units[unit]);
-    let rate = [data.ramp_up_mw_per_min, data.ramp_down_mw_per_min][side as usize].filter(|_| data.in_service)?;
+    let rate =
+        [data.ramp_up_mw_per_min, data.ramp_down_mw_per_min][side as usize].filter(|_| data.in_service)?;
     // The start is a constant, so it moves to this side of the row.
     let start_mw = if period == 0 { inputs.start_mw[unit]? } else { 0.0 };
     Some(rate * inputs.period_s / 60.0 + side.sign() * start_mw)
@@ -72,8 +73,9 @@ pub(super) fn add(problem: &Problem, layout: &mut Layout, program: &mut lp::Mode
 pub(super) fn broken(problem: &Problem, layout: &Layout, solution: &Solution) -> Vec<Cut> {
     let mut cuts = Vec::new();
     for (period, side) in (0..layout.periods.len()).flat_map(|period| Side::BOTH.map(|side| (period, side))) {
-        let corners: Vec<_> =
-            (0..problem.flow.islands()).map(|island| problem.boxes.ramp_corners(island, period, side)).collect();
+        let corners: Vec<_> = (0..problem.flow.islands())
+            .map(|island| problem.boxes.ramp_corners(island, period, side))
+            .collect();
         for unit in 0..problem.ranges.len() {
             let Some(limit_mw) = limit_mw(problem, unit, period, side) else { continue };
             let decided = |period: usize| {
@@ -83,15 +85,18 @@ pub(super) fn broken(problem: &Problem, layout: &Layout, solution: &Solution) ->
             let (before_mw, before_share) = period.checked_sub(1).map_or((0.0, 0.0), decided);
             let (now_mw, now_share) = decided(period);
             let given_mw = |relief, item| layout.slacks.shared_mw((relief, item, period), solution);
-            let excess_mw = side.sign() * (now_mw - before_mw) - limit_mw - given_mw(Relief::Ramp, Item::Unit(unit));
+            let excess_mw =
+                side.sign() * (now_mw - before_mw) - limit_mw - given_mw(Relief::Ramp, Item::Unit(unit));
             if excess_mw > TOLERANCE_MW {
                 cuts.push(Cut { unit, period, side, shortfall_mw: None });
             }
-            let regulation_mw = |corner: &(f64, f64)| side.sign() * (now_share * corner.1 - before_share * corner.0);
+            let regulation_mw =
+                |corner: &(f64, f64)| side.sign() * (now_share * corner.1 - before_share * corner.0);
             let corners = corners[problem.island_of_unit(unit)].iter();
             if let Some(worst) = corners.max_by(|a, b| regulation_mw(a).total_cmp(&regulation_mw(b)))
                 && regulation_mw(worst) > 0.0
-                && excess_mw + regulation_mw(worst) - given_mw(Relief::Reserve, Item::UnitRamp(unit)) > TOLERANCE_MW
+                && excess_mw + regulation_mw(worst) - given_mw(Relief::Reserve, Item::UnitRamp(unit))
+                    > TOLERANCE_MW
             {
                 cuts.push(Cut { unit, period, side, shortfall_mw: Some(*worst) });
             }

@@ -25,7 +25,9 @@ pub(in crate::dispatch) fn tidy(value: f64) -> f64 {
 
 pub(super) fn dispatch(problem: &Problem, layout: &Layout, solution: &Solution) -> Dispatch {
     let (inputs, grid) = (problem.inputs, &problem.inputs.grid);
-    let series = |each: &dyn Fn(usize) -> f64| (0..inputs.periods()).map(|period| tidy(each(period))).collect::<Vec<_>>();
+    let series = |each: &dyn Fn(usize) -> f64| {
+        (0..inputs.periods()).map(|period| tidy(each(period))).collect::<Vec<_>>()
+    };
     let units = units(problem, layout, solution);
     let given = given_way(problem, layout, solution);
     let farm = |index: usize| {
@@ -41,7 +43,9 @@ pub(super) fn dispatch(problem: &Problem, layout: &Layout, solution: &Solution) 
         LineFlow {
             id: grid.dc_lines[index].id.clone(),
             mw: series(&|period| value(flow(period), solution)),
-            worth: series(&|period| flow(period).first().map_or(0.0, |term| solution.reduced_cost(term.0).abs())),
+            worth: series(&|period| {
+                flow(period).first().map_or(0.0, |term| solution.reduced_cost(term.0).abs())
+            }),
         }
     };
     let dc_lines: Vec<LineFlow> = (0..grid.dc_lines.len()).map(dc_line).collect();
@@ -54,7 +58,8 @@ pub(super) fn dispatch(problem: &Problem, layout: &Layout, solution: &Solution) 
         })
         .collect();
     let costs = costs(problem, &units, &dc_lines, &reliefs);
-    let totals: Vec<Spans> = problem.boxes.farms.iter().map(|farms| Spans::sum(problem.boxes.count, farms)).collect();
+    let totals: Vec<Spans> =
+        problem.boxes.farms.iter().map(|farms| Spans::sum(problem.boxes.count, farms)).collect();
     let mut sources = inputs.gas_bounds.iter().flat_map(|bounds| &bounds.source);
     Dispatch {
         degraded: !reliefs.is_empty() || sources.any(|&source| source == BoundSource::DegradedRegion),
@@ -74,13 +79,20 @@ pub(super) fn dispatch(problem: &Problem, layout: &Layout, solution: &Solution) 
 }
 
 fn units(problem: &Problem, layout: &Layout, solution: &Solution) -> Vec<UnitDispatch> {
-    let empty = |id: &String| UnitDispatch { id: id.clone(), mw: vec![], share: vec![], up_mw: vec![], down_mw: vec![] };
+    let empty = |id: &String| UnitDispatch {
+        id: id.clone(),
+        mw: vec![],
+        share: vec![],
+        up_mw: vec![],
+        down_mw: vec![],
+    };
     let mut units: Vec<UnitDispatch> = problem.inputs.grid.units.iter().map(|unit| empty(&unit.id)).collect();
     for (period, now) in layout.periods.iter().enumerate() {
         // Where the wind is certain any shares will do, so they follow the units' ranges.
         let weight = |unit: usize| {
             let range = &problem.ranges[unit][period];
-            let by_range = if problem.regulates(unit, period) { range.ceiling_mw - range.floor_mw } else { 0.0 };
+            let by_range =
+                if problem.regulates(unit, period) { range.ceiling_mw - range.floor_mw } else { 0.0 };
             now.units[unit].share.map_or(by_range, |share| tidy(solution[share]).max(0.0))
         };
         let mut totals = vec![0.0; problem.flow.islands()];
@@ -127,11 +139,17 @@ fn name(inputs: &Inputs, item: Item) -> String {
     }
 }
 
-fn costs(problem: &Problem, units: &[UnitDispatch], dc_lines: &[LineFlow], reliefs: &[ReliefAmount]) -> Costs {
+fn costs(
+    problem: &Problem,
+    units: &[UnitDispatch],
+    dc_lines: &[LineFlow],
+    reliefs: &[ReliefAmount],
+) -> Costs {
     let (grid, periods) = (&problem.inputs.grid, problem.inputs.periods());
     let (mut costs, weight) = (Costs::default(), 1.0 / periods as f64);
     for period in 0..periods {
-        let mean_worst_mw: Vec<f64> = problem.boxes.islands[period].iter().map(|spans| spans.mean_end_mw(Side::Up)).collect();
+        let mean_worst_mw: Vec<f64> =
+            problem.boxes.islands[period].iter().map(|spans| spans.mean_end_mw(Side::Up)).collect();
         for (index, (unit, planned)) in grid.units.iter().zip(units).enumerate() {
             if problem.ranges[index][period].runs {
                 let regulation_mw = planned.share[period] * mean_worst_mw[problem.island_of_unit(index)];
@@ -151,7 +169,8 @@ fn costs(problem: &Problem, units: &[UnitDispatch], dc_lines: &[LineFlow], relie
 
 /// A bus's price is its island's, less what its load would do for each line that binds.
 fn prices(problem: &Problem, layout: &Layout, solution: &Solution) -> Vec<BusPrice> {
-    let of_islands = |now: &super::Period| problem.flow.island.iter().map(|&i| solution.dual(now.balances[i])).collect();
+    let of_islands =
+        |now: &super::Period| problem.flow.island.iter().map(|&i| solution.dual(now.balances[i])).collect();
     let mut prices: Vec<Vec<f64>> = layout.periods.iter().map(of_islands).collect();
     for (&(line, period), tracked) in &layout.lines.tracked {
         add_scaled(&mut prices[period], -solution.dual(tracked.definition), &layout.lines.factors[&line]);
@@ -161,7 +180,10 @@ fn prices(problem: &Problem, layout: &Layout, solution: &Solution) -> Vec<BusPri
         Limits::Elastic => problem.inputs.settings.penalties.price(Relief::Shedding),
     };
     (problem.inputs.grid.buses.iter().enumerate())
-        .map(|(index, bus)| BusPrice { id: bus.id.clone(), price: prices.iter().map(|now| tidy(now[index].min(cap))).collect() })
+        .map(|(index, bus)| BusPrice {
+            id: bus.id.clone(),
+            price: prices.iter().map(|now| tidy(now[index].min(cap))).collect(),
+        })
         .collect()
 }
 
@@ -185,13 +207,15 @@ fn bound_worths(problem: &Problem, layout: &Layout, solution: &Solution) -> Vec<
     let worth_of = |(index, unit): (usize, &crate::grid::Unit)| {
         let bounds = problem.inputs.gas_bounds_of(index)?.clone();
         let mut worths = Side::BOTH.map(|_| vec![0.0; layout.periods.len()]);
-        for (now, range) in layout.periods.iter().zip(&problem.ranges[index]).filter(|(_, range)| range.runs) {
+        for (now, range) in layout.periods.iter().zip(&problem.ranges[index]).filter(|(_, range)| range.runs)
+        {
             let slot = &now.units[index];
             let upper = range.gas_max.filter(|gas| gas.mw < unit.max_mw);
             let lower = range.gas_min.filter(|gas| gas.mw > unit.min_mw);
             for (side, bound) in Side::BOTH.into_iter().zip([upper, lower]) {
                 let Some(bound) = bound else { continue };
-                let of_rows: f64 = slot.limit_rows[side as usize].iter().map(|&row| -solution.dual(row)).sum();
+                let of_rows: f64 =
+                    slot.limit_rows[side as usize].iter().map(|&row| -solution.dual(row)).sum();
                 let of_column = (-side.sign() * solution.reduced_cost(slot.mw)).max(0.0);
                 worths[side as usize][bound.period] += tidy(of_rows + of_column);
             }
@@ -207,9 +231,14 @@ fn warnings(inputs: &Inputs) -> Vec<String> {
     let periods = inputs.periods();
     for (source, cause) in [
         (BoundSource::Firm, "no region covers them, so the firm bounds apply"),
-        (BoundSource::DegradedRegion, "their gas bounds come from a degraded region, which is not known to be safe"),
+        (
+            BoundSource::DegradedRegion,
+            "their gas bounds come from a degraded region, which is not known to be safe",
+        ),
     ] {
-        let count = (0..periods).filter(|&period| inputs.gas_bounds.iter().any(|gas| gas.source[period] == source)).count();
+        let count = (0..periods)
+            .filter(|&period| inputs.gas_bounds.iter().any(|gas| gas.source[period] == source))
+            .count();
         if count > 0 {
             warnings.push(format!("{count} of {periods} periods: {cause}"));
         }
@@ -226,7 +255,9 @@ fn warnings(inputs: &Inputs) -> Vec<String> {
         }
     }
     if !inputs.grid.farms.is_empty() && inputs.uncertainty.paths.is_empty() {
-        warnings.push("the wind history is shorter than one window, so the forecast is taken as certain".to_owned());
+        warnings.push(
+            "the wind history is shorter than one window, so the forecast is taken as certain".to_owned(),
+        );
     }
     warnings
 }

@@ -54,11 +54,14 @@ pub(super) fn outputs(problem: &Problem, layout: &mut Layout, program: &mut lp::
             layout.curves.extend(curves::price(program, mw, &unit.cost, span));
         }
         let gas_floor_mw = range.gas_min.map_or(0.0, |gas| gas.mw.min(range.floor_mw));
-        let below_floor: Terms = [(Relief::LeastOutput, range.floor_mw - gas_floor_mw), (Relief::GasBound, gas_floor_mw)]
-            .into_iter()
-            .filter_map(|(relief, most)| layout.slacks.add(problem, program, (relief, Item::Unit(index), period), most))
-            .map(|col| (col, 1.0))
-            .collect();
+        let below_floor: Terms =
+            [(Relief::LeastOutput, range.floor_mw - gas_floor_mw), (Relief::GasBound, gas_floor_mw)]
+                .into_iter()
+                .filter_map(|(relief, most)| {
+                    layout.slacks.add(problem, program, (relief, Item::Unit(index), period), most)
+                })
+                .map(|col| (col, 1.0))
+                .collect();
         let mut limit_rows = [Vec::new(), Vec::new()];
         if !below_floor.is_empty() {
             let terms = scaled(&below_floor, -1.0).chain([(mw, -1.0)]);
@@ -81,8 +84,10 @@ pub(super) fn shares(problem: &Problem, layout: &mut Layout, program: &mut lp::M
         let (mut shares, mut regulation_price) = (Terms::new(), Terms::new());
         for (index, unit) in units.iter().enumerate() {
             if problem.island_of_unit(index) == island && problem.regulates(index, period) {
-                let reserves: f64 =
-                    Side::BOTH.iter().map(|&side| reserve_price(unit, side) * shortfall.reserve_mw(side)).sum();
+                let reserves: f64 = Side::BOTH
+                    .iter()
+                    .map(|&side| reserve_price(unit, side) * shortfall.reserve_mw(side))
+                    .sum();
                 let cost = if is_compact { reserves + unit.regulation_price * mean_worst_mw } else { 0.0 };
                 let share = program.col(cost, 0.0..=1.0);
                 layout.periods[period].units[index].share = Some(share);
@@ -92,7 +97,8 @@ pub(super) fn shares(problem: &Problem, layout: &mut Layout, program: &mut lp::M
         }
         if shares.is_empty() {
             let missing_mw: f64 = Side::BOTH.iter().map(|&side| shortfall.reserve_mw(side)).sum();
-            let missing = layout.slacks.add(problem, program, (Relief::Reserve, Item::System, period), f64::INFINITY);
+            let missing =
+                layout.slacks.add(problem, program, (Relief::Reserve, Item::System, period), f64::INFINITY);
             shares.extend(missing.map(|col| (col, 1.0 / missing_mw)));
         }
         program.row(1.0..=1.0, shares);
@@ -106,7 +112,8 @@ pub(super) fn shares(problem: &Problem, layout: &mut Layout, program: &mut lp::M
 pub(super) fn reserves(problem: &Problem, layout: &mut Layout, program: &mut lp::Model, period: usize) {
     let (settings, islands) = (&problem.inputs.settings, &problem.boxes.islands[period]);
     let is_compact = settings.formulation == Formulation::Compact;
-    for (side, required_mw) in Side::BOTH.into_iter().zip([settings.reserve_up_mw, settings.reserve_down_mw]) {
+    for (side, required_mw) in Side::BOTH.into_iter().zip([settings.reserve_up_mw, settings.reserve_down_mw])
+    {
         let for_wind_mw: f64 = islands.iter().map(|shortfall| shortfall.reserve_mw(side)).sum();
         let needs_more = required_mw > for_wind_mw;
         let mut held = Terms::new();
@@ -124,7 +131,11 @@ pub(super) fn reserves(problem: &Problem, layout: &mut Layout, program: &mut lp:
                 if is_compact {
                     reserve.push((share, shortfall.reserve_mw(side)));
                 } else {
-                    let regulation = dual::Uncertain { terms: vec![(share, side.sign())], constant: 0.0, spans: shortfall };
+                    let regulation = dual::Uncertain {
+                        terms: vec![(share, side.sign())],
+                        constant: 0.0,
+                        spans: shortfall,
+                    };
                     dual::for_every_box(program, scaled(&reserve, -1.0).collect(), &[regulation], 0.0);
                 }
             }
@@ -143,7 +154,8 @@ pub(super) fn reserves(problem: &Problem, layout: &mut Layout, program: &mut lp:
             slot.limit_rows[side as usize].push(program.row(..=limit_mw, reach));
         }
         if needs_more {
-            let missing = layout.slacks.add(problem, program, (Relief::Reserve, Item::System, period), f64::INFINITY);
+            let missing =
+                layout.slacks.add(problem, program, (Relief::Reserve, Item::System, period), f64::INFINITY);
             program.row(required_mw..=required_mw, held.into_iter().chain(missing.map(|col| (col, 1.0))));
         }
     }

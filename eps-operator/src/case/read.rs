@@ -1,0 +1,173 @@
+//! The keys of a `case.toml`, apart from the grid's own tables.
+
+use std::path::Path;
+
+use headroom_shared::agreement::Agreement;
+use headroom_shared::document::{Document, Section};
+use headroom_shared::fault::{Allowed, Fault, Faults};
+use headroom_shared::{table, time};
+use jiff::Timestamp;
+
+use super::forecast::{LoadForecast, WindForecast};
+use super::{Case, network, units};
+use crate::dispatch::Settings;
+use crate::formats::profile::{Clock, DAY_S};
+use crate::formats::{SOME_MW, matpower};
+use crate::grid::{Grid, PowerFlow};
+use crate::wind::{History, Sampling};
+
+const FORMAT: u32 = 1;
+/// The start of a case that gives none: 2026-01-15T00:00:00Z.
+const USUAL_START: Timestamp = Timestamp::constant(1_768_435_200, 0);
+const SYNTHETIC_DAYS: f64 = 120.0;
+const MOST_SYNTHETIC_STEPS: usize = 40_000;
+const MOST_PATHS: usize = 100_000;
+const MOST_FARMS: usize = 1000;
+
+pub(super) fn bare(path: &Path) -> Result<Case, Faults> {
+    let file = matpower::read(path)?;
+    check_flows(&file.grid).map_err(|fault| fault.file(path))?;
+    let name = path.file_stem().unwrap_or_default().display().to_string();
+    Ok(Case { grid_notes: file.notes, ..plain(name, file.grid, Agreement::new(Vec::new()), USUAL_START) })
+}
+
+/// A grid with flat loads and no wind.
+fn plain(name: String, grid: Grid, agreement: Agreement, start: Timestamp) -> Case {
+    Case {
+        name,
+        start,
+        history: History::new(grid.farms.len()),
+        sampling: Sampling::default(),
+        settings: Settings::default(),
+        start_mw: vec![None; grid.units.len()],
+        clock: Clock { options: table::Options::default(), start, period_s: agreement.period_s },
+        load: LoadForecast::flat(),
+        wind: WindForecast::default(),
+        scale_wind: true,
+        grid_notes: Vec::new(),
+        wind_notes: Vec::new(),
+        grid,
+        agreement,
+    }
+}
+
+pub(super) fn toml(path: &Path) -> Result<Case, Faults> {
+    let document = Document::toml(path)?;
+    document.check_format(FORMAT)?;
+    let root = document.root();
+    let agreement = root.path("agreement").and_then(|path| document.keep(Agreement::load(&path)));
+    let agreement = agreement.unwrap_or_else(|| Agreement::new(Vec::new()));
+    let start = root.optional("start").unwrap_or(USUAL_START);
+    if time::floor(start, agreement.period_s) != start {
+        root.fault(
+            "start",
+            format!("is {start}, but must be the start of a period of {} s", agreement.period_s),
+        );
+    }
+
+    let mut draft = network::read(&root.section("grid"));
+    let start_mw = units::read_units(&root, &mut draft);
+    let fixed_mw = units::read_farms(&root, &mut draft);
+    let is_whole = draft.is_whole;
+    let name = root.optional("name").unwrap_or_else(|| path.display().to_string());
+    let mut case = Case { start_mw, grid_notes: draft.notes, ..plain(name, draft.grid, agreement, start) };
+    case.clock.options = table::Options::read(&root.section("tables"));
+    case.wind.fixed_mw = fixed_mw;
+    for agreed in case.agreement.units.iter().filter(|_| is_whole) {
+        if case.grid.units.iter().all(|unit| unit.id != agreed.id) {
+            root.fault(
+                "agreement",
+                format!("names the gas unit {}, but no unit of this case has that id", agreed.id),
+            );
+        }
+    }
+    if case.grid.farms.len() > MOST_FARMS {
+        root.fault("farms", format!("are {}, but the limit is {MOST_FARMS}", case.grid.farms.len()));
+        case.grid.farms.clear();
+    }
+    load(&root.section("load"), &mut case, is_whole);
+    wind(&root.section("wind"), &mut case);
+    case.settings = settings(&root.section("dispatch"));
+
+    let case = document.finish().or(case)?;
+    check_flows(&case.grid).map_err(|fault| fault.file(path))?;
+    Ok(case)
+}
+
+/// Only a negative reactance can leave the flows undetermined.
+fn check_flows(grid: &Grid) -> Result<(), Fault> {
+    let negative: Vec<&str> = grid
+        .lines
+        .iter()
+        .filter(|line| line.in_service && line.mw_per_rad < 0.0)
+        .map(|line| &*line.id)
+        .take(20)
+        .collect();
+    if negative.is_empty() || PowerFlow::new(grid).is_some() {
+        return Ok(());
+    }
+    let message = "a negative one cancels those beside it, so the flows are not determined";
+    Err(Fault::new(message).item(format!("line {}", negative.join(" or "))).field("reactance"))
+}
+
+fn load(section: &Section, case: &mut Case, grid_is_whole: bool) {
+    let factor = Allowed::Between(0.0, 100.0);
+    case.load.scale = section.number_or("scale", factor, 1.0);
+    match section.numbers("daily_shape", factor) {
+        Some(shape) if shape.is_empty() => section.fault("daily_shape", "is empty"),
+        Some(shape) => case.load.daily_shape = shape,
+        None => {}
+    }
+    let table = section.path("forecast").filter(|_| grid_is_whole);
+    case.load.table = table
+        .and_then(|path| section.document().keep(LoadForecast::read_table(&path, &case.clock, &case.grid)));
+}
+
+fn wind(section: &Section, case: &mut Case) {
+    let (document, usual) = (section.document(), Sampling::default());
+    let paths = section.optional("paths").unwrap_or(usual.paths);
+    if !(1..=MOST_PATHS).contains(&paths) {
+        section.fault("paths", format!("is {paths}, but must be from 1 to {MOST_PATHS}"));
+    }
+    case.sampling = Sampling {
+        paths,
+        coverage: section.number_or("coverage", Allowed::Between(0.0, 1.0), usual.coverage),
+    };
+    case.scale_wind = section.optional("scale_to_capacity").unwrap_or(true);
+    case.wind.table = (section.path("forecast"))
+        .and_then(|path| document.keep(WindForecast::read_table(&path, &case.clock, &case.grid.farms)));
+    match (section.path("history"), section.optional::<u64>("synthetic_seed")) {
+        (Some(_), Some(_)) => section.fault("synthetic_seed", "cannot stand beside history; remove one"),
+        (Some(path), None) => drop(document.keep(case.use_history(&path))),
+        (None, Some(seed)) if !case.grid.farms.is_empty() => {
+            let period_s = f64::from(case.agreement.period_s);
+            let steps = ((SYNTHETIC_DAYS * DAY_S / period_s) as usize).min(MOST_SYNTHETIC_STEPS);
+            case.history = History::synthetic(&case.grid.farms, seed, steps, period_s);
+            case.wind.hold_synthetic(&case.history);
+            case.wind_notes =
+                vec![format!("the wind is synthetic (seed {seed}), not a record of real farms")];
+        }
+        (None, _) => {}
+    }
+}
+
+fn settings(section: &Section) -> Settings {
+    let usual = Settings::default();
+    let settings = Settings {
+        reserve_up_mw: section.number_or("reserve_up_mw", SOME_MW, usual.reserve_up_mw),
+        reserve_down_mw: section.number_or("reserve_down_mw", SOME_MW, usual.reserve_down_mw),
+        n_minus_1: section.optional("n_minus_1").unwrap_or(usual.n_minus_1),
+        cost_tolerance: section.number_or(
+            "cost_tolerance",
+            Allowed::Between(1e-9, 1e-2),
+            usual.cost_tolerance,
+        ),
+        penalties: section.optional("penalties").unwrap_or(usual.penalties),
+        formulation: usual.formulation,
+    };
+    if !settings.penalties.are_in_order() {
+        let order = "reserve, curtailment, overload, shedding, ramp, least_output, gas_bound";
+        section.fault("penalties", format!("must be above 0, below 1e12, and rise in the order {order}"));
+    }
+    settings
+}

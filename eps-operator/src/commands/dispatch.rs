@@ -1,0 +1,129 @@
+//! `eps-operator dispatch`.
+
+use std::path::{Path, PathBuf};
+
+use headroom_shared::agreement::AgreedUnit;
+use headroom_shared::exit::{Exit, Failure};
+use headroom_shared::fault::{Fault, Faults};
+use headroom_shared::message::Region;
+use headroom_shared::output::{self, Readers, Staged};
+use headroom_shared::table;
+use headroom_shared::time::{self, Window};
+use jiff::Timestamp;
+use serde::Serialize;
+
+use super::{CaseFiles, report};
+use crate::case::Case;
+use crate::dispatch::{Dispatch, dispatch};
+use crate::wind::Calibration;
+
+const FORMAT: u32 = 1;
+
+/// The command's arguments.
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    case: CaseFiles,
+    /// The gas side's bounds, as `ngs-operator region --out` saves them [default: the firm bounds]
+    #[arg(long, value_name = "FILE")]
+    region: Option<PathBuf>,
+    /// When the window starts [default: the case's own start]
+    #[arg(long, value_name = "TIME", value_parser = table::parse_time)]
+    at: Option<Timestamp>,
+    /// Keep emergency ratings after any one line trips
+    #[arg(long = "n-1", alias = "n-minus-1")]
+    n_minus_1: bool,
+    /// Print one JSON document
+    #[arg(long)]
+    json: bool,
+    /// Save the JSON document
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Save the units' schedule as CSV
+    #[arg(long, value_name = "FILE")]
+    csv: Option<PathBuf>,
+}
+
+#[derive(Serialize)]
+struct Document<'a> {
+    format: u32,
+    name: &'a str,
+    period_s: u32,
+    period_starts: Vec<Timestamp>,
+    wind_paths: usize,
+    wind_calibration: Option<Calibration>,
+    notes: Vec<&'a str>,
+    #[serde(flatten)]
+    dispatch: &'a Dispatch,
+}
+
+/// Dispatches one window and prints the result.
+pub fn run(args: &Args) -> Result<Exit, Failure> {
+    let mut case = args.case.load()?;
+    case.settings.n_minus_1 |= args.n_minus_1;
+    let window = case.window(args.at);
+    if time::floor(window.start, window.period_s) != window.start {
+        let message =
+            format!("is {}, but must be the start of a period of {} s", window.start, window.period_s);
+        return Err(Fault::new(message).field("--at").into());
+    }
+    case.covers(&window)?;
+    let region = args.region.as_ref().map(|path| load_region(path, &mut case, &window)).transpose()?;
+    let inputs = case.inputs(&window, region.as_slice());
+    let dispatch = dispatch(&inputs).map_err(|error| args.case.blame(error))?;
+
+    let document = Document {
+        format: FORMAT,
+        name: &case.name,
+        period_s: window.period_s,
+        period_starts: window.period_starts(),
+        wind_paths: inputs.uncertainty.paths.len(),
+        wind_calibration: inputs.uncertainty.calibration,
+        notes: case.notes().collect(),
+        dispatch: &dispatch,
+    };
+    let json = || serde_json::to_string_pretty(&document).map_err(std::io::Error::from);
+    let mut files = Vec::new();
+    if let Some(path) = &args.out {
+        files.push(Staged::new(path, json()? + "\n", Readers::Anyone)?);
+    }
+    if let Some(path) = &args.csv {
+        files.push(Staged::new(path, report::schedule(&dispatch, &window).csv(), Readers::Anyone)?);
+    }
+    files.into_iter().try_for_each(Staged::commit)?;
+    if args.json {
+        output::print(json()?)?;
+        dispatch.warnings.iter().for_each(|warning| eprintln!("warning: {}", output::printable(warning)));
+    } else {
+        output::print(report::text(&inputs, &dispatch, &window))?;
+        case.notes().try_for_each(|note| output::print(format!("note: {}", output::printable(note))))?;
+    }
+    Ok(if dispatch.degraded { Exit::Degraded } else { Exit::Done })
+}
+
+/// A case with no agreement takes the region's units as its gas units, and has no firm gas for them.
+fn load_region(path: &Path, case: &mut Case, window: &Window) -> Result<Region, Faults> {
+    let region = Region::load(path)?;
+    let mut faults = Faults::new();
+    if case.agreement.units.is_empty() {
+        for id in region.units.iter().map(|unit| &unit.id) {
+            if case.grid.units.iter().all(|unit| unit.id != *id) {
+                faults.push(Fault::new("is no unit of the case").item(format!("unit {id}")).field("id"));
+            }
+            case.agreement.units.push(AgreedUnit { id: id.clone(), firm_min_mw: 0.0, firm_max_mw: 0.0 });
+        }
+    }
+    faults.keep(region.check(Some(&case.agreement)));
+    let covered = region.window();
+    if covered.end() <= window.start || window.end() <= covered.start {
+        let message = format!(
+            "are from {} to {}, but the window is from {} to {}; choose it with --at",
+            covered.start,
+            covered.end(),
+            window.start,
+            window.end()
+        );
+        faults.push(Fault::new(message).field("period_starts"));
+    }
+    faults.in_file(path).or(region)
+}

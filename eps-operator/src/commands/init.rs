@@ -1,0 +1,101 @@
+//! `eps-operator init`.
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+
+use headroom_shared::agreement::Agreement;
+use headroom_shared::exit::{Exit, Failure};
+use headroom_shared::fault::Fault;
+use headroom_shared::output::{self, Readers, Staged, printable};
+use headroom_shared::{limits, text};
+
+use crate::case::Case;
+use crate::formats::link;
+use crate::grid::Grid;
+
+const TEMPLATE: &str = include_str!("init.toml");
+const AGREEMENT: &str = "../agreement.toml";
+/// How many of the largest generators are listed for the user to choose from.
+const MOST_LISTED: usize = 60;
+
+/// The command's arguments.
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    /// A MATPOWER file. It is copied into the case's folder
+    file: PathBuf,
+    /// The case's folder
+    #[arg(long, value_name = "DIR", default_value = "power")]
+    out: PathBuf,
+    /// A GasPowerModels link file, which names the gas units
+    #[arg(long, value_name = "JSON")]
+    link: Option<PathBuf>,
+}
+
+/// Writes a case that runs as it is. It never replaces a file.
+pub fn run(args: &Args) -> Result<Exit, Failure> {
+    let is_network = args.file.extension().is_none_or(|extension| extension != "toml") && !args.file.is_dir();
+    let name = args.file.file_name().and_then(|name| name.to_str()).filter(|_| is_network);
+    let name = name.ok_or_else(|| Fault::new("must be a MATPOWER file").file(&args.file))?;
+    let grid = Case::load(&args.file)?.grid;
+    let linked = args.link.as_ref().map(|path| link::gas_generators(path, grid.units.len())).transpose()?;
+
+    let (case_path, copy_path) = (args.out.join("case.toml"), args.out.join(name));
+    let original = text::read_bytes(&args.file, limits::FILE_BYTES)?;
+    let is_copied = text::read_bytes(&copy_path, limits::FILE_BYTES).is_ok_and(|copy| copy == original);
+    if let Some(path) =
+        [&case_path, &copy_path].into_iter().find(|&path| path.exists() && !(is_copied && *path == copy_path))
+    {
+        return Err(Fault::new("is there already; remove it, or choose another folder with --out")
+            .file(path)
+            .into());
+    }
+    let copy = (!is_copied).then(|| Staged::new(&copy_path, original, Readers::Anyone)).transpose()?;
+    let is_agreed = agreement_fits(&args.out, &grid);
+    let case = Staged::new(
+        &case_path,
+        case_text(name, &grid, &linked.unwrap_or_default(), is_agreed),
+        Readers::Anyone,
+    )?;
+    copy.into_iter().chain([case]).try_for_each(Staged::commit)?;
+    let next = if is_agreed { "Add your wind farms" } else { "Name your gas units and wind farms" };
+    output::print(format!(
+        "Wrote {}. {next} there, then run: eps-operator dispatch {}",
+        case_path.display(),
+        args.out.display()
+    ))?;
+    Ok(Exit::Done)
+}
+
+/// Whether an agreement lies beside the case's folder, and names only units that the grid already has.
+fn agreement_fits(folder: &Path, grid: &Grid) -> bool {
+    Agreement::load(&folder.join(AGREEMENT)).is_ok_and(|agreement| {
+        let is_known = |id: &String| grid.units.iter().any(|unit| unit.id == *id);
+        !agreement.units.is_empty() && agreement.units.iter().all(|agreed| is_known(&agreed.id))
+    })
+}
+
+fn case_text(file_name: &str, grid: &Grid, linked: &[usize], is_agreed: bool) -> String {
+    let mut rows: Vec<usize> = (1..=grid.units.len()).collect();
+    rows.sort_by(|&a, &b| grid.units[b - 1].max_mw.total_cmp(&grid.units[a - 1].max_mw));
+    rows.truncate(MOST_LISTED);
+    rows.extend(linked);
+    rows.sort_unstable();
+    rows.dedup();
+    let mut units = String::new();
+    for row in rows {
+        let (unit, mark) = (&grid.units[row - 1], if linked.contains(&row) { "" } else { "# " });
+        let state = if unit.in_service { "" } else { ", out of service" };
+        let (id, bus, min, max) = (&unit.id, &grid.buses[unit.bus].id, unit.min_mw, unit.max_mw);
+        let _ = writeln!(
+            units,
+            "  {mark}{{ gen = {row}, id = \"{id}\" }},  # bus {bus}, {min} to {max} MW{state}"
+        );
+    }
+    // A JSON string is a TOML string too.
+    let file = serde_json::Value::from(&*printable(file_name)).to_string();
+    TEMPLATE
+        .replace("@AGREEMENT@", &format!("{}agreement = \"{AGREEMENT}\"", if is_agreed { "" } else { "# " }))
+        .replace("@UNITS@\n", &units)
+        .replace("@BUS@", &grid.buses[0].id)
+        .replace("@FILE@", &file)
+}

@@ -1,0 +1,41 @@
+//! The one-shot commands.
+
+pub mod check;
+pub mod dispatch;
+pub mod init;
+pub mod report;
+
+use std::path::PathBuf;
+
+use headroom_shared::exit::Failure;
+use headroom_shared::fault::Faults;
+
+use crate::case::Case;
+
+/// The files that make up a case.
+#[derive(Debug, clap::Args)]
+struct CaseFiles {
+    /// A folder with a case.toml, that file, or a MATPOWER file
+    #[arg(value_name = "POWER")]
+    path: PathBuf,
+    /// Draw the forecast errors from this wind record, in place of the case's own
+    #[arg(long, value_name = "CSV")]
+    wind_history: Option<PathBuf>,
+}
+
+impl CaseFiles {
+    fn load(&self) -> Result<Case, Faults> {
+        let mut case = Case::load(&self.path)?;
+        self.wind_history.as_ref().map(|path| case.use_history(path)).transpose()?;
+        Ok(case)
+    }
+
+    fn blame(&self, error: crate::dispatch::Error) -> Failure {
+        match error {
+            crate::dispatch::Error::BadInput(message) => {
+                headroom_shared::fault::Fault::new(message).file(&self.path).into()
+            }
+            error => Failure::other(error),
+        }
+    }
+}

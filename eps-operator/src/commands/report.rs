@@ -1,0 +1,136 @@
+//! A dispatch as tables.
+
+use headroom_shared::output::{Cell, Sheet, printable};
+use headroom_shared::time::Window;
+
+use crate::dispatch::{Dispatch, Inputs, Relief};
+
+/// A row for each period and unit, for a spreadsheet.
+pub fn schedule(dispatch: &Dispatch, window: &Window) -> Sheet {
+    let mut sheet =
+        Sheet::new(["time", "unit", "mw", "share", "up_mw", "down_mw", "gas_min_mw", "gas_max_mw"]);
+    for (period, start) in window.period_starts().into_iter().enumerate() {
+        for unit in &dispatch.units {
+            let gas = dispatch.gas_bounds.iter().map(|gas| &gas.bounds).find(|bounds| bounds.id == unit.id);
+            let planned =
+                [&unit.mw, &unit.share, &unit.up_mw, &unit.down_mw].map(|series| series[period].into());
+            let bounds = gas
+                .map_or(["".into(), "".into()], |gas| [gas.min_mw[period].into(), gas.max_mw[period].into()]);
+            sheet.row([start.to_string().into(), (&unit.id).into()].into_iter().chain(planned).chain(bounds));
+        }
+    }
+    sheet
+}
+
+/// The dispatch for a person. Rows that would be all zero are left out.
+pub fn text(inputs: &Inputs, dispatch: &Dispatch, window: &Window) -> String {
+    let times = window.period_starts().into_iter().map(|start| start.strftime("%H:%M").to_string());
+    let mut sheet = Sheet::new(["UTC".to_owned()].into_iter().chain(times));
+    let mut group = |title: &str, decimals: usize, rows: Vec<(String, &Vec<f64>)>| {
+        let mut shown =
+            rows.into_iter().filter(|(_, series)| series.iter().any(|&value| value != 0.0)).peekable();
+        if shown.peek().is_some() {
+            sheet.row([title.into()]);
+        }
+        for (name, series) in shown {
+            sheet.row(
+                [format!("  {name}").into()]
+                    .into_iter()
+                    .chain(series.iter().map(|&value| Cell::Number(value, decimals))),
+            );
+        }
+    };
+    let (units, gas) = (&dispatch.units, &dispatch.gas_bounds);
+    let outputs = units.iter().map(|unit| (unit.id.clone(), &unit.mw));
+    let outputs = outputs.chain(dispatch.farms.iter().map(|farm| (farm.id.clone(), &farm.mw)));
+    group("Output, MW", 1, outputs.collect());
+    group("DC lines, MW", 1, dispatch.dc_lines.iter().map(|line| (line.id.clone(), &line.mw)).collect());
+    group(
+        "Upper gas bound, MW",
+        1,
+        gas.iter().map(|gas| (gas.bounds.id.clone(), &gas.bounds.max_mw)).collect(),
+    );
+    group(
+        "Lower gas bound, MW",
+        1,
+        gas.iter().map(|gas| (gas.bounds.id.clone(), &gas.bounds.min_mw)).collect(),
+    );
+    group(
+        "Worth of more gas, per MWh",
+        0,
+        gas.iter().map(|gas| (gas.bounds.id.clone(), &gas.max_worth)).collect(),
+    );
+    if !inputs.uncertainty.paths.is_empty() {
+        let envelope =
+            [("greatest", &dispatch.greatest_shortfall_mw), ("least", &dispatch.least_shortfall_mw)];
+        group("Wind shortfall, MW", 1, envelope.map(|(name, mw)| (name.to_owned(), mw)).into());
+        group("AGC share", 2, units.iter().map(|unit| (unit.id.clone(), &unit.share)).collect());
+    }
+    group("Up reserve, MW", 1, units.iter().map(|unit| (unit.id.clone(), &unit.up_mw)).collect());
+    group("Down reserve, MW", 1, units.iter().map(|unit| (unit.id.clone(), &unit.down_mw)).collect());
+    let bus = |bus: usize| &inputs.grid.buses[bus].id;
+    let binding = inputs
+        .grid
+        .lines
+        .iter()
+        .zip(&dispatch.lines)
+        .filter(|(_, flow)| flow.worth.iter().any(|&worth| worth > 0.0));
+    let binding = binding
+        .map(|(line, flow)| (format!("{} ({} to {})", line.id, bus(line.from), bus(line.to)), &flow.mw));
+    group("Lines that bind, MW", 1, binding.collect());
+    let [highest, lowest] = [f64::max, f64::min].map(|pick| {
+        let of_period =
+            |period: usize| dispatch.buses.iter().map(|bus| bus.price[period]).reduce(pick).unwrap_or(0.0);
+        (0..window.periods).map(of_period).collect::<Vec<f64>>()
+    });
+    group("Bus price, per MWh", 2, vec![("highest".to_owned(), &highest), ("lowest".to_owned(), &lowest)]);
+    for reliefs in dispatch.reliefs.chunk_by(|a, b| a.kind == b.kind) {
+        let title = format!("{}, MW", title(reliefs[0].kind));
+        group(&title, 1, reliefs.iter().map(|relief| (relief.item.clone(), &relief.mw)).collect());
+    }
+    format!("{sheet}\n\n{}", closing_lines(inputs, dispatch, window).join("\n"))
+}
+
+fn closing_lines(inputs: &Inputs, dispatch: &Dispatch, window: &Window) -> Vec<String> {
+    let costs = &dispatch.costs;
+    let mut lines = vec![format!(
+        "Cost per hour from {}: {:.2} (energy {:.2}, reserve {:.2}, regulation {:.2})",
+        window.start, dispatch.cost_per_hour, costs.energy, costs.reserve, costs.regulation
+    )];
+    let paths = inputs.uncertainty.paths.len();
+    match inputs.uncertainty.calibration {
+        Some(held_out) => lines.push(format!(
+            "Wind: boxes around {paths} error paths cover {:.1} % of {} held-out windows (target {} %)",
+            100.0 * held_out.coverage,
+            held_out.windows,
+            (100.0 * held_out.target) as f32
+        )),
+        None if paths > 0 => {
+            lines.push(format!("Wind: {paths} error paths; the history is too short to calibrate a radius"))
+        }
+        None => {}
+    }
+    if !dispatch.reliefs.is_empty() {
+        lines.push(format!(
+            "DEGRADED: not every limit can be kept. Penalties add {:.2} per hour.",
+            costs.penalty
+        ));
+    } else if dispatch.degraded {
+        lines.push("DEGRADED: the gas side found no safe region.".to_owned());
+    }
+    lines.extend(dispatch.warnings.iter().map(|warning| format!("warning: {}", printable(warning))));
+    lines
+}
+
+fn title(relief: Relief) -> &'static str {
+    match relief {
+        Relief::Reserve => "RESERVE SHORT",
+        Relief::Curtailment => "CURTAILED",
+        Relief::Overload => "OVERLOAD",
+        Relief::OutageOverload => "OVERLOAD AFTER AN OUTAGE",
+        Relief::Shedding => "LOAD SHED",
+        Relief::Ramp => "BEYOND RAMP RATE",
+        Relief::LeastOutput => "BELOW LEAST OUTPUT",
+        Relief::GasBound => "BELOW LOWER GAS BOUND",
+    }
+}

@@ -1,0 +1,121 @@
+//! Wind records: a column of output for each farm and, if there is one, a column of its forecast.
+
+use std::path::Path;
+
+use headroom_shared::fault::{Allowed, Fault, Faults, quoted};
+use headroom_shared::table::{Between, Quantity, Series, Table};
+use jiff::Timestamp;
+
+use super::profile::Clock;
+use super::{ANY_MW, MOST_MW};
+use crate::grid::Farm;
+use crate::wind::History;
+
+const FORECAST_WORDS: [&str; 4] = ["forecast", "forecasted", "fcst", "predicted"];
+const ACTUAL_WORDS: [&str; 4] = ["actual", "actuals", "measured", "observed"];
+/// A still farm draws a little, and a meter may read a little high. Beyond this part of the farm's size, a
+/// number is a code for a missing value, or is in another unit.
+const METER_SLACK: f64 = 0.1;
+
+/// A wind file, fitted to a case's farms.
+pub(crate) struct Record {
+    pub history: History,
+    /// The time of its first step, if it has dates.
+    pub start: Option<Timestamp>,
+    /// Which column went to which farm.
+    pub notes: Vec<String>,
+}
+
+/// A column of output, and that of its forecast.
+struct Source {
+    name: String,
+    actual: usize,
+    forecast: Option<usize>,
+}
+
+/// Columns go to farms by name, and the rest in order. With `scale`, a column's peak becomes its farm's capacity.
+pub(crate) fn read(path: &Path, clock: &Clock, farms: &[Farm], scale: bool) -> Result<Record, Faults> {
+    if farms.is_empty() {
+        return Err(Fault::new("cannot be used, since the case has no wind farm").file(path).into());
+    }
+    let series = Series::read(path, &clock.options, clock.period_s)?;
+    series.step_s()?;
+    let sources = sources(series.table(), &series.columns())?;
+    if sources.is_empty() {
+        return Err(Fault::new("has no column of wind output").file(path).into());
+    }
+    let named = |farm: &Farm| sources.iter().position(|source| source.name == plain_name(&farm.id));
+    let taken: Vec<usize> = farms.iter().filter_map(named).collect();
+    let unnamed: Vec<usize> = (0..sources.len()).filter(|source| !taken.contains(source)).collect();
+    let mut in_order = unnamed.into_iter().chain((0..sources.len()).cycle());
+
+    let (mut faults, mut notes, mut columns) = (Faults::new(), Vec::new(), Vec::new());
+    for farm in farms {
+        let source = &sources[named(farm).or_else(|| in_order.next()).unwrap_or(0)];
+        let Some(peak_mw) = faults.keep(peak_mw(&series, source.actual)) else { continue };
+        let size_mw = if scale { peak_mw } else { farm.capacity_mw };
+        let factor = if size_mw > 0.0 { farm.capacity_mw / size_mw } else { 0.0 };
+        let most_mw = if scale { MOST_MW } else { (1.0 + METER_SLACK) * size_mw };
+        let mut values = |column: usize| {
+            let allowed = Allowed::Between(-(METER_SLACK * size_mw).max(1.0), most_mw);
+            let values = faults.keep(series.by_period(column, Quantity::Mw, allowed, Between::Ramp))?;
+            Some(values.into_iter().map(|mw| (factor * mw).clamp(0.0, farm.capacity_mw)).collect::<Vec<_>>())
+        };
+        let forecast = source.forecast.and_then(&mut values);
+        columns.extend(values(source.actual).map(|actual| (actual, forecast)));
+        let heading = |column: usize| quoted(series.table().heading(column));
+        let against = source.forecast.map_or("persistence".to_owned(), heading);
+        notes.push(format!(
+            "farm {}: column {} times {factor:.3}, against {against}",
+            farm.id,
+            heading(source.actual)
+        ));
+    }
+    let columns = faults.or(columns)?;
+    let mut history = History::new(farms.len());
+    for step in 0..columns[0].0.len() {
+        history.push(
+            columns.iter().map(|(actual, forecast)| (actual[step], forecast.as_ref().map(|mw| mw[step]))),
+        );
+    }
+    Ok(Record { history, start: series.start(), notes })
+}
+
+fn peak_mw(series: &Series, column: usize) -> Result<f64, Faults> {
+    Ok(series.values(column, Quantity::Mw, ANY_MW)?.into_iter().fold(0.0, f64::max))
+}
+
+fn sources(table: &Table, columns: &[usize]) -> Result<Vec<Source>, Faults> {
+    let is_forecast =
+        |&column: &usize| words(table.heading(column)).any(|word| FORECAST_WORDS.contains(&&*word));
+    let (forecasts, actuals): (Vec<usize>, Vec<usize>) = columns.iter().copied().partition(is_forecast);
+    let mut sources: Vec<Source> = actuals
+        .into_iter()
+        .map(|actual| Source { name: plain_name(table.name(actual)), actual, forecast: None })
+        .collect();
+    let (mut faults, is_one_pair) = (Faults::new(), sources.len() == 1 && forecasts.len() == 1);
+    for column in forecasts {
+        let name = plain_name(table.name(column));
+        match sources
+            .iter_mut()
+            .find(|source| (is_one_pair || source.name == name) && source.forecast.is_none())
+        {
+            Some(source) => source.forecast = Some(column),
+            None => {
+                faults.push(table.column_fault(column, "is a forecast, but no column of output has its name"))
+            }
+        }
+    }
+    faults.or(sources)
+}
+
+/// A name without its letter case, its punctuation, and the words that say what kind of column it is.
+fn plain_name(name: &str) -> String {
+    words(name)
+        .filter(|word| !FORECAST_WORDS.contains(&&**word) && !ACTUAL_WORDS.contains(&&**word))
+        .collect()
+}
+
+fn words(name: &str) -> impl Iterator<Item = String> {
+    name.split(|c: char| !c.is_alphanumeric()).map(str::to_lowercase)
+}

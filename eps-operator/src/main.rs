@@ -1,0 +1,33 @@
+//! The power operator's program.
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use eps_operator::commands::{check, dispatch, init};
+use headroom_shared::exit;
+
+/// Dispatches a power grid under wind uncertainty, inside the bounds that the gas operator sends.
+#[derive(Parser)]
+#[command(version, after_help = "Exit status: 0 done, 2 bad input, 3 a degraded result, 1 anything else.")]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Write a commented case for a MATPOWER file
+    Init(init::Args),
+    /// Read a case, and report its size or all of its faults
+    Check(check::Args),
+    /// Dispatch one window
+    Dispatch(dispatch::Args),
+}
+
+fn main() -> ExitCode {
+    exit::finish(match Arguments::parse().command {
+        Command::Init(args) => init::run(&args),
+        Command::Check(args) => check::run(&args),
+        Command::Dispatch(args) => dispatch::run(&args),
+    })
+}
