@@ -6,8 +6,8 @@ use super::limits::pressure_ranges;
 use super::mesh::Resolution;
 use super::newton::Tolerance;
 use super::state::{State, signed_root};
-use super::{Error, Place, Simulator};
-use crate::network::Network;
+use super::{Error, Simulator, Trace};
+use crate::network::{Network, Parts};
 
 /// A steady, level pipe is exact on any grid. This one is for slopes and compressibility.
 const RESOLUTION: Resolution = Resolution { cell_m: 2500.0, step_s: f64::INFINITY };
@@ -22,42 +22,60 @@ const RESTING_MPA: f64 = 0.2;
 /// each unit at its starting draw. Limits are not judged.
 pub fn steady_start(network: &Network, load_kg_s: &[f64]) -> Result<State, Error> {
     let simulator = Simulator::new(network, RESOLUTION);
-    let outlook = simulator.at_rest(load_kg_s);
-    let set_points = held(&outlook.start.set_points_mpa);
-    let course = Course::new(&simulator, &outlook, &set_points)?.settling(Tolerance::TIGHT);
-    let scenario = Scenario { draw_kg_s: held(&outlook.start.draw_kg_s), leaks: Vec::new() };
-    let frames = course.trace(&[scenario], true).ok_or(Error::Unsolved)?.swap_remove(0).frames;
-    let [.., before, last] = &frames[..] else { return Err(Error::Unsolved) };
-
-    let place = |point: usize| simulator.limits.all[point].place;
-    let worst = |badness: &dyn Fn(usize) -> f64| {
-        let scored = (0..simulator.mesh.points()).map(|point| (place(point), badness(point)));
-        scored.fold((Place::Node(0), 0.0), |worst, next| if next.1 > worst.1 { next } else { worst })
-    };
-    let (lowest, depth) = worst(&|point| -last.squared[point]);
-    if depth > 0.0 {
-        return Err(Error::Starved(lowest.describe(network)));
-    }
-    let (fastest, drift) =
-        worst(&|point| (signed_root(last.squared[point]) - signed_root(before.squared[point])).abs());
-    if drift > DRIFT_MPA {
-        return Err(Error::Unsettled(fastest.describe(network)));
-    }
-    let State { set_points_mpa, draw_kg_s, .. } = outlook.start.clone();
-    Ok(State::of_frame(network, &simulator.mesh, last, set_points_mpa, draw_kg_s))
+    simulator.settle(load_kg_s, |course, trace| {
+        let [.., before, last] = &trace.frames[..] else { return Err(Error::Unsolved) };
+        let worst = |badness: &dyn Fn(usize) -> f64| {
+            let point =
+                (0..simulator.mesh.points()).max_by(|&a, &b| badness(a).total_cmp(&badness(b))).unwrap_or(0);
+            (simulator.limits.all[point].place.describe(network), badness(point))
+        };
+        let (lowest, depth) = worst(&|point| -last.squared[point]);
+        if depth > 0.0 {
+            return Err(Error::Starved(lowest));
+        }
+        let (fastest, drift) =
+            worst(&|point| (signed_root(last.squared[point]) - signed_root(before.squared[point])).abs());
+        if drift > DRIFT_MPA {
+            return Err(Error::Unsettled(fastest));
+        }
+        Ok(course.end_state(&trace))
+    })?
 }
 
 /// A table of one period.
-pub(crate) fn held(values: &[f64]) -> Vec<Vec<f64>> {
+fn held(values: &[f64]) -> Vec<Vec<f64>> {
     values.iter().map(|&value| vec![value]).collect()
 }
 
 impl Simulator<'_> {
+    /// Runs to the steady flow, whose step alone is in slot 1, and lends the result to `inspect`.
+    pub(crate) fn settle<R>(
+        &self,
+        load_kg_s: &[f64],
+        inspect: impl FnOnce(&Course, Trace) -> R,
+    ) -> Result<R, Error> {
+        let outlook = self.at_rest(load_kg_s);
+        let set_points = held(&outlook.start.set_points_mpa);
+        let mut course = Course::new(self, &outlook, &set_points)?;
+        let mut end_s = 0.0;
+        let step = |(index, length_s): (usize, f64)| {
+            end_s += length_s;
+            Step { end_s, length_s, period: 0, slot: usize::from(index + 1 == STEPS_S.len()), ramp: 1.0 }
+        };
+        course.steps = STEPS_S.into_iter().enumerate().map(step).collect();
+        course.tolerance = Tolerance::TIGHT;
+        let scenario = Scenario { draw_kg_s: held(&outlook.start.draw_kg_s), leaks: Vec::new() };
+        let trace = course.trace(&[scenario], true).ok_or(Error::Unsolved)?.swap_remove(0);
+        Ok(inspect(&course, trace))
+    }
+
     /// One period that starts from still gas, at the lowest pressure that suits each part of the network, so
     /// that every part fills up to its set-point.
-    pub(crate) fn at_rest(&self, load_kg_s: &[f64]) -> Outlook {
+    fn at_rest(&self, load_kg_s: &[f64]) -> Outlook {
         let (network, mesh) = (self.network, &self.mesh);
-        let parts = crate::network::parts(mesh.points(), mesh.ducts.iter().map(|duct| (duct.from, duct.to)));
+        let mut parts = Parts::new(mesh.points());
+        mesh.ducts.iter().for_each(|duct| parts.join(duct.from, duct.to));
+        let parts: Vec<usize> = (0..mesh.points()).map(|point| parts.of(point)).collect();
         let mut shared = vec![(0.0_f64, f64::INFINITY); mesh.points()];
         for (range, &part) in pressure_ranges(network, mesh).iter().zip(&parts) {
             shared[part] = (shared[part].0.max(range.min_mpa), shared[part].1.min(range.max_mpa));
@@ -75,15 +93,15 @@ impl Simulator<'_> {
 }
 
 impl Course<'_> {
-    /// Replaces the steps with ones that lead straight to the steady flow. Only the last is in slot 1.
-    pub fn settling(mut self, tolerance: Tolerance) -> Self {
-        let mut end_s = 0.0;
-        let step = |(index, length_s): (usize, f64)| {
-            end_s += length_s;
-            Step { end_s, length_s, period: 0, slot: usize::from(index + 1 == STEPS_S.len()), ramp: 1.0 }
-        };
-        self.steps = STEPS_S.into_iter().enumerate().map(step).collect();
-        self.tolerance = tolerance;
-        self
+    /// The state at the end of a trace whose frames were kept, under set-points and draws that were held.
+    pub fn end_state(&self, trace: &Trace) -> State {
+        let (start, last) = (&self.outlook.start, &trace.frames[self.steps.len() - 1]);
+        State::of_frame(
+            self.simulator.network,
+            &self.simulator.mesh,
+            last,
+            start.set_points_mpa.clone(),
+            start.draw_kg_s.clone(),
+        )
     }
 }

@@ -2,10 +2,12 @@
 
 mod fuel;
 mod leak;
+mod parts;
 mod station;
 
 pub use fuel::Unit;
 pub use leak::{Hole, Leak, LeakSites, Leaks, Site};
+pub(crate) use parts::Parts;
 pub use station::{Station, StationKind, StationMode};
 
 use serde::{Deserialize, Serialize};
@@ -161,21 +163,4 @@ pub struct Load {
 
 pub(crate) fn circle_m2(diameter_m: f64) -> f64 {
     std::f64::consts::FRAC_PI_4 * diameter_m * diameter_m
-}
-
-/// For each of `count` items, the lowest-numbered item that these joins connect it to.
-pub(crate) fn parts(count: usize, joins: impl IntoIterator<Item = (usize, usize)>) -> Vec<usize> {
-    fn root(parents: &mut [usize], mut item: usize) -> usize {
-        while parents[item] != item {
-            parents[item] = parents[parents[item]];
-            item = parents[item];
-        }
-        item
-    }
-    let mut parents: Vec<usize> = (0..count).collect();
-    for (first, second) in joins {
-        let (first, second) = (root(&mut parents, first), root(&mut parents, second));
-        parents[first.max(second)] = first.min(second);
-    }
-    (0..count).map(|item| root(&mut parents, item)).collect()
 }

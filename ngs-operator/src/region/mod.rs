@@ -10,6 +10,7 @@ mod cuts;
 mod goal;
 mod master;
 mod needs;
+mod operating_point;
 mod outcome;
 mod plan;
 mod request;
@@ -20,6 +21,7 @@ mod weights;
 
 pub use check::{Report, last_check};
 pub use goal::{Columns, Goal};
+pub use operating_point::operating_point;
 pub use outcome::{Corner, Finding, Outcome, Shedding, Verdict};
 pub use plan::Plan;
 pub use request::{Objective, Previous, Request, Settings};
