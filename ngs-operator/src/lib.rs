@@ -2,4 +2,5 @@
 
 pub mod hydraulics;
 pub mod network;
+pub mod paper;
 pub mod region;
