@@ -8,4 +8,5 @@ pub mod commands;
 pub mod dispatch;
 mod formats;
 pub mod grid;
+pub mod service;
 pub mod wind;

@@ -116,6 +116,11 @@ impl Region {
         Window { start, period_s: self.period_s, periods: self.period_starts.len() }
     }
 
+    /// Its status in a few words.
+    pub fn summary(&self) -> String {
+        format!("{}{}", self.status.name(), if self.tightened { ", tightened" } else { "" })
+    }
+
     /// The bounds of a unit.
     pub fn unit(&self, id: &str) -> Option<&UnitBounds> {
         self.units.iter().find(|unit| unit.id == id)

@@ -3,12 +3,11 @@
 use std::collections::BTreeMap;
 
 use jiff::Timestamp;
-use serde::{Deserialize, Serialize};
 
 use super::Refusal;
-use crate::agreement::Agreement;
-use crate::message::{Reason, Region, Status, UnitBounds};
-use crate::time::{Window, shifted};
+use crate::agreement::{AgreedUnit, Agreement};
+use crate::message::{Reason, Region};
+use crate::time::shifted;
 
 /// How many cycles ahead a region may start.
 const MOST_CYCLES_AHEAD: i64 = 2;
@@ -27,17 +26,6 @@ pub enum Admission {
     New,
     /// It is held already.
     Repeat,
-}
-
-/// The bounds in force through a window: from regions where there are any, and else the firm ones.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Bounds {
-    /// The bounds, in the agreement's order.
-    pub units: Vec<UnitBounds>,
-    /// The revision in force in each period, or `None` for the firm bounds.
-    pub revisions: Vec<Option<u64>>,
-    /// Whether any of them comes from a degraded region.
-    pub degraded: bool,
 }
 
 impl Inbox {
@@ -89,25 +77,24 @@ impl Inbox {
         self.by_revision.values().rfind(|region| region.window().end() > now)
     }
 
-    /// The bounds in force through a window on the agreement's axis.
-    pub fn bounds(&self, window: Window) -> Bounds {
-        let starts = window.period_starts();
-        let covering =
-            |&start| self.by_revision.values().rfind(|held| held.window().period_at(start).is_some());
-        let regions: Vec<Option<&Region>> = starts.iter().map(covering).collect();
-        let units = self.agreement.units.iter().map(|unit| {
-            let in_force = regions.iter().zip(&starts).map(|(region, &start)| {
-                let published = region.and_then(|region| region.bounds_mw(&unit.id, start));
-                published.unwrap_or((unit.firm_min_mw, unit.firm_max_mw))
-            });
-            let (min_mw, max_mw) = in_force.unzip();
-            UnitBounds { id: unit.id.clone(), min_mw, max_mw }
-        });
-        Bounds {
-            units: units.collect(),
-            revisions: regions.iter().map(|region| region.map(|region| region.revision)).collect(),
-            degraded: regions.iter().flatten().any(|region| region.status == Status::Degraded),
-        }
+    /// All that it holds.
+    pub fn regions(&self) -> Vec<Region> {
+        self.by_revision.values().cloned().collect()
+    }
+
+    /// The region in force at a moment. With none, the firm bounds are.
+    pub fn in_force(&self, moment: Timestamp) -> Option<&Region> {
+        self.by_revision.values().rfind(|held| held.window().period_at(moment).is_some())
+    }
+
+    /// Whether a region would take away anything that is allowed now, whatever it says of itself.
+    pub fn is_narrowed_by(&self, region: &Region) -> bool {
+        let narrows = |unit: &AgreedUnit, start: Timestamp| {
+            let held = self.in_force(start).and_then(|held| held.bounds_mw(&unit.id, start));
+            let (min, max) = held.unwrap_or((unit.firm_min_mw, unit.firm_max_mw));
+            region.bounds_mw(&unit.id, start).is_some_and(|new| new.0 > min || new.1 < max)
+        };
+        self.agreement.units.iter().any(|unit| region.period_starts.iter().any(|&start| narrows(unit, start)))
     }
 }
 
@@ -120,7 +107,8 @@ fn same_content(a: &Region, b: &Region) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::agreement::AgreedUnit;
+    use crate::message::{Status, UnitBounds};
+    use crate::time::Window;
 
     fn minute(minutes: i64) -> Timestamp {
         shifted("2026-01-01T00:00:00Z".parse().unwrap(), minutes * 60)
@@ -138,18 +126,21 @@ mod tests {
     }
 
     #[test]
-    fn each_period_takes_the_highest_revision_that_covers_it_and_else_the_firm_bounds() {
+    fn each_period_takes_the_highest_revision_that_covers_it() {
         let mut inbox = inbox();
         inbox.hold(region(0, 1, 100.0), minute(0));
         inbox.hold(region(15, 2, 200.0), minute(1));
         inbox.hold(region(5, 3, 80.0), minute(2));
-        let bounds = inbox.bounds(Window { start: minute(0), period_s: 300, periods: 16 });
-        let expected = [&[100.0][..], &[80.0; 12], &[200.0; 2], &[50.0]].concat();
-        assert_eq!(bounds.units[1].max_mw, expected);
-        assert_eq!(
-            (bounds.revisions[0], bounds.revisions[14], bounds.revisions[15]),
-            (Some(1), Some(2), None)
-        );
+        let revisions = [0, 5, 64, 65, 74, 75].map(|at| inbox.in_force(minute(at)).map(|held| held.revision));
+        assert_eq!(revisions, [Some(1), Some(3), Some(3), Some(2), Some(2), None]);
+    }
+
+    #[test]
+    fn a_region_narrows_what_is_held_or_else_the_firm_bounds() {
+        let mut inbox = inbox();
+        assert_eq!([49.0, 50.0].map(|mw| inbox.is_narrowed_by(&region(0, 1, mw))), [true, false]);
+        inbox.hold(region(0, 1, 100.0), minute(0));
+        assert_eq!([99.0, 100.0].map(|mw| inbox.is_narrowed_by(&region(15, 2, mw))), [true, false]);
     }
 
     #[test]

@@ -1,9 +1,11 @@
 //! The exchange: the region on the wire, the receiver's rules, and the receipt.
 
+mod gate;
 mod inbox;
 pub mod wire;
 
-pub use inbox::{Admission, Bounds, Inbox};
+pub use gate::gated;
+pub use inbox::{Admission, Inbox};
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};

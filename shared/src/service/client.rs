@@ -2,20 +2,22 @@
 
 use std::path::{Path, PathBuf};
 
+use jiff::Timestamp;
 use tonic::transport::Channel;
 use tonic::{Code, Response, Status};
 use tonic_health::pb::health_check_response::ServingStatus;
 use tonic_health::pb::{HealthCheckRequest, health_client::HealthClient};
 
 use super::feed::{Point, read_table};
+use super::page::clock_time;
 use super::proto::{self, operator_client::OperatorClient};
 use super::run::Addresses;
 use super::settings::Places;
 use super::{Settings, Side};
-use crate::exchange::wire::encode_time;
+use crate::exchange::wire::{decode_time, encode_time};
 use crate::exit::{Exit, Failure};
 use crate::fault::{Fault, Faults, quoted};
-use crate::output::{self, Sheet};
+use crate::output::{self, Cell, Sheet};
 use crate::tls::{self, Credentials};
 
 /// The arguments that find a running daemon.
@@ -60,9 +62,23 @@ impl Client {
     }
 }
 
-/// The answer to a call whose input is at fault.
-pub fn rejected(fault: impl ToString) -> Status {
-    Status::invalid_argument(fault.to_string())
+/// The period starts of an answer.
+pub fn period_starts(starts: &[prost_types::Timestamp]) -> Vec<Timestamp> {
+    starts.iter().copied().filter_map(decode_time).collect()
+}
+
+/// A table with a column for each period.
+pub fn by_period<'a>(
+    corner: &str,
+    starts: &[Timestamp],
+    decimals: usize,
+    rows: impl IntoIterator<Item = (String, &'a Vec<f64>)>,
+) -> Sheet {
+    let mut sheet = Sheet::new([corner.to_owned()].into_iter().chain(starts.iter().copied().map(clock_time)));
+    for (name, values) in rows {
+        sheet.row([name.into()].into_iter().chain(values.iter().map(|&value| Cell::Number(value, decimals))));
+    }
+    sheet
 }
 
 /// The client commands that both daemons have.

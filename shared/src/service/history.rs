@@ -138,20 +138,20 @@ impl RerunArgs {
         Ok((store.model(&record).map_err(fault)?, record.body().map_err(fault)?))
     }
 
-    /// Prints the new result, under `name` or as a table, and whether it is the one on record; exit 3 if not.
+    /// Prints the new result, under `name` or as text, and whether it is the one on record; exit 3 if not.
     pub fn report<T: Serialize + PartialEq>(
         &self,
         name: &str,
         new: &T,
-        recorded: &T,
-        sheet: &Sheet,
+        recorded: Option<&T>,
+        text: impl std::fmt::Display,
     ) -> Result<Exit, Failure> {
-        let same = new == recorded;
+        let same = Some(new) == recorded;
         if self.json {
             output::print_json(&json!({"same": same, name: new}))?;
         } else {
             let verdict = if same { "is the same as" } else { "differs from" };
-            output::print(format_args!("{sheet}\n\nThe {name} {verdict} the one on record."))?;
+            output::print(format_args!("{text}\n\nThe {name} {verdict} the one on record."))?;
         }
         Ok(if same { Exit::Done } else { Exit::Degraded })
     }

@@ -21,7 +21,7 @@ mod web;
 
 pub use alarm::Alarm;
 pub use api::{blocking, proto};
-pub use client::{Client, ClientCommand, rejected};
+pub use client::{Client, ClientCommand, by_period, period_starts};
 pub use clock::Clock;
 pub use feed::{Feed, FeedKind};
 pub use history::{HistoryArgs, RerunArgs};
@@ -29,13 +29,14 @@ pub use metrics::Metrics;
 pub use readings::Readings;
 pub use run::{Host, run};
 pub use settings::{ServeArgs, Settings};
-pub use store::{Entry, Model, Record, Store, StoreError};
+pub use store::{Entry, Model, Store, StoreError};
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use jiff::Timestamp;
+use serde::de::DeserializeOwned;
 
 use crate::agreement::Agreement;
 use crate::exit::Failure;
@@ -44,6 +45,7 @@ use crate::time::{seconds_between, shifted};
 use crate::tls::Credentials;
 use alarm::Alarms;
 use keyring::Keyring;
+use store::Record;
 
 /// Which company a daemon works for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -175,8 +177,14 @@ impl Service {
         result.ok()
     }
 
+    /// The last records of a kind, the oldest first, from which a restart goes on.
+    pub fn restore<T: DeserializeOwned>(&self, kind: &str, count: u32) -> Vec<(Entry, T)> {
+        let records = self.read(|store| store.latest(kind, count)).unwrap_or_default().into_iter();
+        records.filter_map(|record| Some((record.entry.clone(), self.read(|_| record.body())?))).collect()
+    }
+
     /// Reads from the store. A failure raises an alarm.
-    pub fn read<T>(&self, read: impl FnOnce(&Store) -> Result<T, StoreError>) -> Option<T> {
+    fn read<T>(&self, read: impl FnOnce(&Store) -> Result<T, StoreError>) -> Option<T> {
         read(&self.store).map_err(|error| self.set_alarm(Alarm::StoreFailed, Some(error.to_string()))).ok()
     }
 

@@ -26,6 +26,12 @@ impl Readings {
         self.0.entry(id.into()).or_default().insert(time, value);
     }
 
+    /// Drops the readings before a moment.
+    pub fn drop_before(&mut self, moment: Timestamp) {
+        self.0.values_mut().for_each(|series| *series = series.split_off(&moment));
+        self.0.retain(|_, series| !series.is_empty());
+    }
+
     /// Whether there is none.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()

@@ -52,7 +52,7 @@ pub fn clock_time(time: Timestamp) -> String {
 }
 
 /// How long ago something was.
-pub fn age(then: Timestamp, now: Timestamp) -> String {
+fn age(then: Timestamp, now: Timestamp) -> String {
     match seconds_between(then, now).max(0.0) as u64 {
         seconds @ ..120 => format!("{seconds} s ago"),
         seconds @ ..7200 => format!("{} min ago", seconds / 60),
@@ -68,6 +68,21 @@ impl Chart {
         let note =
             format!("{:.0} to {:.0} MW at {}", unit.min_mw[0], unit.max_mw[0], clock_time(window.start));
         Self { title: unit.id.clone(), note, window, traces: [band].into_iter().chain(firm).collect() }
+    }
+}
+
+impl Service {
+    /// The age of the newest reading in these feeds.
+    pub fn measurements_fact(&self, feeds: &[&str]) -> Fact {
+        let last = feeds.iter().filter_map(|feed| self.readings(feed).last_time()).max();
+        let is_bad = self.alarms.stands(Alarm::MeasurementsStale);
+        let note = match last {
+            None => "running on the model alone",
+            Some(_) if is_bad => "some are stale, and not used",
+            Some(_) => "all fresh",
+        };
+        let value = last.map_or("None yet".into(), |last| age(last, self.clock.now()));
+        Fact { label: "Last measurement", value, note: note.into(), is_bad }
     }
 }
 

@@ -6,7 +6,8 @@ mod file;
 mod record;
 mod salvage;
 
-pub use record::{Entry, Model, Record};
+pub(crate) use record::Record;
+pub use record::{Entry, Model};
 
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
@@ -147,7 +148,7 @@ impl Store {
     }
 
     /// The last records of a kind, the oldest first.
-    pub fn latest(&self, kind: &str, count: u32) -> Result<Vec<Record>, StoreError> {
+    pub(crate) fn latest(&self, kind: &str, count: u32) -> Result<Vec<Record>, StoreError> {
         self.search(Some(kind), Timestamp::MIN..Timestamp::MAX, Some(count))?
             .into_iter()
             .map(|id| self.record(id))

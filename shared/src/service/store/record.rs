@@ -37,7 +37,7 @@ impl Entry {
 
 /// Something stored.
 #[derive(Clone, Debug)]
-pub struct Record {
+pub(crate) struct Record {
     /// Its number, which rises.
     pub id: i64,
     /// What it is.
@@ -103,7 +103,7 @@ pub(super) fn moment(second: i64) -> Result<Timestamp, StoreError> {
 #[derive(Clone, Debug)]
 pub struct Model {
     /// The hash of its content.
-    pub digest: String,
+    pub(super) digest: String,
     pub(super) body: String,
 }
 

@@ -1,0 +1,138 @@
+//! `serve`, and the commands that call the daemon or read its store.
+
+use std::sync::Arc;
+
+use headroom_shared::exchange::gated;
+use headroom_shared::exit::{Exit, Failure};
+use headroom_shared::fault::Fault;
+use headroom_shared::output::{self, printable};
+use headroom_shared::service::{self, Client, ClientCommand, HistoryArgs, RerunArgs, ServeArgs, Side};
+use headroom_shared::tls::CertCommand;
+use serde_json::json;
+use tonic::service::Routes;
+
+use super::control::Control;
+use super::daemon::{Cycle, Lasting, PowerDaemon};
+use super::proto::outage::Item;
+use super::proto::power_control_client::PowerControlClient;
+use super::proto::power_control_server::PowerControlServer;
+use super::receiver::Receiver;
+use super::{kind, proto};
+use crate::case::Case;
+use crate::commands::report;
+use crate::dispatch::{Inputs, dispatch};
+
+const SIDE: Side = Side::Power;
+
+/// The commands of the power daemon.
+#[derive(Debug, clap::Subcommand)]
+#[non_exhaustive]
+pub enum Command {
+    /// Run the daemon: take regions from the gas operator, and dispatch every cycle
+    Serve(ServeArgs),
+    /// The commands that both daemons have.
+    #[command(flatten)]
+    Common(ClientCommand),
+    /// Tell a running daemon that a unit or a line is out of service, or back
+    Outage(OutageArgs),
+    /// Show a running daemon's newest dispatch; exit 3 if it is degraded
+    Targets(Client),
+    /// List or export the daemon's regions, refusals, dispatches and outages
+    History(HistoryArgs),
+    /// Run a past dispatch again from its record; exit 3 if it comes out otherwise
+    Rerun(RerunArgs),
+    /// Make keys, signing requests and certificates
+    #[command(subcommand)]
+    Cert(CertCommand),
+}
+
+/// The arguments of `outage`.
+#[derive(Debug, clap::Args)]
+pub struct OutageArgs {
+    #[command(flatten)]
+    client: Client,
+    /// The unit's id
+    #[arg(long, value_name = "ID", required_unless_present = "line", conflicts_with = "line")]
+    unit: Option<String>,
+    /// The line's id
+    #[arg(long, value_name = "ID")]
+    line: Option<String>,
+    /// It is back in service
+    #[arg(long)]
+    clear: bool,
+}
+
+impl Command {
+    /// Runs it.
+    pub fn run(self) -> Result<Exit, Failure> {
+        match self {
+            Self::Serve(args) => serve(&args),
+            Self::Common(command) => command.run(SIDE),
+            Self::Outage(args) => outage(args),
+            Self::Targets(client) => targets(&client),
+            Self::History(args) => args.run(SIDE, &[kind::REGION, kind::REFUSAL, kind::DISPATCH, kind::OUTAGES]),
+            Self::Rerun(args) => rerun(&args),
+            Self::Cert(command) => command.run(),
+        }
+    }
+}
+
+fn serve(args: &ServeArgs) -> Result<Exit, Failure> {
+    let case = Case::load(&args.case)?;
+    if case.agreement.units.is_empty() {
+        return Err(Fault::new("names no agreement with gas units, which the daemon needs").file(&args.case).into());
+    }
+    let daemon = Arc::new(PowerDaemon::open(case, args.settings(SIDE)?)?);
+    let control = Routes::new(PowerControlServer::new(Control(daemon.clone())));
+    let exchange = gated(daemon.clone(), Receiver(daemon.clone()));
+    service::run(daemon, control, async |host| host.serve_exchange(exchange).await)
+}
+
+fn outage(OutageArgs { client, unit, line, clear }: OutageArgs) -> Result<Exit, Failure> {
+    let outage = proto::Outage { item: unit.map(Item::Unit).or(line.map(Item::Line)) };
+    let proto::Outages { units, lines } = client.call(SIDE, async |channel| {
+        let mut daemon = PowerControlClient::new(channel);
+        if clear { daemon.clear_outage(outage).await } else { daemon.report_outage(outage).await }
+    })?;
+    if client.json {
+        output::print_json(&json!({"units": units, "lines": lines}))?;
+    } else {
+        let list = |ids: Vec<String>| if ids.is_empty() { "none".into() } else { printable(&ids.join(", ")).into_owned() };
+        output::print(format_args!("Units out of service: {}\nLines out of service: {}", list(units), list(lines)))?;
+    }
+    Ok(Exit::Done)
+}
+
+fn targets(client: &Client) -> Result<Exit, Failure> {
+    let ask = async |channel| {
+        let mut daemon = PowerControlClient::new(channel).max_decoding_message_size(usize::MAX);
+        daemon.get_dispatch(proto::GetDispatchRequest {}).await
+    };
+    let found = client.call(SIDE, ask)?;
+    let starts = service::period_starts(&found.period_starts);
+    if client.json {
+        let units = found.units.iter().map(|proto::UnitDispatch { id, mw, share, up_mw, down_mw }| {
+            json!({"id": id, "mw": mw, "share": share, "up_mw": up_mw, "down_mw": down_mw})
+        });
+        output::print_json(&json!({
+            "period_s": found.period_s,
+            "period_starts": starts,
+            "revisions": found.revisions,
+            "degraded": found.degraded,
+            "cost_per_hour": found.cost_per_hour,
+            "units": units.collect::<Vec<_>>(),
+        }))?;
+    } else {
+        let sheet = service::by_period("MW", &starts, 1, found.units.iter().map(|unit| (unit.id.clone(), &unit.mw)));
+        let degraded = if found.degraded { " It is degraded: see `status`." } else { "" };
+        output::print(format_args!("{sheet}\n\nIt costs {:.0} an hour.{degraded}", found.cost_per_hour))?;
+    }
+    Ok(if found.degraded { Exit::Degraded } else { Exit::Done })
+}
+
+fn rerun(args: &RerunArgs) -> Result<Exit, Failure> {
+    let ((grid, uncertainty), past): (Lasting, Cycle) = args.load(SIDE, kind::DISPATCH)?;
+    let inputs = Inputs { grid, uncertainty, ..past.inputs };
+    let new = dispatch(&inputs).map_err(Failure::other)?;
+    args.report("dispatch", &new, past.dispatch.as_ref(), report::text(&inputs, &new, &past.window))
+}

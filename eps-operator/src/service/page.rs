@@ -1,0 +1,127 @@
+//! The power side's status page.
+
+use headroom_shared::message::UnitBounds;
+use headroom_shared::service::lock;
+use headroom_shared::service::page::{Chart, Fact, Page, Section, Trace, clock_time};
+
+use super::daemon::{Cycle, PowerDaemon};
+use super::feed;
+use crate::dispatch::{Dispatch, UnitDispatch};
+
+/// How many reliefs an alarm names.
+const MOST_NAMED: usize = 5;
+
+/// What gave way in a dispatch, if anything did.
+pub(super) fn reliefs(dispatch: &Dispatch) -> Option<String> {
+    let named = dispatch.reliefs.iter().rev().take(MOST_NAMED).map(|relief| {
+        let most_mw = relief.mw.iter().copied().fold(0.0, f64::max);
+        format!("{} at {}: up to {most_mw:.1} MW", crate::commands::report::title(relief.kind), relief.item)
+    });
+    (!dispatch.reliefs.is_empty()).then(|| named.collect::<Vec<_>>().join("; "))
+}
+
+pub(super) fn page(daemon: &PowerDaemon) -> Page {
+    let Some(cycle) = lock(&daemon.newest).clone() else { return Page::default() };
+    let Some(dispatch) = &cycle.dispatch else { return Page::default() };
+    let (start, periods, firm) = (clock_time(cycle.window.start), cycle.window.periods, cycle.firm_periods());
+    let facts = vec![
+        Fact {
+            label: "Gas bounds",
+            value: match firm {
+                0 => "From the region".into(),
+                _ if firm == periods => "Firm".into(),
+                _ => "Partly firm".into(),
+            },
+            note: format!("a region covers {} of {periods} periods", periods - firm),
+            is_bad: firm > 0,
+        },
+        Fact {
+            label: "Dispatch",
+            value: if dispatch.degraded { "Degraded" } else { "Within limits" }.into(),
+            note: format!("{start} to {}", clock_time(cycle.window.end())),
+            is_bad: dispatch.degraded,
+        },
+        Fact {
+            label: "Cost an hour",
+            value: format!("{:.0}", dispatch.cost_per_hour),
+            note: format!("of which reserve and regulation {:.0}", dispatch.costs.reserve + dispatch.costs.regulation),
+            is_bad: false,
+        },
+        daemon.service.measurements_fact(&[feed::OUTPUTS, feed::WIND_ACTUALS]),
+    ];
+    let sections = vec![gas_units(daemon, &cycle, dispatch), system(&cycle, dispatch), units(daemon, &start, dispatch)];
+    Page { facts, sections }
+}
+
+fn with_reserve(unit: &UnitDispatch) -> [Trace; 2] {
+    let moved = |by: &[f64], sign: f64| unit.mw.iter().zip(by).map(|(mw, by)| mw + sign * by).collect();
+    [Trace::Spread(moved(&unit.down_mw, -1.0), moved(&unit.up_mw, 1.0)), Trace::Steps(unit.mw.clone())]
+}
+
+fn gas_units(daemon: &PowerDaemon, cycle: &Cycle, dispatch: &Dispatch) -> Section {
+    let charts = cycle.inputs.gas_bounds.iter().map(|gas| {
+        let bounds = UnitBounds { id: gas.id.clone(), min_mw: gas.min_mw.clone(), max_mw: gas.max_mw.clone() };
+        let mut chart = Chart::of_bounds(&daemon.service, cycle.window, &bounds);
+        if let Some(unit) = dispatch.units.iter().find(|unit| unit.id == gas.id) {
+            chart.note = format!("{:.0} of {:.0} MW", unit.mw[0], gas.max_mw[0]);
+            chart.traces.extend(with_reserve(unit));
+        }
+        chart
+    });
+    Section {
+        title: "Gas units",
+        note: "MW. The blue area is what the gas side allows. The line is the target, with the reserve shaded round it.".into(),
+        charts: charts.collect(),
+        ..Section::default()
+    }
+}
+
+fn system(cycle: &Cycle, dispatch: &Dispatch) -> Section {
+    let total = |rows: &mut dyn Iterator<Item = &Vec<f64>>| {
+        rows.fold(vec![0.0; cycle.window.periods], |sum, row| sum.iter().zip(row).map(|(a, b)| a + b).collect())
+    };
+    let chart = |title: &str, mw: Vec<f64>, under: Option<Trace>| Chart {
+        title: title.into(),
+        note: format!("{:.0} MW", mw[0]),
+        window: cycle.window,
+        traces: under.into_iter().chain([Trace::Steps(mw)]).collect(),
+    };
+    let is_gas = |unit: &&UnitDispatch| cycle.inputs.gas_bounds.iter().any(|gas| gas.id == unit.id);
+    let wind_mw = total(&mut dispatch.farms.iter().map(|farm| &farm.mw));
+    let short = |by: &[f64]| wind_mw.iter().zip(by).map(|(mw, by)| (mw - by).max(0.0)).collect();
+    let spread = Trace::Spread(short(&dispatch.greatest_shortfall_mw), short(&dispatch.least_shortfall_mw));
+    Section {
+        title: "System",
+        note: "MW. The shading round the wind is the range that the reserves cover.".into(),
+        charts: vec![
+            chart("Load", total(&mut cycle.inputs.load_mw.iter()), None),
+            chart("Wind", wind_mw.clone(), Some(spread)),
+            chart("Gas units", total(&mut dispatch.units.iter().filter(is_gas).map(|unit| &unit.mw)), None),
+            chart("Other units", total(&mut dispatch.units.iter().filter(|unit| !is_gas(unit)).map(|unit| &unit.mw)), None),
+        ],
+        ..Section::default()
+    }
+}
+
+fn units(daemon: &PowerDaemon, start: &str, dispatch: &Dispatch) -> Section {
+    let outages = lock(&daemon.outages).clone();
+    let headings = ["Unit", "Target (MW)", "Up (MW)", "Down (MW)", "Share (%)", "Remark"].map(String::from).to_vec();
+    let rows = dispatch.units.iter().map(|unit| {
+        let gas = dispatch.gas_bounds.iter().find(|gas| gas.bounds.id == unit.id);
+        let remark = match gas.map(|gas| gas.max_worth[0]) {
+            _ if outages.units.contains(&unit.id) => "Out of service".into(),
+            Some(worth) if worth >= 0.5 => format!("Held by its gas bound; one more MWh would save {worth:.0}"),
+            _ => String::new(),
+        };
+        let figures = [unit.mw[0], unit.up_mw[0], unit.down_mw[0], 100.0 * unit.share[0]];
+        [unit.id.clone()].into_iter().chain(figures.map(|figure| format!("{:.1}", figure + 1e-6))).chain([remark]).collect()
+    });
+    let lines: Vec<String> = outages.lines.iter().cloned().collect();
+    let lines = if lines.is_empty() { String::new() } else { format!(" Lines out of service: {}.", lines.join(", ")) };
+    Section {
+        title: "All units",
+        note: format!("In the period from {start}.{lines}"),
+        rows: [headings].into_iter().chain(rows).collect(),
+        ..Section::default()
+    }
+}

@@ -1,0 +1,148 @@
+//! `serve`, and the commands that call the daemon or read its store.
+
+use std::sync::Arc;
+
+use headroom_shared::exit::{Exit, Failure};
+use headroom_shared::fault::Fault;
+use headroom_shared::output::{self, printable};
+use headroom_shared::service::{self, Client, ClientCommand, HistoryArgs, RerunArgs, ServeArgs, Side};
+use headroom_shared::tls::CertCommand;
+use serde_json::{Map, json};
+use tonic::service::Routes;
+
+use super::control::{Control, describe};
+use super::cycle::Cycle;
+use super::daemon::{GasDaemon, Stored};
+use super::proto::gas_control_client::GasControlClient;
+use super::proto::gas_control_server::GasControlServer;
+use super::sender::publish_regions;
+use super::{kind, proto};
+use crate::case::Case;
+use crate::network::Network;
+
+const SIDE: Side = Side::Gas;
+
+/// The commands of the gas daemon.
+#[derive(Debug, clap::Subcommand)]
+#[non_exhaustive]
+pub enum Command {
+    /// Run the daemon: find a region every cycle, and publish it to the power operator
+    Serve(ServeArgs),
+    /// The commands that both daemons have.
+    #[command(flatten)]
+    Common(ClientCommand),
+    /// Tell a running daemon that a pipe leaks, or no longer does
+    Leak(LeakArgs),
+    /// Show a running daemon's newest plan; exit 3 if it is not proved safe
+    Plan(Client),
+    /// List or export the daemon's cycles, receipts and leak reports
+    History(HistoryArgs),
+    /// Run a past cycle again from its record; exit 3 if it comes out otherwise
+    Rerun(RerunArgs),
+    /// Make keys, signing requests and certificates
+    #[command(subcommand)]
+    Cert(CertCommand),
+}
+
+/// The arguments of `leak`.
+#[derive(Debug, clap::Args)]
+pub struct LeakArgs {
+    #[command(flatten)]
+    client: Client,
+    /// The pipe's id
+    pipe: String,
+    /// How far along it, from 0 to 1 [default: 0.5]
+    #[arg(long, value_name = "SHARE")]
+    along: Option<f64>,
+    /// The hole's diameter [default: that of the case]
+    #[arg(long, value_name = "METRES")]
+    diameter_m: Option<f64>,
+    /// It no longer leaks
+    #[arg(long, conflicts_with_all = ["along", "diameter_m"])]
+    clear: bool,
+}
+
+impl Command {
+    /// Runs it.
+    pub fn run(self) -> Result<Exit, Failure> {
+        match self {
+            Self::Serve(args) => serve(&args),
+            Self::Common(command) => command.run(SIDE),
+            Self::Leak(args) => leak(args),
+            Self::Plan(client) => plan(&client),
+            Self::History(args) => args.run(SIDE, &[kind::CYCLE, kind::RECEIPT, kind::LEAKS]),
+            Self::Rerun(args) => rerun(&args),
+            Self::Cert(command) => command.run(),
+        }
+    }
+}
+
+fn serve(args: &ServeArgs) -> Result<Exit, Failure> {
+    let case = Case::load(&args.case)?;
+    if case.network.units.is_empty() {
+        return Err(Fault::new("has no gas units, which the daemon needs").file(&case.path).into());
+    }
+    let daemon = Arc::new(GasDaemon::open(case, args.settings(SIDE)?)?);
+    let control = Routes::new(GasControlServer::new(Control(daemon.clone())));
+    service::run(daemon.clone(), control, async |host| {
+        host.spawn(publish_regions(daemon));
+        Ok(())
+    })
+}
+
+fn leak(LeakArgs { client, pipe, along, diameter_m, clear }: LeakArgs) -> Result<Exit, Failure> {
+    let open = client.call(SIDE, async |channel| match GasControlClient::new(channel) {
+        mut daemon if clear => daemon.clear_leak(proto::ClearLeakRequest { pipe }).await,
+        mut daemon => daemon.report_leak(proto::Leak { pipe, along, diameter_m }).await,
+    })?;
+    let leaks = open.leaks.iter();
+    if client.json {
+        let leaks = leaks.map(|leak| json!({"pipe": leak.pipe, "along": leak.along, "diameter_m": leak.diameter_m}));
+        output::print_json(&json!({"leaks": leaks.collect::<Vec<_>>()}))?;
+    } else {
+        let lines = leaks.map(|leak| format!("Open: {}.", describe(&printable(&leak.pipe), leak.along(), leak.diameter_m())));
+        output::print(lines.reduce(|all, line| all + "\n" + &line).unwrap_or("No leak is open.".into()))?;
+    }
+    Ok(Exit::Done)
+}
+
+fn plan(client: &Client) -> Result<Exit, Failure> {
+    let plan = client.call(SIDE, async |channel| GasControlClient::new(channel).get_plan(proto::GetPlanRequest {}).await)?;
+    let (starts, status) = (service::period_starts(&plan.period_starts), if plan.safe { "safe" } else { "degraded" });
+    if client.json {
+        let draws = plan.units.iter().map(|unit| (unit.id.clone(), json!({"min": unit.min_kg_s, "max": unit.max_kg_s})));
+        let set_points = plan.stations.iter().map(|station| (station.id.clone(), json!(station.mpa)));
+        output::print_json(&json!({
+            "revision": plan.revision,
+            "status": status,
+            "period_s": plan.period_s,
+            "period_starts": starts,
+            "draw_kg_s": draws.collect::<Map<_, _>>(),
+            "set_points_mpa": set_points.collect::<Map<_, _>>(),
+        }))?;
+    } else {
+        let draws = plan.units.iter().map(|unit| (&unit.id, &unit.min_kg_s, &unit.max_kg_s));
+        let tables = tables(&starts, draws, plan.stations.iter().map(|station| (&station.id, &station.mpa)));
+        output::print(format_args!("{tables}\n\nRevision {} is {status}.", plan.revision))?;
+    }
+    Ok(if plan.safe { Exit::Done } else { Exit::Degraded })
+}
+
+fn rerun(args: &RerunArgs) -> Result<Exit, Failure> {
+    let (network, Stored { cycle: past, .. }): (Network, Stored<Cycle>) = args.load(SIDE, kind::CYCLE)?;
+    let new = past.rerun(&network).map_err(Failure::other)?.outcome;
+    let draws = network.units.iter().zip(new.plan.min_kg_s.iter().zip(&new.plan.max_kg_s));
+    let set_points = network.stations.iter().map(|station| &station.id).zip(&new.plan.set_points_mpa);
+    let tables = tables(&past.region.period_starts, draws.map(|(unit, (min, max))| (&unit.id, min, max)), set_points);
+    args.report("outcome", &new, past.found.as_ref().ok().map(|found| &found.outcome), tables)
+}
+
+fn tables<'a>(
+    starts: &[jiff::Timestamp],
+    draws: impl Iterator<Item = (&'a String, &'a Vec<f64>, &'a Vec<f64>)>,
+    set_points: impl Iterator<Item = (&'a String, &'a Vec<f64>)>,
+) -> String {
+    let draws = draws.flat_map(|(id, min, max)| [(format!("{id} max"), max), (format!("{id} min"), min)]);
+    let draws = service::by_period("kg/s", starts, 1, draws);
+    format!("{draws}\n\n{}", service::by_period("MPa", starts, 3, set_points.map(|(id, mpa)| (id.clone(), mpa))))
+}

@@ -1,0 +1,66 @@
+//! The bounds and set-points in force over time, joined from one plan to the next.
+
+use headroom_shared::time::{self, Window};
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+
+use crate::case::Case;
+use crate::region::Plan;
+
+/// A plan on a time axis. Its first period stands for all earlier time, and its last for all later.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Course {
+    window: Window,
+    plan: Plan,
+}
+
+impl Course {
+    /// What holds before any plan: the starting set-points, and the firm bounds widened to the starting draws.
+    pub(super) fn before_any_plan(case: &Case, now: Timestamp) -> Self {
+        let units = case.network.units.iter().zip(case.firm_kg_s());
+        let (min_kg_s, max_kg_s) =
+            units.map(|(unit, (min, max))| (vec![min.min(unit.start_kg_s)], vec![max.max(unit.start_kg_s)])).unzip();
+        let set_points_mpa = case.network.stations.iter().map(|station| vec![station.start_mpa]).collect();
+        let window = Window { periods: 1, ..case.agreement.window(time::floor(now, case.agreement.period_s)) };
+        Self { window, plan: Plan { min_kg_s, max_kg_s, set_points_mpa } }
+    }
+
+    fn period(&self, moment: Timestamp) -> usize {
+        let outside = if moment < self.window.start { 0 } else { self.window.periods - 1 };
+        self.window.period_at(moment).unwrap_or(outside)
+    }
+
+    /// A unit's least and greatest draw at a moment.
+    pub fn bounds_kg_s(&self, unit: usize, moment: Timestamp) -> (f64, f64) {
+        let period = self.period(moment);
+        (self.plan.min_kg_s[unit][period], self.plan.max_kg_s[unit][period])
+    }
+
+    /// What a station's set-point is ramping to at a moment.
+    pub(super) fn target_mpa(&self, station: usize, moment: Timestamp) -> f64 {
+        self.plan.set_points_mpa[station][self.period(moment)]
+    }
+
+    /// The part of it that lies in a window.
+    pub fn over(&self, window: Window) -> Plan {
+        let periods: Vec<usize> = window.period_starts().into_iter().map(|start| self.period(start)).collect();
+        let part = |table: &[Vec<f64>]| table.iter().map(|row| periods.iter().map(|&at| row[at]).collect()).collect();
+        let Plan { min_kg_s, max_kg_s, set_points_mpa } = &self.plan;
+        Plan { min_kg_s: part(min_kg_s), max_kg_s: part(max_kg_s), set_points_mpa: part(set_points_mpa) }
+    }
+
+    /// This course from `now` until `start`, and a new plan from then on.
+    pub(super) fn then(&self, now: Timestamp, start: Timestamp, next: &Plan) -> Self {
+        let period_s = self.window.period_s;
+        let first = time::floor(now, period_s);
+        let kept = (time::seconds_between(first, start) / f64::from(period_s)) as usize;
+        let mut plan = self.over(Window { start: first, period_s, periods: kept });
+        let old = [&mut plan.min_kg_s, &mut plan.max_kg_s, &mut plan.set_points_mpa].into_iter().flatten();
+        let mut periods = 1;
+        for (row, more) in old.zip([&next.min_kg_s, &next.max_kg_s, &next.set_points_mpa].into_iter().flatten()) {
+            row.extend(more);
+            periods = row.len();
+        }
+        Self { window: Window { start: first, period_s, periods }, plan }
+    }
+}

@@ -1,0 +1,199 @@
+//! The shell around the cycle: what sets it off, and what is kept of it.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
+
+use headroom_shared::exchange::Receipt;
+use headroom_shared::exit::Failure;
+use headroom_shared::fault::Allowed;
+use headroom_shared::message::Region;
+use headroom_shared::service::page::Page;
+use headroom_shared::service::{Alarm, Daemon, Entry, Feed, FeedKind, Model, Service, Settings, lock};
+use headroom_shared::time::shifted;
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+use tokio::sync::watch;
+
+use super::control::ReportedLeaks;
+use super::cycle::{Cycle, Inputs, Known};
+use super::schedule::{Due, Schedule};
+use super::{feed, kind};
+use crate::case::Case;
+use crate::network::Network;
+
+/// A meter may read this far past a unit's bounds, as a share of its full draw, without an alarm.
+const METER_ERROR: f64 = 0.02;
+/// How many past receipts a restart reads for the last acknowledgement.
+const RESTORED_RECEIPTS: u32 = 100;
+
+/// One cycle, as it is stored.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Stored<C> {
+    /// The ids to which its lists refer. A restart goes on from it only if the case still has the same.
+    layout: Vec<Vec<String>>,
+    #[serde(flatten)]
+    pub cycle: C,
+}
+
+pub(super) struct GasDaemon {
+    pub service: Service,
+    pub case: Case,
+    pub leaks: Mutex<ReportedLeaks>,
+    pub last: Mutex<Option<Arc<Cycle>>>,
+    /// The region to publish.
+    pub outbox: watch::Sender<Option<Region>>,
+    /// A revision that the next must exceed, though its cycle is not at hand.
+    pub revision_taken: AtomicU64,
+    model: Model,
+}
+
+impl GasDaemon {
+    /// Goes on from what the store holds.
+    pub fn open(case: Case, settings: Settings) -> Result<Self, Failure> {
+        let service = Service::open(settings, case.agreement.clone(), feeds(&case.network))?;
+        let stored: Option<Stored<Cycle>> = service.restore(kind::CYCLE, 1).pop().map(|(_, stored)| stored);
+        let revision_taken = stored.as_ref().map_or(0, |stored| stored.cycle.region.revision);
+        let fits = |stored: &Stored<Cycle>| {
+            stored.layout == layout(&case.network) && stored.cycle.region.check(Some(&case.agreement)).is_ok()
+        };
+        let last = stored.filter(fits).map(|stored| stored.cycle);
+        if last.is_none() && revision_taken > 0 {
+            tracing::warn!("the case has other items than at the last cycle, so this one starts from steady flow");
+        }
+        let receipts = service.restore::<Receipt>(kind::RECEIPT, RESTORED_RECEIPTS);
+        let accepted = receipts.into_iter().rfind(|(_, receipt)| receipt.refusal.is_none());
+        service.progress().acknowledged = accepted.and_then(|(entry, _)| Some((entry.made_at, entry.revision?)));
+
+        let daemon = Self {
+            leaks: Mutex::new(service.restore(kind::LEAKS, 1).pop().map(|(_, leaks)| leaks).unwrap_or_default()),
+            last: Mutex::default(),
+            outbox: watch::channel(None).0,
+            revision_taken: AtomicU64::new(if last.is_some() { 0 } else { revision_taken }),
+            model: Model::new(&case.network).map_err(Failure::other)?,
+            service,
+            case,
+        };
+        daemon.service.set_alarm(Alarm::Leak, lock(&daemon.leaks).describe());
+        last.into_iter().for_each(|cycle| daemon.adopt(cycle));
+        Ok(daemon)
+    }
+
+    fn run_cycle(&self, last: Option<&Cycle>, now: Timestamp, due: Due) {
+        let (service, network) = (&self.service, &self.case.network);
+        let [pressures, draws, load_forecast] =
+            [feed::PRESSURES, feed::DRAWS, feed::LOAD_FORECAST].map(|feed| service.readings(feed).clone());
+        let known = Known { pressures, draws, load_forecast, leaks: lock(&self.leaks).in_network(network) };
+        let mut inputs = Inputs::gather(&self.case, &known, last, now, due.start, service.settings.max_age_s);
+        let taken = self.revision_taken.load(Ordering::Relaxed);
+        let is_promise_lost = taken >= inputs.revision;
+        inputs.revision = inputs.revision.max(taken + 1);
+
+        let is_overtaken = || service.is_stopping() || lock(&self.leaks).in_network(network) != known.leaks;
+        let stop = || is_overtaken() || service.clock.now() >= due.deadline;
+        let mut ran = None;
+        let outcome = service.cycle(|| {
+            let cycle = ran.insert(Cycle::run(&self.case, inputs.clone(), &stop));
+            cycle.found.as_ref().map(drop).map_err(String::clone)
+        });
+        // A region that leaves out a leak reported meanwhile must not go out.
+        if is_overtaken() {
+            return service.wake();
+        }
+        let mut cycle = ran.unwrap_or_else(|| Cycle::of(&self.case, inputs, Err(outcome.err().unwrap_or_default())));
+        // What an unknown revision promised may not have been kept.
+        cycle.region.tightened |= is_promise_lost;
+
+        let (revision, summary) = (cycle.region.revision, cycle.region.summary());
+        let entry = Entry::new(kind::CYCLE, now, summary.clone()).about(due.start, revision);
+        let stored = Stored { layout: layout(network), cycle: &cycle };
+        let record = service.write(|store| store.append(entry, &stored, Some(&self.model)));
+        tracing::info!(window_start = %due.start, revision, record, summary, "region found");
+        self.adopt(cycle);
+    }
+
+    /// Makes a cycle the one in force, and has its region sent.
+    fn adopt(&self, cycle: Cycle) {
+        let (service, region) = (&self.service, cycle.region.clone());
+        service.note_region(&region, cycle.cause(&self.case.network));
+        service.set_alarm(Alarm::CycleFailed, cycle.found.as_ref().err().cloned());
+        let cut_short = format!("revision {} is the best that was checked by the deadline", region.revision);
+        service.set_alarm(Alarm::SearchCutShort, cycle.stopped_after.map(|_| cut_short));
+        *lock(&self.last) = Some(Arc::new(cycle));
+        service.progress().result = Some((region.window().start, region.revision));
+        self.outbox.send_replace(Some(region));
+    }
+
+    /// A unit that ramps may be between its bounds of two periods.
+    fn watch_draws(&self, last: &Cycle, now: Timestamp) {
+        let (course, draws) = (last.course(), self.service.readings(feed::DRAWS));
+        let period_s = i64::from(self.case.agreement.period_s);
+        let strays = self.case.network.units.iter().enumerate().filter_map(|(index, unit)| {
+            let fresh = draws.fresh(&unit.id, now, self.service.settings.max_age_s);
+            let (taken, kg_s) = fresh.filter(|&(taken, _)| taken >= last.inputs.now)?;
+            let [before, then] = [shifted(taken, -period_s), taken].map(|at| course.bounds_kg_s(index, at));
+            let (min, max, error) = (before.0.min(then.0), before.1.max(then.1), METER_ERROR * unit.max_draw_kg_s());
+            let cause = format!("unit {} drew {kg_s:.1} kg/s at {taken}, outside {min:.1} to {max:.1}", unit.id);
+            (kg_s < min - error || kg_s > max + error).then_some(cause)
+        });
+        let strays: Vec<String> = strays.collect();
+        if !strays.is_empty() {
+            self.service.note_event(Alarm::DrawOutsideBounds, strays.join("; "));
+        }
+    }
+}
+
+impl Daemon for GasDaemon {
+    fn service(&self) -> &Service {
+        &self.service
+    }
+
+    fn step(&self) {
+        let (now, settings) = (self.service.clock.now(), &self.service.settings);
+        let (lead_s, deadline_s) = (settings.lead_s, settings.deadline_s);
+        let schedule = Schedule { agreement: &self.case.agreement, lead_s, deadline_s };
+        let mut last = lock(&self.last).clone();
+        if let Some(wrong) = last.take_if(|last| schedule.is_far_ahead(now, last.inputs.window.start)) {
+            self.revision_taken.fetch_max(wrong.region.revision, Ordering::Relaxed);
+        }
+        let last = last.as_deref();
+        last.into_iter().for_each(|last| self.watch_draws(last, now));
+        let has_news = last.is_some_and(|last| {
+            let is_outranked = self.revision_taken.load(Ordering::Relaxed) >= last.region.revision;
+            is_outranked || lock(&self.leaks).in_network(&self.case.network) != last.inputs.leaks
+        });
+        if let Some(due) = schedule.due(now, last.map(|last| last.inputs.window.start), has_news) {
+            self.run_cycle(last, now, due);
+        }
+    }
+
+    fn page(&self) -> Page {
+        super::page::page(self)
+    }
+}
+
+fn layout(network: &Network) -> Vec<Vec<String>> {
+    vec![
+        network.nodes.iter().map(|node| node.id.clone()).collect(),
+        network.pipes.iter().map(|pipe| pipe.id.clone()).collect(),
+        network.links.iter().map(|link| link.id.clone()).collect(),
+        network.stations.iter().map(|station| station.id.clone()).collect(),
+        network.loads.iter().map(|load| load.id.clone()).collect(),
+        network.units.iter().map(|unit| unit.id.clone()).collect(),
+    ]
+}
+
+/// The ranges are wide, and are there to catch slips such as bar for MPa, or a dead sensor's 0.
+fn feeds(network: &Network) -> Vec<Feed> {
+    let nodes = network.nodes.iter().filter(|node| !node.internal);
+    let nodes = nodes.map(|node| (node.id.clone(), Allowed::Between(0.1, (1.5 * node.max_mpa).ceil())));
+    let full_kg_s = network.units.iter().map(|unit| unit.max_draw_kg_s());
+    let all_kg_s: f64 = network.loads.iter().map(|load| load.kg_s.abs()).chain(full_kg_s).sum();
+    let (most_kg_s, units) = ((10.0 * all_kg_s).ceil(), network.units.iter());
+    let units = units.map(|unit| (unit.id.clone(), Allowed::Between(-1.0, (2.0 * unit.max_draw_kg_s()).ceil().max(1.0))));
+    let loads = network.loads.iter().map(|load| (load.id.clone(), Allowed::Between(-most_kg_s, most_kg_s)));
+    vec![
+        Feed { name: feed::PRESSURES, kind: FeedKind::Measurement, noun: "node", items: nodes.collect() },
+        Feed { name: feed::DRAWS, kind: FeedKind::Measurement, noun: "unit", items: units.collect() },
+        Feed { name: feed::LOAD_FORECAST, kind: FeedKind::Forecast, noun: "load", items: loads.collect() },
+    ]
+}

@@ -1,0 +1,31 @@
+//! The gas daemon, and the commands that go with it.
+
+mod commands;
+mod control;
+pub mod cycle;
+mod daemon;
+mod page;
+mod schedule;
+mod sender;
+
+pub use commands::Command;
+
+/// The types generated from the gas operator's `control.proto`.
+#[allow(missing_docs, clippy::all)]
+mod proto {
+    tonic::include_proto!("headroom.gas.v1");
+}
+
+/// The names of the feeds.
+mod feed {
+    pub const PRESSURES: &str = "pressures";
+    pub const DRAWS: &str = "draws";
+    pub const LOAD_FORECAST: &str = "load-forecast";
+}
+
+/// The kinds of record in the store.
+mod kind {
+    pub const CYCLE: &str = "cycle";
+    pub const RECEIPT: &str = "receipt";
+    pub const LEAKS: &str = "leaks";
+}

@@ -1,0 +1,126 @@
+//! The gas side's status page.
+
+use headroom_shared::message::Status;
+use headroom_shared::service::lock;
+use headroom_shared::service::page::{Chart, Fact, Page, Section, Trace, clock_time};
+
+use super::cycle::{Cycle, Found};
+use super::daemon::GasDaemon;
+use super::feed;
+use crate::hydraulics::{Run, Scenario, Simulator};
+use crate::network::Network;
+
+/// How many nodes get a chart, and how many a row.
+const CHARTED_NODES: usize = 4;
+const LISTED_NODES: usize = 50;
+
+pub(super) fn page(daemon: &GasDaemon) -> Page {
+    let Some(cycle) = lock(&daemon.last).clone() else { return Page::default() };
+    let (network, region, window) = (&daemon.case.network, &cycle.region, cycle.inputs.window);
+    let is_safe = region.status == Status::Safe;
+    let mut facts = vec![Fact {
+        label: "Region",
+        value: format!("{}{}", if is_safe { "Safe" } else { "Degraded" }, if region.tightened { ", tightened" } else { "" }),
+        note: format!("revision {}, {} to {}", region.revision, clock_time(window.start), clock_time(window.end())),
+        is_bad: !is_safe || region.tightened,
+    }];
+    let mut sections = vec![Section {
+        title: "Bounds",
+        note: "MW, as sent to the power operator. Any path within the blue area is allowed.".into(),
+        charts: region.units.iter().map(|unit| Chart::of_bounds(&daemon.service, window, unit)).collect(),
+        ..Section::default()
+    }];
+    if let Ok(found) = &cycle.found {
+        let reading = found.outcome.verdict.finding().reading;
+        facts.push(Fact {
+            label: "Closest to a limit",
+            value: reading.limit.place.describe(network),
+            note: reading.describe(network),
+            is_bad: reading.is_broken(),
+        });
+        sections.push(limits(network, &cycle, found));
+        sections.extend(pressures(daemon, &cycle, found));
+    }
+    facts.push(daemon.service.measurements_fact(&[feed::PRESSURES, feed::DRAWS]));
+    sections.push(set_points(network, &cycle));
+    Page { facts, sections }
+}
+
+fn limits(network: &Network, cycle: &Cycle, found: &Found) -> Section {
+    let headings = ["Unit", "At first (MW)", "At last (MW)", "Limited by"].map(String::from).to_vec();
+    let rows = cycle.region.units.iter().zip(&found.outcome.limited_by).map(|(unit, finding)| {
+        let [first, last] = [unit.max_mw.first(), unit.max_mw.last()].map(|mw| format!("{:.0}", mw.unwrap_or(&0.0)));
+        let limit = finding.as_ref().map_or("its own capacity".into(), |finding| finding.describe(network));
+        vec![unit.id.clone(), first, last, limit]
+    });
+    Section {
+        title: "What limits each unit",
+        note: "Its upper bound in the first and the last period, and the limit that does most to hold it in.".into(),
+        rows: [headings].into_iter().chain(rows).collect(),
+        ..Section::default()
+    }
+}
+
+fn pressures(daemon: &GasDaemon, cycle: &Cycle, found: &Found) -> Option<Section> {
+    let (network, inputs, plan) = (&daemon.case.network, &cycle.inputs, &cycle.plan);
+    let (simulator, outlook) = (Simulator::new(network, inputs.settings.search), inputs.outlook(found.start.clone()));
+    let run = |draws: &Vec<Vec<f64>>, leaks: &Vec<_>| -> Option<Run> {
+        simulator.run(&outlook, &plan.set_points_mpa, &Scenario { draw_kg_s: draws.clone(), leaks: leaks.clone() }).ok()
+    };
+    let findings = found.outcome.limited_by.iter().flatten().chain([found.outcome.verdict.finding()]);
+    let leaks = findings.map(|finding| &finding.leaks).chain([&inputs.leaks]);
+    let runs: Vec<Run> = leaks.filter_map(|leaks| run(&plan.max_kg_s, leaks)).collect();
+    let times = runs.first()?.time_s.len();
+    let lowest = |node: usize| -> Vec<f64> {
+        (0..times).map(|at| runs.iter().map(|run| run.pressure_mpa[node][at]).fold(f64::INFINITY, f64::min)).collect()
+    };
+
+    let nodes = network.nodes.iter().enumerate().filter(|(_, node)| !node.internal);
+    let least = |index| lowest(index).into_iter().fold(f64::INFINITY, f64::min);
+    let mut nodes: Vec<_> = nodes.map(|(index, node)| (index, node, least(index))).collect();
+    nodes.sort_by(|a, b| (a.2 - a.1.min_mpa).total_cmp(&(b.2 - b.1.min_mpa)));
+    let charts = nodes.iter().take(CHARTED_NODES).map(|&(index, node, least_mpa)| Chart {
+        title: format!("Node {}", node.id),
+        note: format!("down to {least_mpa:.2} MPa"),
+        window: inputs.window,
+        traces: vec![Trace::Limit("limit", node.min_mpa), Trace::Curve(lowest(index))],
+    });
+
+    let (now, measured) = (daemon.service.clock.now(), daemon.service.readings(feed::PRESSURES).clone());
+    let headings = ["Node", "Measured (MPa)", "Estimated (MPa)", "Worst case (MPa)", "Least (MPa)", "Greatest (MPa)"];
+    let rows = nodes.iter().take(LISTED_NODES).map(|&(index, node, least_mpa)| {
+        let fresh = measured.fresh(&node.id, now, daemon.service.settings.max_age_s);
+        let figures = [found.estimate.emptiest.pressure_mpa[index], least_mpa, node.min_mpa, node.max_mpa];
+        let first = [node.id.clone(), fresh.map_or("none".into(), |(_, mpa)| format!("{mpa:.3}"))];
+        first.into_iter().chain(figures.map(|mpa| format!("{mpa:.3}"))).collect()
+    });
+    Some(Section {
+        title: "Pressures",
+        note: format!(
+            "MPa, nearest to the limit first. The worst case has every unit at its upper bound, under the leaks named \
+             above. The estimate is for {}.",
+            clock_time(inputs.now)
+        ),
+        charts: charts.collect(),
+        rows: [headings.map(String::from).to_vec()].into_iter().chain(rows).collect(),
+    })
+}
+
+fn set_points(network: &Network, cycle: &Cycle) -> Section {
+    let stations = network.stations.iter().zip(&cycle.plan.set_points_mpa).enumerate();
+    let charts = stations.filter(|(_, (station, _))| station.working_ends().is_some()).map(|(index, (station, mpa))| {
+        let start_mpa = cycle.found.as_ref().map_or(mpa[0], |found| found.start.set_points_mpa[index]);
+        Chart {
+            title: station.id.clone(),
+            note: format!("{:.2} MPa by {}", mpa[0], clock_time(cycle.inputs.window.period_start(1))),
+            window: cycle.inputs.window,
+            traces: vec![Trace::Curve([&[start_mpa][..], mpa].concat())],
+        }
+    });
+    Section {
+        title: "Set-points",
+        note: "MPa. The region is safe only while wells and compressors follow these.".into(),
+        charts: charts.collect(),
+        ..Section::default()
+    }
+}

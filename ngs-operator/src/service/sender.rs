@@ -1,0 +1,92 @@
+//! The gas side of the exchange: the newest region is sent until it is acknowledged, replaced or over.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+use headroom_shared::exchange::Receipt;
+use headroom_shared::exchange::wire::{self, proto::exchange_client::ExchangeClient};
+use headroom_shared::message::{Reason, Region};
+use headroom_shared::service::{Alarm, Entry, Service};
+use headroom_shared::tls;
+
+use super::daemon::GasDaemon;
+use super::kind;
+
+const FIRST_PAUSE: Duration = Duration::from_millis(250);
+const LONGEST_PAUSE: Duration = Duration::from_secs(2);
+/// A call that takes longer is given up, since a cut link may never say so.
+const ATTEMPT_TIME: Duration = Duration::from_secs(10);
+const RECEIPT_BYTES: usize = 16 << 10;
+
+pub(super) async fn publish_regions(daemon: Arc<GasDaemon>) {
+    let mut outbox = daemon.outbox.subscribe();
+    loop {
+        let region = outbox.borrow_and_update().clone();
+        let deliver = async {
+            if let Some(region) = region {
+                deliver(&daemon, &region).await;
+            }
+            std::future::pending::<()>().await;
+        };
+        tokio::select! { () = deliver => {}, _ = outbox.changed() => {} }
+    }
+}
+
+async fn deliver(daemon: &Arc<GasDaemon>, region: &Region) {
+    let (service, revision) = (&daemon.service, region.revision);
+    let (mut pause, mut recorded) = (FIRST_PAUSE, None);
+    while service.clock.now() < region.window().end() {
+        let answer = tokio::time::timeout(ATTEMPT_TIME, attempt(service, region)).await;
+        let answer = answer.unwrap_or_else(|_| Err(format!("no answer in {} s", ATTEMPT_TIME.as_secs())));
+        let (cause, outranked_by) = match answer {
+            Ok(receipt) => {
+                let reason = receipt.refusal.as_ref().map(|refusal| refusal.reason);
+                if recorded.replace(reason) != Some(reason) {
+                    record(daemon, region, &receipt).await;
+                }
+                let Some(refusal) = receipt.refusal else {
+                    service.metrics.count_message("accepted");
+                    service.set_alarm(Alarm::NotAcknowledged, None);
+                    service.progress().acknowledged = Some((service.clock.now(), revision));
+                    return;
+                };
+                service.metrics.count_message("refused");
+                service.note_event(Alarm::RegionRefused, format!("revision {revision}: {}", refusal.detail));
+                let is_outranked = matches!(refusal.reason, Reason::OlderRevision | Reason::ConflictingRevision);
+                ("it was refused".into(), is_outranked.then_some(receipt.held_revision))
+            }
+            Err(cause) => {
+                service.metrics.count_message("unanswered");
+                (cause, None)
+            }
+        };
+        let cause = format!("revision {revision} to {}: {cause}", service.settings.exchange);
+        service.set_alarm(Alarm::NotAcknowledged, Some(cause));
+        tokio::time::sleep(pause).await;
+        pause = (2 * pause).min(LONGEST_PAUSE);
+        // Our store has lost revisions that the other side holds. Following a wild one would use up the range.
+        if let Some(held) = outranked_by.filter(|&held| held < 1 << 62) {
+            daemon.revision_taken.fetch_max(held, Ordering::Relaxed);
+            service.wake();
+        }
+    }
+}
+
+async fn attempt(service: &Service, region: &Region) -> Result<Receipt, String> {
+    let channel = tls::connect(&service.settings.exchange, &service.exchange_credentials()).await?;
+    let mut client = ExchangeClient::new(channel).max_decoding_message_size(RECEIPT_BYTES);
+    let sent_at = service.clock.now();
+    let answer = client.publish(wire::encode_region(region, sent_at)).await;
+    let receipt = wire::decode_receipt(answer.map_err(|status| tls::cause(&status))?.into_inner());
+    receipt.received_at.into_iter().for_each(|theirs| service.note_peer_clock(theirs, sent_at, service.clock.now()));
+    Ok(receipt)
+}
+
+async fn record(daemon: &Arc<GasDaemon>, region: &Region, receipt: &Receipt) {
+    let (start, revision, outcome) = (region.window().start, region.revision, receipt.summary());
+    tracing::info!(window_start = %start, revision, outcome, "receipt");
+    let (daemon, receipt) = (daemon.clone(), receipt.clone());
+    let entry = Entry::new(kind::RECEIPT, daemon.service.clock.now(), outcome).about(start, revision);
+    let _ = tokio::task::spawn_blocking(move || daemon.service.write(|store| store.append(entry, &receipt, None))).await;
+}
