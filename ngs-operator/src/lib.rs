@@ -1,5 +1,8 @@
 //! The gas operator's side of Headroom.
 
+pub mod case;
+pub mod commands;
+mod formats;
 pub mod hydraulics;
 pub mod network;
 pub mod paper;

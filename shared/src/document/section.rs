@@ -137,7 +137,11 @@ impl<'a> Section<'a> {
     /// As [`Section::sections`], for a list in which a bare name stands for a table with only an `id`.
     pub fn named_sections(&self, key: &str, noun: &str) -> Vec<(String, Place, Section<'a>)> {
         let entries = self.list(key).unwrap_or_default().iter().filter_map(|node| {
-            let item = node.peek("id").unwrap_or(node).name().map_or_else(|| noun.to_owned(), |id| format!("{noun} {id}"));
+            let item = node
+                .peek("id")
+                .unwrap_or(node)
+                .name()
+                .map_or_else(|| noun.to_owned(), |id| format!("{noun} {id}"));
             let place = Place::new(&self.document.path, node.line, &item);
             if node.table().is_none() {
                 let bare = Section { document: self.document, node: None, item: Some(item) };

@@ -1,0 +1,166 @@
+//! Loads over time: a table where it has them, and otherwise each load's own flow times a daily shape.
+
+use std::collections::HashMap;
+
+use headroom_shared::document::Section;
+use headroom_shared::fault::{Allowed, Faults, nearest, quoted};
+use headroom_shared::table::{self, Axis, Between, Quantity, Series};
+use headroom_shared::time::{self, Window};
+use jiff::Timestamp;
+use jiff::tz::TimeZone;
+
+use super::items;
+use crate::formats::{Draft, plausible};
+use crate::network::Load;
+
+const DAY_S: f64 = 86_400.0;
+
+#[derive(Clone, Debug)]
+pub(super) struct Forecast {
+    /// The zone whose days the shapes follow.
+    zone: TimeZone,
+    /// Factors at even steps through a day, from midnight.
+    shapes: Vec<Vec<f64>>,
+    /// By load.
+    shape_of: Vec<Option<usize>>,
+    table: Option<LoadTable>,
+}
+
+#[derive(Clone, Debug)]
+struct LoadTable {
+    /// `None` for a table of one day that repeats.
+    start: Option<Timestamp>,
+    period_s: f64,
+    periods: usize,
+    /// By load.
+    kg_s: HashMap<usize, Vec<f64>>,
+}
+
+impl Forecast {
+    /// A table without dates starts with the window.
+    pub fn read(root: &Section<'_>, draft: &Draft, options: &table::Options, window: Window) -> Self {
+        let (written, keys) = (root.section("shapes"), root.section("forecast"));
+        let names = written.keys();
+        let shapes = names.iter().map(|name| {
+            let factors = written.numbers(name, Allowed::Between(0.0, 1000.0));
+            if factors.as_ref().is_some_and(Vec::is_empty) {
+                written.fault(name, "is empty, but must hold factors at even steps through the day");
+            }
+            factors.unwrap_or_default()
+        });
+        let shapes = shapes.collect();
+        let shape = |keys: &Section<'_>| {
+            let name = keys.optional_name("shape")?;
+            let found = names.iter().position(|known| *known == name);
+            if found.is_none() && name != "flat" {
+                keys.fault("shape", format!("there is no {} under [shapes]", quoted(&name)));
+            }
+            Some(found)
+        };
+        let usual = shape(&keys).flatten();
+        let mut shape_of: Vec<_> =
+            draft.loads.list.iter().map(|load| usual.filter(|_| load.kg_s > 0.0)).collect();
+        for entry in items::load_entries(root, draft) {
+            if let (Some(own), Some(load)) = (shape(&entry.keys), draft.loads.find(&entry.id)) {
+                shape_of[load] = own;
+            }
+        }
+        let table = keys.path("file").and_then(|path| {
+            root.document().keep(
+                Series::read(&path, options, window.period_s)
+                    .and_then(|series| LoadTable::new(&series, draft, window)),
+            )
+        });
+        Self { zone: options.time_zone.clone().unwrap_or(TimeZone::UTC), shapes, shape_of, table }
+    }
+
+    pub fn load_kg_s(&self, loads: &[Load], window: &Window) -> Vec<Vec<f64>> {
+        let moments: Vec<_> =
+            window.period_starts().into_iter().map(|time| (self.row(time), self.clock_s(time))).collect();
+        let of_load = |(index, load): (usize, &Load)| {
+            let listed = self.table.as_ref().and_then(|table| table.kg_s.get(&index));
+            let shape = self.shape_of.get(index).copied().flatten().map(|shape| &self.shapes[shape]);
+            let value = |&(row, clock_s): &(Option<usize>, f64)| match listed.zip(row) {
+                Some((kg_s, row)) => kg_s[row],
+                None => load.kg_s * shape.map_or(1.0, |shape| factor(shape, clock_s)),
+            };
+            moments.iter().map(value).collect()
+        };
+        loads.iter().enumerate().map(of_load).collect()
+    }
+
+    pub fn covers(&self, window: &Window) -> bool {
+        self.table.is_none() || window.period_starts().into_iter().all(|time| self.row(time).is_some())
+    }
+
+    fn row(&self, time: Timestamp) -> Option<usize> {
+        let table = self.table.as_ref()?;
+        let seconds =
+            table.start.map_or_else(|| self.clock_s(time), |start| time::seconds_between(start, time));
+        Some((seconds / table.period_s) as usize).filter(|&row| seconds >= 0.0 && row < table.periods)
+    }
+
+    fn clock_s(&self, time: Timestamp) -> f64 {
+        let clock = self.zone.to_datetime(time);
+        f64::from(clock.hour()) * 3600.0 + f64::from(clock.minute()) * 60.0 + f64::from(clock.second())
+    }
+}
+
+/// Straight lines join the factors, and the last to the next day's first.
+fn factor(shape: &[f64], clock_s: f64) -> f64 {
+    let position = clock_s / DAY_S * shape.len() as f64;
+    let (before, after) = (shape[position as usize], shape[(position as usize + 1) % shape.len()]);
+    before + (after - before) * position.fract()
+}
+
+impl LoadTable {
+    fn new(series: &Series, draft: &Draft, window: Window) -> Result<Self, Faults> {
+        series.step_s()?;
+        let mut faults = Faults::new();
+        let loads = &draft.loads.list;
+        let ids: Vec<&str> = loads.iter().map(|load| load.id.as_str()).collect();
+        let mut kg_s = HashMap::new();
+        for (load, column) in columns_of(series, &ids, "load", &mut faults) {
+            let values = series.by_period(column, Quantity::KgS, plausible::KG_S, Between::Hold);
+            kg_s.extend(faults.keep(values).map(|values| (load, values)));
+        }
+        let (periods, period_s) = (kg_s.values().next().map_or(0, Vec::len), f64::from(window.period_s));
+        let first_s = series.seconds()[0];
+        let start = match series.axis() {
+            Axis::Dated => series.start(),
+            Axis::TimeOfDay => None,
+            Axis::Elapsed | Axis::Periods => Some(time::shifted(window.start, first_s as i64)),
+        };
+        if start.is_none() && faults.is_empty() && (first_s != 0.0 || (periods as f64) * period_s < DAY_S) {
+            faults.push(
+                series
+                    .table()
+                    .column_fault(0, "has times of day but no dates, so it must cover a day from 00:00"),
+            );
+        }
+        faults.or(Self { start, period_s, periods, kg_s })
+    }
+}
+
+/// Pairs each item that has a column with that column. A column of numbers that names no item is a fault,
+/// since a slip in its heading would otherwise pass unseen.
+pub fn columns_of(series: &Series, ids: &[&str], noun: &str, faults: &mut Faults) -> Vec<(usize, usize)> {
+    let table = series.table();
+    let pairs: Vec<(usize, usize)> =
+        ids.iter().enumerate().filter_map(|(item, id)| Some((item, table.find(id)?))).collect();
+    let columns = series.columns();
+    for &column in columns.iter().filter(|&&column| pairs.iter().all(|pair| pair.1 != column)) {
+        let hint = nearest(table.name(column), ids.iter().copied()).map(|id| format!("; did you mean {id}?"));
+        faults.push(table.column_fault(
+            column,
+            format!(
+                "names no {noun} of the case, or one that has another column{}",
+                hint.unwrap_or_default()
+            ),
+        ));
+    }
+    if pairs.is_empty() && columns.is_empty() {
+        faults.push(table.column_fault(0, format!("no column after it names a {noun} of the case")));
+    }
+    pairs
+}

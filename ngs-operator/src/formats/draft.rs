@@ -1,0 +1,191 @@
+//! A network while it is being read: its items by name, with where each was written.
+
+use std::collections::HashMap;
+
+use headroom_shared::fault::{Faults, Place, quoted};
+use headroom_shared::limits;
+
+use crate::network::{Gas, Link, Load, Node, Parts, Pipe, Span, Station, StationKind, StationMode, Unit};
+
+/// Ranges wide enough for any real network, which catch a figure in the wrong unit.
+pub(crate) mod plausible {
+    use headroom_shared::fault::Allowed::{self, Between};
+
+    pub const MPA: Allowed = Between(0.0, 100.0);
+    pub const ELEVATION_M: Allowed = Between(-12_000.0, 12_000.0);
+    pub const LENGTH_M: Allowed = Between(0.001, 5e6);
+    pub const DIAMETER_M: Allowed = Between(0.001, 20.0);
+    pub const FRICTION: Allowed = Between(1e-6, 10.0);
+    pub const KG_S: Allowed = Between(-1e6, 1e6);
+    pub const RATIO: Allowed = Between(1.0, 1000.0);
+    pub const SOUND_SPEED_M_S: Allowed = Between(100.0, 2000.0);
+    pub const HEAT_CAPACITY_RATIO: Allowed = Between(1.01, 2.0);
+    pub const COMPRESSIBILITY_PER_MPA: Allowed = Between(-0.08, 0.08);
+}
+
+/// Darcy's friction factor for fully rough flow, by Nikuradse's law.
+pub(crate) fn friction_of_roughness(diameter_m: f64, roughness_m: f64) -> f64 {
+    (2.0 * (diameter_m / roughness_m).log10() + 1.138).powi(-2)
+}
+
+/// Items of one kind.
+#[derive(Clone, Debug)]
+pub(crate) struct Items<T> {
+    pub list: Vec<T>,
+    pub places: Vec<Place>,
+    positions: HashMap<String, usize>,
+}
+
+impl<T> Default for Items<T> {
+    fn default() -> Self {
+        Self { list: Vec::new(), places: Vec::new(), positions: HashMap::new() }
+    }
+}
+
+impl<T> Items<T> {
+    /// Adds an item and gives its position. An id that is taken is a fault.
+    pub fn add(&mut self, id: &str, item: T, place: Place, faults: &mut Faults) -> usize {
+        let position = self.list.len();
+        let first = *self.positions.entry(id.to_owned()).or_insert(position);
+        if first != position {
+            let line = self.places[first].line.map(|line| format!(" on line {line}")).unwrap_or_default();
+            faults.push(place.fault("id", format!("{} is already used{line}", quoted(id))));
+        }
+        if position == limits::NODES {
+            faults.push(place.fault("", format!("is beyond the limit of {} items of a kind", limits::NODES)));
+        }
+        self.list.push(item);
+        self.places.push(place);
+        position
+    }
+
+    pub fn find(&self, id: &str) -> Option<usize> {
+        self.positions.get(id).copied()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (&T, &Place)> {
+        self.list.iter().zip(&self.places)
+    }
+}
+
+/// An entry point of a network file, which becomes either a well or a supply at fixed flow.
+#[derive(Clone, Debug)]
+pub(crate) struct Supply {
+    pub id: String,
+    pub node: usize,
+    pub nominal_kg_s: f64,
+    /// What it can give as a well.
+    pub flow_kg_s: Span,
+    /// Whether the file lets its flow vary.
+    pub is_flexible: bool,
+}
+
+/// A network that may still have gaps and faults. A number that is NaN has not been given.
+#[derive(Clone, Debug)]
+pub(crate) struct Draft {
+    pub gas: Gas,
+    pub nodes: Items<Node>,
+    pub pipes: Items<Pipe>,
+    pub links: Items<Link>,
+    pub stations: Items<Station>,
+    pub supplies: Items<Supply>,
+    pub loads: Items<Load>,
+    pub units: Items<Unit>,
+    /// The gas burnt for a joule of heat, if the file says.
+    pub kg_per_j: Option<f64>,
+    /// The most that each load may take, by id, and whether its flow may vary.
+    pub deliveries: HashMap<String, (f64, bool)>,
+    /// What a user should know of how the file was read.
+    pub notes: Vec<String>,
+    pub faults: Faults,
+    /// Set once a connection is lost to a fault, after which what joins what cannot be judged.
+    pub has_loose_ends: bool,
+}
+
+impl Default for Draft {
+    fn default() -> Self {
+        Self {
+            gas: Gas { sound_speed_m_s: 350.0, heat_capacity_ratio: 1.3, compressibility_per_mpa: 0.0 },
+            nodes: Items::default(),
+            pipes: Items::default(),
+            links: Items::default(),
+            stations: Items::default(),
+            supplies: Items::default(),
+            loads: Items::default(),
+            units: Items::default(),
+            kg_per_j: None,
+            deliveries: HashMap::new(),
+            notes: Vec::new(),
+            faults: Faults::new(),
+            has_loose_ends: false,
+        }
+    }
+}
+
+impl Draft {
+    /// The node that a field names; `id` is `None` if the field itself was at fault.
+    pub fn node(&mut self, id: Option<&str>, place: &Place, field: &str) -> Option<usize> {
+        let found = id.and_then(|id| self.nodes.find(id));
+        if let (Some(id), None) = (id, found) {
+            self.faults.push(place.fault(field, format!("there is no node {}", quoted(id))));
+        }
+        self.has_loose_ends |= found.is_none();
+        found
+    }
+
+    /// Adds a node that the user never sees, at the height of another.
+    pub fn internal_node(
+        &mut self,
+        id: String,
+        beside: usize,
+        range_mpa: (f64, f64),
+        place: &Place,
+    ) -> usize {
+        let elevation_m = self.nodes.list[beside].elevation_m;
+        let node =
+            Node { id: id.clone(), min_mpa: range_mpa.0, max_mpa: range_mpa.1, elevation_m, internal: true };
+        self.nodes.add(&id, node, place.clone(), &mut self.faults)
+    }
+
+    /// The range of pressures that covers two nodes' own.
+    pub fn covering_mpa(&self, from: usize, to: usize) -> (f64, f64) {
+        let (from, to) = (&self.nodes.list[from], &self.nodes.list[to]);
+        (from.min_mpa.min(to.min_mpa), from.max_mpa.max(to.max_mpa))
+    }
+
+    /// An active station with no limits, and no set-points yet.
+    pub fn station(id: &str, kind: StationKind, outlet: usize) -> Station {
+        Station {
+            id: id.to_owned(),
+            kind,
+            outlet,
+            mode: StationMode::Active,
+            min_set_point_mpa: f64::NAN,
+            max_set_point_mpa: f64::NAN,
+            max_move_mpa: f64::NAN,
+            start_mpa: f64::NAN,
+            flow_kg_s: Span::ANY,
+            suction_mpa: Span::ANY,
+            discharge_mpa: Span::ANY,
+            can_bypass: false,
+            can_reverse: false,
+        }
+    }
+
+    /// The connected part that each node is in, with every valve and station open.
+    pub fn parts(&self) -> Vec<usize> {
+        let pipes = self.pipes.list.iter().map(|pipe| (pipe.from, pipe.to));
+        let links = self.links.list.iter().map(|link| (link.from, link.to));
+        let stations =
+            self.stations.list.iter().filter_map(|station| Some((station.inlet()?, station.outlet)));
+        let mut parts = Parts::new(self.nodes.list.len());
+        pipes.chain(links).chain(stations).for_each(|(from, to)| parts.join(from, to));
+        (0..self.nodes.list.len()).map(|node| parts.of(node)).collect()
+    }
+
+    pub fn note(&mut self, note: String) {
+        if !self.notes.contains(&note) && self.notes.len() < 100 {
+            self.notes.push(note);
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! A nomination (.scn): the flow at each entry and exit, and tighter pressure limits.
+
+use std::collections::HashSet;
+
+use headroom_shared::fault::{Allowed, Fault};
+
+use super::Reader;
+use super::xml::{self, Element};
+use crate::formats::plausible;
+use crate::network::Span;
+
+/// What a scenario may say that has no bearing on the flow of one gas at one temperature.
+const BOOKKEEPING: &str = "meta scenarioProbability temperatureMin temperatureMax contractDate dataDate \
+    usesInterruptibleCap reducedMunicipalUtility soilTemperature gasTemperature calorificValue normDensity \
+    molarMass pseudocriticalPressure pseudocriticalTemperature coefficient-A-heatCapacity \
+    coefficient-B-heatCapacity coefficient-C-heatCapacity activeContract";
+
+impl Reader<'_> {
+    pub(super) fn scenario(&mut self, root: Element<'_>) {
+        let scenarios: Vec<Element<'_>> =
+            root.children().filter(|child| child.name() == "scenario").collect();
+        let [scenario] = scenarios[..] else {
+            let message = format!("holds {} scenarios, but must hold one", scenarios.len());
+            return self.draft.faults.push(root.place().fault("", message));
+        };
+        let mut seen = HashSet::new();
+        for element in scenario.children() {
+            match element.name() {
+                "node" | "innode" if !seen.insert(element.id()) => {
+                    self.draft.faults.push(element.place().fault("id", "is nominated twice"));
+                }
+                "node" | "innode" => drop(self.nomination(element)),
+                name if BOOKKEEPING.split(' ').any(|known| known == name) => {}
+                _ => self.refuse_others(element, &[BOOKKEEPING]),
+            }
+        }
+    }
+
+    fn nomination(&mut self, element: Element<'_>) -> Option<()> {
+        self.refuse_others(
+            element,
+            &[BOOKKEEPING, "pressure flow power contractPressureMin contractPressureMax"],
+        );
+        let node = self.node(element, "id")?;
+        let (mut mpa, mut kg_s) = (Span::ANY, Span::ANY);
+        for child in element.children() {
+            let (span, value) = match child.name() {
+                "pressure" | "contractPressureMin" | "contractPressureMax" => {
+                    (&mut mpa, child.value(xml::PRESSURE, plausible::MPA))
+                }
+                "flow" => (
+                    &mut kg_s,
+                    child.value(xml::NORM_FLOW, plausible::KG_S).map(|m3_s| m3_s * self.quality.norm_kg_m3),
+                ),
+                "power" => (&mut kg_s, self.flow_of_power(child)),
+                _ => continue,
+            };
+            self.draft.faults.keep(value.and_then(|value| narrow(span, child, value)));
+        }
+        let limits = &mut self.draft.nodes.list[node];
+        limits.min_mpa = limits.min_mpa.max(mpa.min.unwrap_or(0.0));
+        limits.max_mpa = limits.max_mpa.min(mpa.max.unwrap_or(f64::INFINITY));
+
+        // Where the flow is a range, an exit may take the most.
+        let nominal = kg_s.max.or(kg_s.min)?;
+        let is_entry = element.attribute("type").map(|kind| kind == "entry");
+        if let Some(supply) = self.draft.supplies.find(element.id()) {
+            let supply = &mut self.draft.supplies.list[supply];
+            supply.nominal_kg_s = if is_entry == Some(false) { -nominal } else { nominal };
+            supply.is_flexible = kg_s.min != kg_s.max && is_entry != Some(false);
+            if supply.is_flexible {
+                supply.flow_kg_s =
+                    Span { min: kg_s.min.or(supply.flow_kg_s.min), max: kg_s.max.or(supply.flow_kg_s.max) };
+            }
+        } else if let Some(load) = self.draft.loads.find(element.id()) {
+            self.draft.loads.list[load].kg_s = if is_entry == Some(true) { -nominal } else { nominal };
+        } else if nominal != 0.0 {
+            self.draft
+                .faults
+                .push(element.place().fault("flow", "is nominated at a node that is no source or sink"));
+        }
+        Some(())
+    }
+
+    fn flow_of_power(&self, power: Element<'_>) -> Result<f64, Fault> {
+        let unknown = || power.place().fault("power", "needs a calorificValue at the network's sources");
+        let mj_m3 = self.quality.calorific_mj_m3.ok_or_else(unknown)?;
+        Ok(power.value(xml::POWER, Allowed::Between(-1e7, 1e7))? / mj_m3 * self.quality.norm_kg_m3)
+    }
+}
+
+fn narrow(span: &mut Span, element: Element<'_>, value: f64) -> Result<(), Fault> {
+    let (is_lower, is_upper) = match (element.name(), element.attribute("bound")) {
+        ("contractPressureMin", _) | (_, Some("lower")) => (true, false),
+        ("contractPressureMax", _) | (_, Some("upper")) => (false, true),
+        (_, Some("both")) => (true, true),
+        _ => return Err(element.place().fault(element.name(), "needs a bound of lower, upper or both")),
+    };
+    if is_lower {
+        span.min = Some(span.min.map_or(value, |min| min.max(value)));
+    }
+    if is_upper {
+        span.max = Some(span.max.map_or(value, |max| max.min(value)));
+    }
+    match *span {
+        Span { min: Some(min), max: Some(max) } if min > max => {
+            Err(element.place().fault(element.name(), "the lower bound is above the upper"))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,81 @@
+//! The GasPowerModels link file, which says which delivery feeds which generator, and at what heat rate.
+
+use std::path::Path;
+
+use headroom_shared::document::{Document, Section};
+use headroom_shared::fault::{Allowed, Faults, Place, quoted};
+
+use super::Draft;
+use crate::network::Unit;
+
+struct Coupling {
+    generator: String,
+    load: usize,
+    /// J/s for 1, MW and MW².
+    heat: [f64; 3],
+    place: Place,
+}
+
+/// Adds unit `G3` for generator 3, in place of the delivery that feeds it.
+pub(crate) fn add_linked_units(path: &Path, draft: &mut Draft) -> Result<(), Faults> {
+    let document = Document::json(path)?;
+    let root = document.root();
+    // The other keys at the top are the settings of GasPowerModels' own objectives.
+    root.keys();
+    let links = root.section("it").section("dep").section("delivery_gen");
+    if !links.exists() {
+        root.fault("", "has no it.dep.delivery_gen, so it is not a GasPowerModels link file");
+    }
+    let couplings: Vec<Coupling> =
+        links.keys().into_iter().filter_map(|key| coupling(&links.section(key), draft)).collect();
+    if draft.kg_per_j.is_none() {
+        root.fault("", "needs a matgas network that has mgc.energy_factor, to turn heat into gas");
+    }
+    document.finish().or(())?;
+
+    let mut sharers = vec![0.0; draft.loads.list.len()];
+    couplings.iter().for_each(|coupling| sharers[coupling.load] += 1.0);
+    for Coupling { generator, load, heat, place } in couplings {
+        let delivery = &mut draft.loads.list[load];
+        let (max_kg_s, is_flexible) = draft.deliveries[&delivery.id];
+        // A fixed delivery goes on beside the unit.
+        if is_flexible {
+            delivery.kg_s = 0.0;
+        }
+        let (id, fuel) = (format!("G{generator}"), heat.map(|joules| joules * draft.kg_per_j.unwrap_or(0.0)));
+        let mut unit =
+            Unit { id, node: delivery.node, fuel, min_mw: 0.0, max_mw: 1e6, start_kg_s: 0.0, weight: 1.0 };
+        unit.max_mw = unit.output_mw(max_kg_s / sharers[load]).floor();
+        draft.units.add(&unit.id.clone(), unit, place, &mut draft.faults);
+    }
+    draft.note(
+        "a linked unit's max_mw is what its delivery's withdrawal_max can feed, unless the case gives it"
+            .into(),
+    );
+    Ok(())
+}
+
+fn coupling(link: &Section<'_>, draft: &Draft) -> Option<Coupling> {
+    const CURVE: &str = "heat_rate_curve_coefficients";
+    let (delivery, generator) = (link.section("delivery").name("id"), link.section("gen").name("id"));
+    let curve = link.numbers(CURVE, Allowed::NotNegative);
+    if link.optional::<u8>("status") == Some(0) {
+        return None;
+    }
+    let heat = match curve.as_deref() {
+        Some(&[quadratic, linear, constant]) if quadratic + linear > 0.0 => {
+            Some([constant, linear, quadratic])
+        }
+        None if link.has(CURVE) => None,
+        _ => {
+            link.fault(CURVE, "must be three numbers, for MW², MW and 1, that rise with output");
+            None
+        }
+    };
+    let delivery = delivery?;
+    let load = draft.loads.find(&format!("D{delivery}"));
+    if load.is_none() {
+        link.fault("delivery", format!("the network has no delivery {} in service", quoted(&delivery)));
+    }
+    Some(Coupling { generator: generator?, load: load?, heat: heat?, place: link.place() })
+}

@@ -1,0 +1,297 @@
+//! The matgas format of GasModels.jl.
+//!
+//! Its ids are numbers that each table counts anew, so all but junctions and pipes get a letter: compressor
+//! 1 is `K1`. The others are `R` regulator, `W` receipt, `D` delivery, `T` transfer, `V` valve, `S` short
+//! pipe, `X` resistor and `L` loss resistor.
+
+mod tables;
+mod units;
+
+use std::collections::HashSet;
+
+use headroom_shared::fault::{Allowed, Faults};
+use headroom_shared::matlab;
+
+use super::{Draft, Source, Supply, plausible};
+use crate::network::{Link, LinkKind, Load, Node, Pipe, Span, Station, StationKind};
+use tables::{Contents, Record};
+use units::{PLAIN, Scale, Scales};
+
+/// A limit this large, in MPa, kg/s or MW, is how these files say that there is none.
+const NO_LIMIT: f64 = 1e6;
+
+pub(super) fn read(source: &Source) -> Result<Draft, Faults> {
+    let contents = Contents::new(&source.file, matlab::read(&source.file)?)?;
+    let mut draft = Draft::default();
+    let scales = units::read(&contents, &mut draft)?;
+    for (name, at) in contents.unmodelled() {
+        source.refuse(name, at, &mut draft);
+    }
+    for column in contents.unused_extensions() {
+        draft.note(format!("{column} is not used"));
+    }
+    let mut reader =
+        Reader { draft, scales, idle_junctions: HashSet::new(), slack_nodes: HashSet::new(), idle: 0 };
+    type Read = fn(&mut Reader, &Record<'_>) -> Option<()>;
+    let tables: [(&str, Read); 11] = [
+        ("junction", Reader::junction),
+        ("pipe", Reader::pipe),
+        ("compressor", Reader::compressor),
+        ("regulator", Reader::regulator),
+        ("short_pipe", |reader, record| reader.link(record, "S", LinkKind::ShortPipe)),
+        ("valve", |reader, record| {
+            reader.link(record, "V", LinkKind::Valve { open: true, max_difference_mpa: None })
+        }),
+        ("resistor", Reader::resistor),
+        ("loss_resistor", Reader::loss_resistor),
+        ("receipt", Reader::receipt),
+        ("delivery", |reader, record| reader.withdrawal(record, "D")),
+        ("transfer", |reader, record| reader.withdrawal(record, "T")),
+    ];
+    for (name, read) in tables {
+        for record in contents.records(name) {
+            if reader.is_in_service(name, &record) {
+                read(&mut reader, &record);
+            }
+        }
+    }
+    Ok(reader.finish())
+}
+
+struct Reader {
+    draft: Draft,
+    scales: Scales,
+    idle_junctions: HashSet<String>,
+    slack_nodes: HashSet<usize>,
+    /// How many components are out of service.
+    idle: usize,
+}
+
+impl Reader {
+    fn is_in_service(&mut self, table: &str, record: &Record<'_>) -> bool {
+        let mut ends =
+            ["fr_junction", "to_junction", "junction_id"].iter().filter_map(|column| record.cell(column));
+        let is_idle = self.number(record, "status", PLAIN, Allowed::Between(0.0, 1.0)) == 0.0
+            || ends.any(|junction| self.idle_junctions.contains(&junction.to_string()));
+        if is_idle && table == "junction" {
+            self.idle_junctions.insert(record.id.clone());
+        }
+        self.idle += usize::from(is_idle);
+        !is_idle
+    }
+
+    fn junction(&mut self, record: &Record<'_>) -> Option<()> {
+        let Scales { pressure, length, .. } = self.scales;
+        let has_height = record.cell("elevation").is_some();
+        let node = Node {
+            id: record.id.clone(),
+            min_mpa: self.number(record, "p_min", pressure, plausible::MPA),
+            max_mpa: self.number(record, "p_max", pressure, plausible::MPA),
+            elevation_m: if has_height {
+                self.number(record, "elevation", length, plausible::ELEVATION_M)
+            } else {
+                0.0
+            },
+            internal: false,
+        };
+        let node = self.draft.nodes.add(&record.id, node, record.place.clone(), &mut self.draft.faults);
+        if self.flag(record, "junction_type") == Some(1.0) {
+            self.slack_nodes.insert(node);
+        }
+        Some(())
+    }
+
+    fn pipe(&mut self, record: &Record<'_>) -> Option<()> {
+        if record.number("length") == Ok(0.0) {
+            self.draft.note("a pipe of no length is read as a short pipe".into());
+            return self.link(record, "P", LinkKind::ShortPipe);
+        }
+        let length_m = self.number(record, "length", self.scales.length, plausible::LENGTH_M);
+        let diameter_m = self.number(record, "diameter", self.scales.diameter, plausible::DIAMETER_M);
+        let friction = self.number(record, "friction_factor", PLAIN, plausible::FRICTION);
+        let range = self.span(record, ["p_min", "p_max"], self.scales.pressure);
+        let flow_kg_s = self.flow(record);
+        let (from, to) = self.ends(record)?;
+        let (min_mpa, max_mpa) = (range.min.unwrap_or(f64::NAN), range.max.unwrap_or(f64::NAN));
+        let pipe = Pipe {
+            id: record.id.clone(),
+            from,
+            to,
+            length_m,
+            diameter_m,
+            friction,
+            min_mpa,
+            max_mpa,
+            flow_kg_s,
+        };
+        self.draft.pipes.add(&record.id, pipe, record.place.clone(), &mut self.draft.faults);
+        Some(())
+    }
+
+    fn compressor(&mut self, record: &Record<'_>) -> Option<()> {
+        let min_ratio = self.number(record, "c_ratio_min", PLAIN, Allowed::Between(0.0, 1000.0)).max(1.0);
+        let max_ratio = self.limit(record, "c_ratio_max", PLAIN);
+        let max_power_mw = self.limit(record, "power_max", self.scales.power);
+        let suction_mpa = self.span(record, ["inlet_p_min", "inlet_p_max"], self.scales.pressure);
+        let discharge_mpa = self.span(record, ["outlet_p_min", "outlet_p_max"], self.scales.pressure);
+        let mut flow_kg_s = self.flow(record);
+        let (can_bypass, can_reverse) = match self.flag(record, "directionality") {
+            Some(0.0) => (true, flow_kg_s.min.is_none_or(|min| min < 0.0)),
+            Some(1.0) => (false, false),
+            _ => (true, false),
+        };
+        if !can_bypass {
+            flow_kg_s.min = Some(flow_kg_s.min.unwrap_or(0.0).max(0.0));
+        }
+        let (inlet, outlet) = self.ends(record)?;
+        let kind = StationKind::Compressor { inlet, min_ratio, max_ratio, max_boost_mpa: None, max_power_mw };
+        let blank = Draft::station(&format!("K{}", record.id), kind, outlet);
+        self.add_station(
+            record,
+            Station { flow_kg_s, suction_mpa, discharge_mpa, can_bypass, can_reverse, ..blank },
+        )
+    }
+
+    fn regulator(&mut self, record: &Record<'_>) -> Option<()> {
+        let [least, greatest] = ["reduction_factor_min", "reduction_factor_max"]
+            .map(|column| self.number(record, column, PLAIN, Allowed::Between(0.0, 1.0)));
+        let flow_kg_s = self.flow(record);
+        let (inlet, outlet) = self.ends(record)?;
+        let kind = StationKind::Regulator { inlet, ratio: Span::new(least, greatest), drop_mpa: Span::ANY };
+        // Gas that flows back through a regulator loses no pressure.
+        let can_bypass = flow_kg_s.min.is_none_or(|min| min < 0.0);
+        self.add_station(
+            record,
+            Station { flow_kg_s, can_bypass, ..Draft::station(&format!("R{}", record.id), kind, outlet) },
+        )
+    }
+
+    fn add_station(&mut self, record: &Record<'_>, station: Station) -> Option<()> {
+        self.draft.stations.add(&station.id.clone(), station, record.place.clone(), &mut self.draft.faults);
+        Some(())
+    }
+
+    fn resistor(&mut self, record: &Record<'_>) -> Option<()> {
+        let drag = self.number(record, "drag", PLAIN, Allowed::NotNegative);
+        let diameter_m = self.number(record, "diameter", self.scales.diameter, plausible::DIAMETER_M);
+        self.link(record, "X", LinkKind::Resistor { drag, diameter_m })
+    }
+
+    fn loss_resistor(&mut self, record: &Record<'_>) -> Option<()> {
+        let loss_mpa = self.number(record, "p_loss", self.scales.pressure, plausible::MPA);
+        self.link(record, "L", LinkKind::FixedLoss { loss_mpa })
+    }
+
+    fn link(&mut self, record: &Record<'_>, letter: &str, kind: LinkKind) -> Option<()> {
+        let (id, flow_kg_s) = (format!("{letter}{}", record.id), self.flow(record));
+        let (from, to) = self.ends(record)?;
+        self.draft.links.add(
+            &id,
+            Link { id: id.clone(), from, to, kind, flow_kg_s },
+            record.place.clone(),
+            &mut self.draft.faults,
+        );
+        Some(())
+    }
+
+    fn receipt(&mut self, record: &Record<'_>) -> Option<()> {
+        let nominal_kg_s = self.number(record, "injection_nominal", self.scales.flow, plausible::KG_S);
+        let flow_kg_s = self.span(record, ["injection_min", "injection_max"], self.scales.flow);
+        let node = self.node(record, "junction_id")?;
+        let is_flexible =
+            self.flag(record, "is_dispatchable") == Some(1.0) || self.slack_nodes.contains(&node);
+        let supply = Supply { id: format!("W{}", record.id), node, nominal_kg_s, flow_kg_s, is_flexible };
+        self.draft.supplies.add(&supply.id.clone(), supply, record.place.clone(), &mut self.draft.faults);
+        Some(())
+    }
+
+    fn withdrawal(&mut self, record: &Record<'_>, letter: &str) -> Option<()> {
+        let kg_s = self.number(record, "withdrawal_nominal", self.scales.flow, plausible::KG_S);
+        let max_kg_s = self.limit(record, "withdrawal_max", self.scales.flow).unwrap_or(NO_LIMIT);
+        let is_flexible = self.flag(record, "is_dispatchable") == Some(1.0);
+        let (id, node) = (format!("{letter}{}", record.id), self.node(record, "junction_id")?);
+        self.draft.deliveries.insert(id.clone(), (max_kg_s, is_flexible));
+        self.draft.loads.add(
+            &id,
+            Load { id: id.clone(), node, kg_s },
+            record.place.clone(),
+            &mut self.draft.faults,
+        );
+        Some(())
+    }
+
+    fn finish(mut self) -> Draft {
+        for supply in &self.draft.supplies.list {
+            self.slack_nodes.remove(&supply.node);
+        }
+        for node in (0..self.draft.nodes.list.len()).filter(|node| self.slack_nodes.contains(node)) {
+            let (id, place) =
+                (format!("slack{}", self.draft.nodes.list[node].id), self.draft.nodes.places[node].clone());
+            let supply =
+                Supply { id: id.clone(), node, nominal_kg_s: 0.0, flow_kg_s: Span::ANY, is_flexible: true };
+            self.draft.supplies.add(&id, supply, place, &mut self.draft.faults);
+        }
+        if self.idle > 0 {
+            self.draft.note(format!("components out of service, or at a junction that is: {}", self.idle));
+        }
+        self.draft
+    }
+
+    fn ends(&mut self, record: &Record<'_>) -> Option<(usize, usize)> {
+        self.node(record, "fr_junction").zip(self.node(record, "to_junction"))
+    }
+
+    fn node(&mut self, record: &Record<'_>, column: &str) -> Option<usize> {
+        let id = record.cell(column).map(ToString::to_string);
+        if id.is_none() {
+            self.draft.faults.keep(record.number(column));
+        }
+        self.draft.node(id.as_deref(), &record.place, column)
+    }
+
+    /// The flow that its limits and its direction allow.
+    fn flow(&mut self, record: &Record<'_>) -> Span {
+        let mut limit =
+            |column| record.cell(column).and_then(|_| self.limit(record, column, self.scales.flow));
+        let Span { mut min, mut max } = Span { min: limit("flow_min"), max: limit("flow_max") };
+        let direction = self.flag(record, "flow_direction");
+        if direction == Some(1.0) || self.flag(record, "is_bidirectional") == Some(0.0) {
+            min = Some(min.unwrap_or(0.0).max(0.0));
+        } else if direction == Some(-1.0) {
+            max = Some(max.unwrap_or(0.0).min(0.0));
+        }
+        Span { min, max }
+    }
+
+    /// A small whole number, which may be left out.
+    fn flag(&mut self, record: &Record<'_>, column: &str) -> Option<f64> {
+        record.cell(column).map(|_| self.number(record, column, PLAIN, Allowed::Between(-1.0, 2.0)))
+    }
+
+    fn span(&mut self, record: &Record<'_>, [min, max]: [&str; 2], scale: Scale) -> Span {
+        Span { min: self.limit(record, min, scale), max: self.limit(record, max, scale) }
+    }
+
+    fn limit(&mut self, record: &Record<'_>, column: &str, scale: Scale) -> Option<f64> {
+        self.draft
+            .faults
+            .keep(record.number(column))
+            .map(|limit| limit * scale.0)
+            .filter(|limit| limit.abs() < NO_LIMIT)
+    }
+
+    /// NaN after a fault.
+    fn number(
+        &mut self,
+        record: &Record<'_>,
+        column: &str,
+        Scale(factor, unit): Scale,
+        allowed: Allowed,
+    ) -> f64 {
+        let number = record.number(column).and_then(|number| {
+            let in_unit = |message| if unit.is_empty() { message } else { format!("in {unit} it {message}") };
+            allowed.check(number * factor).map_err(|message| record.place.fault(column, in_unit(message)))
+        });
+        self.draft.faults.keep(number).unwrap_or(f64::NAN)
+    }
+}

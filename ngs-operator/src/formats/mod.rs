@@ -1,0 +1,62 @@
+//! Public network formats, each read into a [`Draft`].
+
+mod draft;
+mod gaslib;
+mod link;
+mod matgas;
+
+pub(crate) use draft::{Draft, Items, Supply, friction_of_roughness, plausible};
+pub(crate) use link::add_linked_units;
+
+use std::path::{Path, PathBuf};
+
+use headroom_shared::fault::{Fault, Faults};
+
+/// A network file, and what goes with it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Source {
+    pub file: PathBuf,
+    /// A GasLib nomination: a file, or its name inside the archive.
+    pub scenario: Option<PathBuf>,
+    /// Tables and elements that are not modelled, and that the user has chosen to do without.
+    pub ignore: Vec<String>,
+}
+
+impl Source {
+    /// Reads the network. Faults in single items are left in the draft, so that reading can go on.
+    pub fn read(&self) -> Result<Draft, Faults> {
+        let fault = |message: &str| Err(Fault::new(message).file(&self.file).into());
+        match extension(&self.file).as_str() {
+            "m" | "matgas" if self.scenario.is_some() => fault("is a matgas file, which takes no scenario"),
+            "m" | "matgas" => matgas::read(self),
+            "net" | "zip" => gaslib::read(self),
+            "scn" | "cs" => fault("belongs to a GasLib network; name its .net file"),
+            "json" => {
+                fault("is no network; a link file is named by `link` under [network], or by init --link")
+            }
+            _ if !self.file.exists() => fault("there is no such file"),
+            _ => fault("is not a case (.toml), a matgas file (.m) or a GasLib network (.net, .zip)"),
+        }
+    }
+
+    fn ignores(&self, name: &str) -> bool {
+        self.ignore.iter().any(|ignored| ignored == name)
+    }
+
+    /// Refuses what is not modelled, unless the user has chosen to do without it.
+    fn refuse(&self, name: &str, at: Fault, draft: &mut Draft) {
+        if self.ignores(name) {
+            draft.note(format!("{name} is left out, as the case asks"));
+        } else {
+            let message = format!(
+                "{name} is not modelled; to do without it, list \"{name}\" in `ignore` under [network] in a case"
+            );
+            draft.faults.push(Fault { message, ..at });
+        }
+    }
+}
+
+/// A file's extension in lower case.
+pub(crate) fn extension(path: &Path) -> String {
+    path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).unwrap_or_default()
+}

@@ -1,0 +1,27 @@
+//! The gas operator's program.
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use headroom_shared::exit;
+use ngs_operator::commands;
+
+/// Finds the fuel that gas-fired units may draw while the gas network stays safe, even if a pipe leaks.
+#[derive(Parser)]
+#[command(version, after_help = "Exit status: 0 done, 2 bad input, 3 a degraded result, 1 anything else.")]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    #[command(flatten)]
+    Once(commands::Command),
+}
+
+fn main() -> ExitCode {
+    exit::finish(match Arguments::parse().command {
+        Command::Once(command) => command.run(),
+    })
+}
