@@ -22,6 +22,8 @@ enum Command {
     Check(check::Args),
     /// Dispatch one window
     Dispatch(dispatch::Args),
+    #[command(flatten)]
+    Service(Box<eps_operator::service::Command>),
 }
 
 fn main() -> ExitCode {
@@ -29,5 +31,6 @@ fn main() -> ExitCode {
         Command::Init(args) => init::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Dispatch(args) => dispatch::run(&args),
+        Command::Service(command) => command.run(),
     })
 }

@@ -122,7 +122,7 @@ fn closing_lines(inputs: &Inputs, dispatch: &Dispatch, window: &Window) -> Vec<S
     lines
 }
 
-fn title(relief: Relief) -> &'static str {
+pub(crate) fn title(relief: Relief) -> &'static str {
     match relief {
         Relief::Reserve => "RESERVE SHORT",
         Relief::Curtailment => "CURTAILED",

@@ -70,7 +70,9 @@ impl Command {
             Self::Common(command) => command.run(SIDE),
             Self::Outage(args) => outage(args),
             Self::Targets(client) => targets(&client),
-            Self::History(args) => args.run(SIDE, &[kind::REGION, kind::REFUSAL, kind::DISPATCH, kind::OUTAGES]),
+            Self::History(args) => {
+                args.run(SIDE, &[kind::REGION, kind::REFUSAL, kind::DISPATCH, kind::OUTAGES])
+            }
             Self::Rerun(args) => rerun(&args),
             Self::Cert(command) => command.run(),
         }
@@ -80,7 +82,9 @@ impl Command {
 fn serve(args: &ServeArgs) -> Result<Exit, Failure> {
     let case = Case::load(&args.case)?;
     if case.agreement.units.is_empty() {
-        return Err(Fault::new("names no agreement with gas units, which the daemon needs").file(&args.case).into());
+        return Err(Fault::new("names no agreement with gas units, which the daemon needs")
+            .file(&args.case)
+            .into());
     }
     let daemon = Arc::new(PowerDaemon::open(case, args.settings(SIDE)?)?);
     let control = Routes::new(PowerControlServer::new(Control(daemon.clone())));
@@ -97,8 +101,14 @@ fn outage(OutageArgs { client, unit, line, clear }: OutageArgs) -> Result<Exit, 
     if client.json {
         output::print_json(&json!({"units": units, "lines": lines}))?;
     } else {
-        let list = |ids: Vec<String>| if ids.is_empty() { "none".into() } else { printable(&ids.join(", ")).into_owned() };
-        output::print(format_args!("Units out of service: {}\nLines out of service: {}", list(units), list(lines)))?;
+        let list = |ids: Vec<String>| {
+            if ids.is_empty() { "none".into() } else { printable(&ids.join(", ")).into_owned() }
+        };
+        output::print(format_args!(
+            "Units out of service: {}\nLines out of service: {}",
+            list(units),
+            list(lines)
+        ))?;
     }
     Ok(Exit::Done)
 }
@@ -123,7 +133,8 @@ fn targets(client: &Client) -> Result<Exit, Failure> {
             "units": units.collect::<Vec<_>>(),
         }))?;
     } else {
-        let sheet = service::by_period("MW", &starts, 1, found.units.iter().map(|unit| (unit.id.clone(), &unit.mw)));
+        let sheet =
+            service::by_period("MW", &starts, 1, found.units.iter().map(|unit| (unit.id.clone(), &unit.mw)));
         let degraded = if found.degraded { " It is degraded: see `status`." } else { "" };
         output::print(format_args!("{sheet}\n\nIt costs {:.0} an hour.{degraded}", found.cost_per_hour))?;
     }

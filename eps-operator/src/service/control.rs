@@ -16,9 +16,12 @@ pub(super) struct Control(pub Arc<PowerDaemon>);
 impl PowerDaemon {
     fn set_outage(&self, outage: proto::Outage, is_out: bool) -> Result<proto::Outages, Status> {
         let (grid, mut outages) = (&self.case.grid, lock(&self.outages));
-        let mut lines = grid.lines.iter().map(|line| &line.id).chain(grid.dc_lines.iter().map(|line| &line.id));
+        let mut lines =
+            grid.lines.iter().map(|line| &line.id).chain(grid.dc_lines.iter().map(|line| &line.id));
         let (noun, exists, out, id) = match outage.item {
-            Some(Item::Unit(id)) => ("unit", grid.units.iter().any(|unit| unit.id == id), &mut outages.units, id),
+            Some(Item::Unit(id)) => {
+                ("unit", grid.units.iter().any(|unit| unit.id == id), &mut outages.units, id)
+            }
             Some(Item::Line(id)) => ("line", lines.any(|line| *line == id), &mut outages.lines, id),
             None => return Err(Status::invalid_argument("names neither a unit nor a line")),
         };
@@ -29,27 +32,38 @@ impl PowerDaemon {
         if if is_out { out.insert(id) } else { out.remove(&id) } {
             let now = self.service.clock.now();
             tracing::info!(summary, "outage");
-            self.service.write(|store| store.append(Entry::new(kind::OUTAGES, now, summary), &*outages, None));
+            self.service
+                .write(|store| store.append(Entry::new(kind::OUTAGES, now, summary), &*outages, None));
             self.dispatch_from(now);
         }
-        let (units, lines) = (outages.units.iter().cloned().collect(), outages.lines.iter().cloned().collect());
+        let (units, lines) =
+            (outages.units.iter().cloned().collect(), outages.lines.iter().cloned().collect());
         Ok(proto::Outages { units, lines })
     }
 }
 
 #[tonic::async_trait]
 impl proto::power_control_server::PowerControl for Control {
-    async fn report_outage(&self, request: Request<proto::Outage>) -> Result<Response<proto::Outages>, Status> {
+    async fn report_outage(
+        &self,
+        request: Request<proto::Outage>,
+    ) -> Result<Response<proto::Outages>, Status> {
         let daemon = self.0.clone();
         blocking(move || daemon.set_outage(request.into_inner(), true)).await
     }
 
-    async fn clear_outage(&self, request: Request<proto::Outage>) -> Result<Response<proto::Outages>, Status> {
+    async fn clear_outage(
+        &self,
+        request: Request<proto::Outage>,
+    ) -> Result<Response<proto::Outages>, Status> {
         let daemon = self.0.clone();
         blocking(move || daemon.set_outage(request.into_inner(), false)).await
     }
 
-    async fn get_dispatch(&self, _: Request<proto::GetDispatchRequest>) -> Result<Response<proto::Dispatch>, Status> {
+    async fn get_dispatch(
+        &self,
+        _: Request<proto::GetDispatchRequest>,
+    ) -> Result<Response<proto::Dispatch>, Status> {
         let newest = lock(&self.0.newest).clone();
         let found = newest.as_ref().and_then(|cycle| Some((cycle, cycle.dispatch.as_ref()?)));
         let (cycle, dispatch) = found.ok_or_else(|| Status::unavailable("there is no dispatch yet"))?;

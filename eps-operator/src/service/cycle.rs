@@ -67,7 +67,12 @@ pub fn inputs(case: &Case, known: &Known, now: Timestamp, start: Timestamp, max_
     }
 
     for (period, moment) in window.period_starts().into_iter().enumerate() {
-        forecast_loads(grid, &known.load_forecast, moment, inputs.load_mw.iter_mut().map(|mw| &mut mw[period]));
+        forecast_loads(
+            grid,
+            &known.load_forecast,
+            moment,
+            inputs.load_mw.iter_mut().map(|mw| &mut mw[period]),
+        );
         for (farm, mw) in grid.farms.iter().zip(&mut inputs.wind_mw) {
             let sent = known.wind_forecast.forecast(&farm.id, moment);
             mw[period] = sent.or_else(|| fresh(&known.wind_actuals, &farm.id)).unwrap_or(mw[period]);
@@ -97,7 +102,12 @@ fn ramped(unit: &Unit, from_mw: f64, target_mw: f64, minutes: f64) -> f64 {
 }
 
 /// Buses with no forecast of their own share what the total leaves, in proportion to their usual loads.
-fn forecast_loads<'a>(grid: &Grid, forecast: &Readings, moment: Timestamp, loads: impl Iterator<Item = &'a mut f64>) {
+fn forecast_loads<'a>(
+    grid: &Grid,
+    forecast: &Readings,
+    moment: Timestamp,
+    loads: impl Iterator<Item = &'a mut f64>,
+) {
     let (mut sum_mw, mut sharing) = (0.0, Vec::new());
     for (bus, mw) in grid.buses.iter().zip(loads) {
         let own = forecast.forecast(&bus.id, moment);
@@ -116,7 +126,8 @@ fn extended_history(case: &Case, actuals: &Readings, now: Timestamp) -> History 
     let mut sums: BTreeMap<Timestamp, Vec<(f64, f64)>> = BTreeMap::new();
     for (index, farm) in farms.iter().enumerate() {
         for (moment, mw) in actuals.between(&farm.id, Timestamp::MIN, now) {
-            let period = sums.entry(time::floor(moment, period_s)).or_insert_with(|| vec![(0.0, 0.0); farms.len()]);
+            let period =
+                sums.entry(time::floor(moment, period_s)).or_insert_with(|| vec![(0.0, 0.0); farms.len()]);
             period[index] = (period[index].0 + mw, period[index].1 + 1.0);
         }
     }

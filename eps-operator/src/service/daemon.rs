@@ -69,7 +69,9 @@ impl PowerDaemon {
         let outages = service.restore(kind::OUTAGES, 1).pop().map(|(_, outages)| outages);
         let mut targets = Readings::default();
         for (_, past) in service.restore::<Cycle>(kind::DISPATCH, RESTORED_DISPATCHES) {
-            past.dispatch.iter().for_each(|dispatch| cycle::note_targets(&mut targets, past.window, dispatch));
+            past.dispatch
+                .iter()
+                .for_each(|dispatch| cycle::note_targets(&mut targets, past.window, dispatch));
         }
         Ok(Self {
             held: Mutex::new(Held::restore(&service)),
@@ -95,8 +97,10 @@ impl PowerDaemon {
         let current = time::floor(now, agreement.period_s);
         let scheduled = agreement.cycle_start(time::shifted(now, self.service.settings.lead_s.into()));
         let next_cycle = agreement.cycle_start(time::shifted(now, agreement.cycle_s().into()));
-        let is_first = agenda.scheduled.is_none() && lock(&self.newest).is_none() && agenda.failed_in.is_none();
-        let retry = (is_first || agenda.failed_in.take_if(|period| *period != current).is_some()).then_some(current);
+        let is_first =
+            agenda.scheduled.is_none() && lock(&self.newest).is_none() && agenda.failed_in.is_none();
+        let retry =
+            (is_first || agenda.failed_in.take_if(|period| *period != current).is_some()).then_some(current);
         let news = retry.into_iter().chain(agenda.news_from.take()).min();
         let start = news.map(|moment| time::floor(moment, agreement.period_s).clamp(current, next_cycle));
         let start = start.or((agenda.scheduled != Some(scheduled)).then_some(scheduled.max(current)))?;
@@ -114,7 +118,8 @@ impl PowerDaemon {
         let [outputs, load_forecast, wind_forecast, wind_actuals] =
             [feed::OUTPUTS, feed::LOAD_FORECAST, feed::WIND_FORECAST, feed::WIND_ACTUALS]
                 .map(|feed| service.readings(feed).clone());
-        let (regions, targets, outages) = (inbox.regions(), lock(&self.targets).clone(), lock(&self.outages).clone());
+        let (regions, targets, outages) =
+            (inbox.regions(), lock(&self.targets).clone(), lock(&self.outages).clone());
         let known = Known { regions, outputs, load_forecast, wind_forecast, wind_actuals, targets, outages };
 
         let mut inputs = cycle::inputs(&self.case, &known, now, start, service.settings.max_age_s);
@@ -123,7 +128,8 @@ impl PowerDaemon {
         let cycle = Cycle { window, revisions, inputs, dispatch: result.as_ref().ok().cloned() };
 
         let revision = cycle.revisions.iter().flatten().max().copied().unwrap_or(0);
-        let summary = result.as_ref().map_or_else(|cause| format!("failed: {cause}"), |found| cycle.summary(found));
+        let summary =
+            result.as_ref().map_or_else(|cause| format!("failed: {cause}"), |found| cycle.summary(found));
         let entry = Entry::new(kind::DISPATCH, now, summary.clone()).about(start, revision);
         let record = service.write(|store| store.append(entry, &cycle, Some(&Model::new(&lasting)?)));
         lock(&self.agenda).failed_in = result.is_err().then(|| time::floor(now, window.period_s));
@@ -132,7 +138,8 @@ impl PowerDaemon {
         tracing::info!(window_start = %start, revision, record, summary, "dispatched");
         cycle::note_targets(&mut lock(&self.targets), window, &dispatch);
         let firm = cycle.firm_periods();
-        let uncovered = format!("{firm} of the {} periods from {start} have only the firm bounds", window.periods);
+        let uncovered =
+            format!("{firm} of the {} periods from {start} have only the firm bounds", window.periods);
         service.set_alarm(Alarm::NoRegion, (firm > 0).then_some(uncovered));
         service.set_alarm(Alarm::DispatchDegraded, super::page::reliefs(&dispatch));
         *lock(&self.newest) = Some(Arc::new(cycle));

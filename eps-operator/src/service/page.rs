@@ -44,12 +44,16 @@ pub(super) fn page(daemon: &PowerDaemon) -> Page {
         Fact {
             label: "Cost an hour",
             value: format!("{:.0}", dispatch.cost_per_hour),
-            note: format!("of which reserve and regulation {:.0}", dispatch.costs.reserve + dispatch.costs.regulation),
+            note: format!(
+                "of which reserve and regulation {:.0}",
+                dispatch.costs.reserve + dispatch.costs.regulation
+            ),
             is_bad: false,
         },
         daemon.service.measurements_fact(&[feed::OUTPUTS, feed::WIND_ACTUALS]),
     ];
-    let sections = vec![gas_units(daemon, &cycle, dispatch), system(&cycle, dispatch), units(daemon, &start, dispatch)];
+    let sections =
+        vec![gas_units(daemon, &cycle, dispatch), system(&cycle, dispatch), units(daemon, &start, dispatch)];
     Page { facts, sections }
 }
 
@@ -60,7 +64,8 @@ fn with_reserve(unit: &UnitDispatch) -> [Trace; 2] {
 
 fn gas_units(daemon: &PowerDaemon, cycle: &Cycle, dispatch: &Dispatch) -> Section {
     let charts = cycle.inputs.gas_bounds.iter().map(|gas| {
-        let bounds = UnitBounds { id: gas.id.clone(), min_mw: gas.min_mw.clone(), max_mw: gas.max_mw.clone() };
+        let bounds =
+            UnitBounds { id: gas.id.clone(), min_mw: gas.min_mw.clone(), max_mw: gas.max_mw.clone() };
         let mut chart = Chart::of_bounds(&daemon.service, cycle.window, &bounds);
         if let Some(unit) = dispatch.units.iter().find(|unit| unit.id == gas.id) {
             chart.note = format!("{:.0} of {:.0} MW", unit.mw[0], gas.max_mw[0]);
@@ -78,7 +83,9 @@ fn gas_units(daemon: &PowerDaemon, cycle: &Cycle, dispatch: &Dispatch) -> Sectio
 
 fn system(cycle: &Cycle, dispatch: &Dispatch) -> Section {
     let total = |rows: &mut dyn Iterator<Item = &Vec<f64>>| {
-        rows.fold(vec![0.0; cycle.window.periods], |sum, row| sum.iter().zip(row).map(|(a, b)| a + b).collect())
+        rows.fold(vec![0.0; cycle.window.periods], |sum, row| {
+            sum.iter().zip(row).map(|(a, b)| a + b).collect()
+        })
     };
     let chart = |title: &str, mw: Vec<f64>, under: Option<Trace>| Chart {
         title: title.into(),
@@ -97,7 +104,11 @@ fn system(cycle: &Cycle, dispatch: &Dispatch) -> Section {
             chart("Load", total(&mut cycle.inputs.load_mw.iter()), None),
             chart("Wind", wind_mw.clone(), Some(spread)),
             chart("Gas units", total(&mut dispatch.units.iter().filter(is_gas).map(|unit| &unit.mw)), None),
-            chart("Other units", total(&mut dispatch.units.iter().filter(|unit| !is_gas(unit)).map(|unit| &unit.mw)), None),
+            chart(
+                "Other units",
+                total(&mut dispatch.units.iter().filter(|unit| !is_gas(unit)).map(|unit| &unit.mw)),
+                None,
+            ),
         ],
         ..Section::default()
     }
@@ -105,19 +116,30 @@ fn system(cycle: &Cycle, dispatch: &Dispatch) -> Section {
 
 fn units(daemon: &PowerDaemon, start: &str, dispatch: &Dispatch) -> Section {
     let outages = lock(&daemon.outages).clone();
-    let headings = ["Unit", "Target (MW)", "Up (MW)", "Down (MW)", "Share (%)", "Remark"].map(String::from).to_vec();
+    let headings =
+        ["Unit", "Target (MW)", "Up (MW)", "Down (MW)", "Share (%)", "Remark"].map(String::from).to_vec();
     let rows = dispatch.units.iter().map(|unit| {
         let gas = dispatch.gas_bounds.iter().find(|gas| gas.bounds.id == unit.id);
         let remark = match gas.map(|gas| gas.max_worth[0]) {
             _ if outages.units.contains(&unit.id) => "Out of service".into(),
-            Some(worth) if worth >= 0.5 => format!("Held by its gas bound; one more MWh would save {worth:.0}"),
+            Some(worth) if worth >= 0.5 => {
+                format!("Held by its gas bound; one more MWh would save {worth:.0}")
+            }
             _ => String::new(),
         };
         let figures = [unit.mw[0], unit.up_mw[0], unit.down_mw[0], 100.0 * unit.share[0]];
-        [unit.id.clone()].into_iter().chain(figures.map(|figure| format!("{:.1}", figure + 1e-6))).chain([remark]).collect()
+        [unit.id.clone()]
+            .into_iter()
+            .chain(figures.map(|figure| format!("{:.1}", figure + 1e-6)))
+            .chain([remark])
+            .collect()
     });
     let lines: Vec<String> = outages.lines.iter().cloned().collect();
-    let lines = if lines.is_empty() { String::new() } else { format!(" Lines out of service: {}.", lines.join(", ")) };
+    let lines = if lines.is_empty() {
+        String::new()
+    } else {
+        format!(" Lines out of service: {}.", lines.join(", "))
+    };
     Section {
         title: "All units",
         note: format!("In the period from {start}.{lines}"),

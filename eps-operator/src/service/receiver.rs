@@ -52,7 +52,8 @@ impl Held {
         let refused = Some((revision, refusal));
         if self.last_refusal != refused {
             tracing::warn!(revision, outcome = receipt.summary(), "region refused");
-            let entry = Entry { revision: Some(revision), ..Entry::new(kind::REFUSAL, now, receipt.summary()) };
+            let entry =
+                Entry { revision: Some(revision), ..Entry::new(kind::REFUSAL, now, receipt.summary()) };
             service.write(|store| store.append(entry, &receipt, None));
             self.last_refusal = refused;
         }
@@ -63,9 +64,13 @@ impl Held {
 impl PowerDaemon {
     fn receive(&self, sent: proto::Region, now: Timestamp) -> Result<Receipt, Status> {
         let (service, revision) = (&self.service, sent.revision);
-        sent.sent_at.and_then(wire::decode_time).into_iter().for_each(|at| service.note_peer_clock(at, now, now));
+        sent.sent_at
+            .and_then(wire::decode_time)
+            .into_iter()
+            .for_each(|at| service.note_peer_clock(at, now, now));
         let mut held = lock(&self.held);
-        let judged = wire::decode_region(sent).and_then(|region| Ok((held.inbox.admit(&region, now)?, region)));
+        let judged =
+            wire::decode_region(sent).and_then(|region| Ok((held.inbox.admit(&region, now)?, region)));
         let (admission, region) = match judged {
             Ok(admitted) => admitted,
             Err(refusal) => return Ok(held.refuse(service, revision, refusal, now)),

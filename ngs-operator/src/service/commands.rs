@@ -97,20 +97,29 @@ fn leak(LeakArgs { client, pipe, along, diameter_m, clear }: LeakArgs) -> Result
     })?;
     let leaks = open.leaks.iter();
     if client.json {
-        let leaks = leaks.map(|leak| json!({"pipe": leak.pipe, "along": leak.along, "diameter_m": leak.diameter_m}));
+        let leaks =
+            leaks.map(|leak| json!({"pipe": leak.pipe, "along": leak.along, "diameter_m": leak.diameter_m}));
         output::print_json(&json!({"leaks": leaks.collect::<Vec<_>>()}))?;
     } else {
-        let lines = leaks.map(|leak| format!("Open: {}.", describe(&printable(&leak.pipe), leak.along(), leak.diameter_m())));
+        let lines = leaks.map(|leak| {
+            format!("Open: {}.", describe(&printable(&leak.pipe), leak.along(), leak.diameter_m()))
+        });
         output::print(lines.reduce(|all, line| all + "\n" + &line).unwrap_or("No leak is open.".into()))?;
     }
     Ok(Exit::Done)
 }
 
 fn plan(client: &Client) -> Result<Exit, Failure> {
-    let plan = client.call(SIDE, async |channel| GasControlClient::new(channel).get_plan(proto::GetPlanRequest {}).await)?;
-    let (starts, status) = (service::period_starts(&plan.period_starts), if plan.safe { "safe" } else { "degraded" });
+    let plan = client.call(SIDE, async |channel| {
+        GasControlClient::new(channel).get_plan(proto::GetPlanRequest {}).await
+    })?;
+    let (starts, status) =
+        (service::period_starts(&plan.period_starts), if plan.safe { "safe" } else { "degraded" });
     if client.json {
-        let draws = plan.units.iter().map(|unit| (unit.id.clone(), json!({"min": unit.min_kg_s, "max": unit.max_kg_s})));
+        let draws = plan
+            .units
+            .iter()
+            .map(|unit| (unit.id.clone(), json!({"min": unit.min_kg_s, "max": unit.max_kg_s})));
         let set_points = plan.stations.iter().map(|station| (station.id.clone(), json!(station.mpa)));
         output::print_json(&json!({
             "revision": plan.revision,
@@ -133,7 +142,8 @@ fn rerun(args: &RerunArgs) -> Result<Exit, Failure> {
     let new = past.rerun(&network).map_err(Failure::other)?.outcome;
     let draws = network.units.iter().zip(new.plan.min_kg_s.iter().zip(&new.plan.max_kg_s));
     let set_points = network.stations.iter().map(|station| &station.id).zip(&new.plan.set_points_mpa);
-    let tables = tables(&past.region.period_starts, draws.map(|(unit, (min, max))| (&unit.id, min, max)), set_points);
+    let tables =
+        tables(&past.region.period_starts, draws.map(|(unit, (min, max))| (&unit.id, min, max)), set_points);
     args.report("outcome", &new, past.found.as_ref().ok().map(|found| &found.outcome), tables)
 }
 
@@ -144,5 +154,8 @@ fn tables<'a>(
 ) -> String {
     let draws = draws.flat_map(|(id, min, max)| [(format!("{id} max"), max), (format!("{id} min"), min)]);
     let draws = service::by_period("kg/s", starts, 1, draws);
-    format!("{draws}\n\n{}", service::by_period("MPa", starts, 3, set_points.map(|(id, mpa)| (id.clone(), mpa))))
+    format!(
+        "{draws}\n\n{}",
+        service::by_period("MPa", starts, 3, set_points.map(|(id, mpa)| (id.clone(), mpa)))
+    )
 }

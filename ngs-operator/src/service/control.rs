@@ -28,7 +28,11 @@ impl ReportedLeaks {
     pub fn in_network(&self, network: &Network) -> Vec<Leak> {
         let leak = |(id, &Reported { along, diameter_m }): (&String, &Reported)| {
             let pipe = network.pipes.iter().position(|pipe| pipe.id == *id)?;
-            Some(Leak { site: Site { pipe, along }, hole: Hole { diameter_m, ..network.leaks.hole }, start_s: 0.0 })
+            Some(Leak {
+                site: Site { pipe, along },
+                hole: Hole { diameter_m, ..network.leaks.hole },
+                start_s: 0.0,
+            })
         };
         self.0.iter().filter_map(leak).collect()
     }
@@ -45,18 +49,33 @@ pub(super) fn describe(pipe: &str, along: f64, diameter_m: f64) -> String {
 
 impl GasDaemon {
     /// Opens a leak, or with `None` closes it.
-    fn set_leak(&self, pipe: String, hole: Option<(Option<f64>, Option<f64>)>) -> Result<proto::Leaks, Status> {
+    fn set_leak(
+        &self,
+        pipe: String,
+        hole: Option<(Option<f64>, Option<f64>)>,
+    ) -> Result<proto::Leaks, Status> {
         let (network, service, mut leaks) = (&self.case.network, &self.service, lock(&self.leaks));
         let missing = || Status::invalid_argument(format!("there is no pipe {}", quoted(&pipe)));
-        let bore_m = network.pipes.iter().find(|known| known.id == pipe).map(|known| known.diameter_m).ok_or_else(missing);
+        let bore_m = network
+            .pipes
+            .iter()
+            .find(|known| known.id == pipe)
+            .map(|known| known.diameter_m)
+            .ok_or_else(missing);
         let is_news = if let Some((along, diameter_m)) = hole {
             let checked = |field, allowed: Allowed, value| {
-                allowed.check(value).map_err(|message| Status::invalid_argument(format!("{field}: {message}")))
+                allowed
+                    .check(value)
+                    .map_err(|message| Status::invalid_argument(format!("{field}: {message}")))
             };
             let (usual_m, bore_m) = (network.leaks.hole.diameter_m, bore_m?);
             let leak = Reported {
                 along: checked("along", Allowed::Between(0.0, 1.0), along.unwrap_or(0.5))?,
-                diameter_m: checked("diameter_m", Allowed::Between(0.0, bore_m), diameter_m.unwrap_or(usual_m.min(bore_m)))?,
+                diameter_m: checked(
+                    "diameter_m",
+                    Allowed::Between(0.0, bore_m),
+                    diameter_m.unwrap_or(usual_m.min(bore_m)),
+                )?,
             };
             leaks.0.insert(pipe, leak) != Some(leak)
         } else {
@@ -65,7 +84,8 @@ impl GasDaemon {
         if is_news {
             service.wake();
             service.set_alarm(Alarm::Leak, leaks.describe());
-            let entry = Entry::new(kind::LEAKS, service.clock.now(), leaks.describe().unwrap_or("none".into()));
+            let entry =
+                Entry::new(kind::LEAKS, service.clock.now(), leaks.describe().unwrap_or("none".into()));
             service.write(|store| store.append(entry, &*leaks, None));
         }
         let open = leaks.0.iter().map(|(pipe, leak)| proto::Leak {
@@ -86,7 +106,10 @@ impl proto::gas_control_server::GasControl for Control {
         blocking(move || daemon.set_leak(leak.pipe, Some((leak.along, leak.diameter_m)))).await
     }
 
-    async fn clear_leak(&self, request: Request<proto::ClearLeakRequest>) -> Result<Response<proto::Leaks>, Status> {
+    async fn clear_leak(
+        &self,
+        request: Request<proto::ClearLeakRequest>,
+    ) -> Result<Response<proto::Leaks>, Status> {
         let daemon = self.0.clone();
         blocking(move || daemon.set_leak(request.into_inner().pipe, None)).await
     }
@@ -94,7 +117,8 @@ impl proto::gas_control_server::GasControl for Control {
     async fn get_plan(&self, _: Request<proto::GetPlanRequest>) -> Result<Response<proto::Plan>, Status> {
         let cycle = lock(&self.0.last).clone().ok_or_else(|| Status::unavailable("there is no plan yet"))?;
         let (network, plan, region) = (&self.0.case.network, &cycle.plan, &cycle.region);
-        let units = network.units.iter().zip(plan.min_kg_s.iter().cloned().zip(plan.max_kg_s.iter().cloned()));
+        let units =
+            network.units.iter().zip(plan.min_kg_s.iter().cloned().zip(plan.max_kg_s.iter().cloned()));
         let stations = network.stations.iter().zip(plan.set_points_mpa.iter().cloned());
         let stations = stations.filter(|(station, _)| station.working_ends().is_some());
         Ok(Response::new(proto::Plan {
@@ -102,8 +126,12 @@ impl proto::gas_control_server::GasControl for Control {
             safe: region.status == message::Status::Safe,
             period_starts: region.period_starts.iter().copied().map(encode_time).collect(),
             period_s: region.period_s,
-            units: units.map(|(unit, (min_kg_s, max_kg_s))| proto::Draws { id: unit.id.clone(), min_kg_s, max_kg_s }).collect(),
-            stations: stations.map(|(station, mpa)| proto::SetPoints { id: station.id.clone(), mpa }).collect(),
+            units: units
+                .map(|(unit, (min_kg_s, max_kg_s))| proto::Draws { id: unit.id.clone(), min_kg_s, max_kg_s })
+                .collect(),
+            stations: stations
+                .map(|(station, mpa)| proto::SetPoints { id: station.id.clone(), mpa })
+                .collect(),
         }))
     }
 }

@@ -58,14 +58,19 @@ impl GasDaemon {
         };
         let last = stored.filter(fits).map(|stored| stored.cycle);
         if last.is_none() && revision_taken > 0 {
-            tracing::warn!("the case has other items than at the last cycle, so this one starts from steady flow");
+            tracing::warn!(
+                "the case has other items than at the last cycle, so this one starts from steady flow"
+            );
         }
         let receipts = service.restore::<Receipt>(kind::RECEIPT, RESTORED_RECEIPTS);
         let accepted = receipts.into_iter().rfind(|(_, receipt)| receipt.refusal.is_none());
-        service.progress().acknowledged = accepted.and_then(|(entry, _)| Some((entry.made_at, entry.revision?)));
+        service.progress().acknowledged =
+            accepted.and_then(|(entry, _)| Some((entry.made_at, entry.revision?)));
 
         let daemon = Self {
-            leaks: Mutex::new(service.restore(kind::LEAKS, 1).pop().map(|(_, leaks)| leaks).unwrap_or_default()),
+            leaks: Mutex::new(
+                service.restore(kind::LEAKS, 1).pop().map(|(_, leaks)| leaks).unwrap_or_default(),
+            ),
             last: Mutex::default(),
             outbox: watch::channel(None).0,
             revision_taken: AtomicU64::new(if last.is_some() { 0 } else { revision_taken }),
@@ -99,7 +104,8 @@ impl GasDaemon {
         if is_overtaken() {
             return service.wake();
         }
-        let mut cycle = ran.unwrap_or_else(|| Cycle::of(&self.case, inputs, Err(outcome.err().unwrap_or_default())));
+        let mut cycle =
+            ran.unwrap_or_else(|| Cycle::of(&self.case, inputs, Err(outcome.err().unwrap_or_default())));
         // What an unknown revision promised may not have been kept.
         cycle.region.tightened |= is_promise_lost;
 
@@ -131,8 +137,10 @@ impl GasDaemon {
             let fresh = draws.fresh(&unit.id, now, self.service.settings.max_age_s);
             let (taken, kg_s) = fresh.filter(|&(taken, _)| taken >= last.inputs.now)?;
             let [before, then] = [shifted(taken, -period_s), taken].map(|at| course.bounds_kg_s(index, at));
-            let (min, max, error) = (before.0.min(then.0), before.1.max(then.1), METER_ERROR * unit.max_draw_kg_s());
-            let cause = format!("unit {} drew {kg_s:.1} kg/s at {taken}, outside {min:.1} to {max:.1}", unit.id);
+            let (min, max, error) =
+                (before.0.min(then.0), before.1.max(then.1), METER_ERROR * unit.max_draw_kg_s());
+            let cause =
+                format!("unit {} drew {kg_s:.1} kg/s at {taken}, outside {min:.1} to {max:.1}", unit.id);
             (kg_s < min - error || kg_s > max + error).then_some(cause)
         });
         let strays: Vec<String> = strays.collect();
@@ -189,7 +197,8 @@ fn feeds(network: &Network) -> Vec<Feed> {
     let full_kg_s = network.units.iter().map(|unit| unit.max_draw_kg_s());
     let all_kg_s: f64 = network.loads.iter().map(|load| load.kg_s.abs()).chain(full_kg_s).sum();
     let (most_kg_s, units) = ((10.0 * all_kg_s).ceil(), network.units.iter());
-    let units = units.map(|unit| (unit.id.clone(), Allowed::Between(-1.0, (2.0 * unit.max_draw_kg_s()).ceil().max(1.0))));
+    let units = units
+        .map(|unit| (unit.id.clone(), Allowed::Between(-1.0, (2.0 * unit.max_draw_kg_s()).ceil().max(1.0))));
     let loads = network.loads.iter().map(|load| (load.id.clone(), Allowed::Between(-most_kg_s, most_kg_s)));
     vec![
         Feed { name: feed::PRESSURES, kind: FeedKind::Measurement, noun: "node", items: nodes.collect() },

@@ -20,8 +20,17 @@ pub(super) fn page(daemon: &GasDaemon) -> Page {
     let is_safe = region.status == Status::Safe;
     let mut facts = vec![Fact {
         label: "Region",
-        value: format!("{}{}", if is_safe { "Safe" } else { "Degraded" }, if region.tightened { ", tightened" } else { "" }),
-        note: format!("revision {}, {} to {}", region.revision, clock_time(window.start), clock_time(window.end())),
+        value: format!(
+            "{}{}",
+            if is_safe { "Safe" } else { "Degraded" },
+            if region.tightened { ", tightened" } else { "" }
+        ),
+        note: format!(
+            "revision {}, {} to {}",
+            region.revision,
+            clock_time(window.start),
+            clock_time(window.end())
+        ),
         is_bad: !is_safe || region.tightened,
     }];
     let mut sections = vec![Section {
@@ -49,13 +58,15 @@ pub(super) fn page(daemon: &GasDaemon) -> Page {
 fn limits(network: &Network, cycle: &Cycle, found: &Found) -> Section {
     let headings = ["Unit", "At first (MW)", "At last (MW)", "Limited by"].map(String::from).to_vec();
     let rows = cycle.region.units.iter().zip(&found.outcome.limited_by).map(|(unit, finding)| {
-        let [first, last] = [unit.max_mw.first(), unit.max_mw.last()].map(|mw| format!("{:.0}", mw.unwrap_or(&0.0)));
+        let [first, last] =
+            [unit.max_mw.first(), unit.max_mw.last()].map(|mw| format!("{:.0}", mw.unwrap_or(&0.0)));
         let limit = finding.as_ref().map_or("its own capacity".into(), |finding| finding.describe(network));
         vec![unit.id.clone(), first, last, limit]
     });
     Section {
         title: "What limits each unit",
-        note: "Its upper bound in the first and the last period, and the limit that does most to hold it in.".into(),
+        note: "Its upper bound in the first and the last period, and the limit that does most to hold it in."
+            .into(),
         rows: [headings].into_iter().chain(rows).collect(),
         ..Section::default()
     }
@@ -63,16 +74,21 @@ fn limits(network: &Network, cycle: &Cycle, found: &Found) -> Section {
 
 fn pressures(daemon: &GasDaemon, cycle: &Cycle, found: &Found) -> Option<Section> {
     let (network, inputs, plan) = (&daemon.case.network, &cycle.inputs, &cycle.plan);
-    let (simulator, outlook) = (Simulator::new(network, inputs.settings.search), inputs.outlook(found.start.clone()));
+    let (simulator, outlook) =
+        (Simulator::new(network, inputs.settings.search), inputs.outlook(found.start.clone()));
     let run = |draws: &Vec<Vec<f64>>, leaks: &Vec<_>| -> Option<Run> {
-        simulator.run(&outlook, &plan.set_points_mpa, &Scenario { draw_kg_s: draws.clone(), leaks: leaks.clone() }).ok()
+        simulator
+            .run(&outlook, &plan.set_points_mpa, &Scenario { draw_kg_s: draws.clone(), leaks: leaks.clone() })
+            .ok()
     };
     let findings = found.outcome.limited_by.iter().flatten().chain([found.outcome.verdict.finding()]);
     let leaks = findings.map(|finding| &finding.leaks).chain([&inputs.leaks]);
     let runs: Vec<Run> = leaks.filter_map(|leaks| run(&plan.max_kg_s, leaks)).collect();
     let times = runs.first()?.time_s.len();
     let lowest = |node: usize| -> Vec<f64> {
-        (0..times).map(|at| runs.iter().map(|run| run.pressure_mpa[node][at]).fold(f64::INFINITY, f64::min)).collect()
+        (0..times)
+            .map(|at| runs.iter().map(|run| run.pressure_mpa[node][at]).fold(f64::INFINITY, f64::min))
+            .collect()
     };
 
     let nodes = network.nodes.iter().enumerate().filter(|(_, node)| !node.internal);
@@ -87,7 +103,8 @@ fn pressures(daemon: &GasDaemon, cycle: &Cycle, found: &Found) -> Option<Section
     });
 
     let (now, measured) = (daemon.service.clock.now(), daemon.service.readings(feed::PRESSURES).clone());
-    let headings = ["Node", "Measured (MPa)", "Estimated (MPa)", "Worst case (MPa)", "Least (MPa)", "Greatest (MPa)"];
+    let headings =
+        ["Node", "Measured (MPa)", "Estimated (MPa)", "Worst case (MPa)", "Least (MPa)", "Greatest (MPa)"];
     let rows = nodes.iter().take(LISTED_NODES).map(|&(index, node, least_mpa)| {
         let fresh = measured.fresh(&node.id, now, daemon.service.settings.max_age_s);
         let figures = [found.estimate.emptiest.pressure_mpa[index], least_mpa, node.min_mpa, node.max_mpa];
@@ -108,15 +125,17 @@ fn pressures(daemon: &GasDaemon, cycle: &Cycle, found: &Found) -> Option<Section
 
 fn set_points(network: &Network, cycle: &Cycle) -> Section {
     let stations = network.stations.iter().zip(&cycle.plan.set_points_mpa).enumerate();
-    let charts = stations.filter(|(_, (station, _))| station.working_ends().is_some()).map(|(index, (station, mpa))| {
-        let start_mpa = cycle.found.as_ref().map_or(mpa[0], |found| found.start.set_points_mpa[index]);
-        Chart {
-            title: station.id.clone(),
-            note: format!("{:.2} MPa by {}", mpa[0], clock_time(cycle.inputs.window.period_start(1))),
-            window: cycle.inputs.window,
-            traces: vec![Trace::Curve([&[start_mpa][..], mpa].concat())],
-        }
-    });
+    let charts = stations.filter(|(_, (station, _))| station.working_ends().is_some()).map(
+        |(index, (station, mpa))| {
+            let start_mpa = cycle.found.as_ref().map_or(mpa[0], |found| found.start.set_points_mpa[index]);
+            Chart {
+                title: station.id.clone(),
+                note: format!("{:.2} MPa by {}", mpa[0], clock_time(cycle.inputs.window.period_start(1))),
+                window: cycle.inputs.window,
+                traces: vec![Trace::Curve([&[start_mpa][..], mpa].concat())],
+            }
+        },
+    );
     Section {
         title: "Set-points",
         note: "MPa. The region is safe only while wells and compressors follow these.".into(),

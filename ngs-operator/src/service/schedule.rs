@@ -29,9 +29,11 @@ impl Schedule<'_> {
         let period_s = self.agreement.period_s;
         let next_period = shifted(floor(shifted(now, -GRACE_S), period_s), period_s.into());
         let start = planned.unwrap_or(scheduled).max(scheduled).max(next_period);
-        let on_time = Some(shifted(start, -i64::from(self.deadline_s))).filter(|&end| is_scheduled && end > now);
+        let on_time =
+            Some(shifted(start, -i64::from(self.deadline_s))).filter(|&end| is_scheduled && end > now);
         let usual = shifted(now, (self.lead_s - self.deadline_s).into());
-        (is_scheduled || has_news).then(|| Due { start, deadline: on_time.map_or(usual, |end| end.min(usual)) })
+        (is_scheduled || has_news)
+            .then(|| Due { start, deadline: on_time.map_or(usual, |end| end.min(usual)) })
     }
 
     /// Whether a window lies so far ahead that it was planned by a wrong clock.

@@ -53,7 +53,8 @@ async fn deliver(daemon: &Arc<GasDaemon>, region: &Region) {
                 };
                 service.metrics.count_message("refused");
                 service.note_event(Alarm::RegionRefused, format!("revision {revision}: {}", refusal.detail));
-                let is_outranked = matches!(refusal.reason, Reason::OlderRevision | Reason::ConflictingRevision);
+                let is_outranked =
+                    matches!(refusal.reason, Reason::OlderRevision | Reason::ConflictingRevision);
                 ("it was refused".into(), is_outranked.then_some(receipt.held_revision))
             }
             Err(cause) => {
@@ -79,7 +80,10 @@ async fn attempt(service: &Service, region: &Region) -> Result<Receipt, String> 
     let sent_at = service.clock.now();
     let answer = client.publish(wire::encode_region(region, sent_at)).await;
     let receipt = wire::decode_receipt(answer.map_err(|status| tls::cause(&status))?.into_inner());
-    receipt.received_at.into_iter().for_each(|theirs| service.note_peer_clock(theirs, sent_at, service.clock.now()));
+    receipt
+        .received_at
+        .into_iter()
+        .for_each(|theirs| service.note_peer_clock(theirs, sent_at, service.clock.now()));
     Ok(receipt)
 }
 
@@ -88,5 +92,8 @@ async fn record(daemon: &Arc<GasDaemon>, region: &Region, receipt: &Receipt) {
     tracing::info!(window_start = %start, revision, outcome, "receipt");
     let (daemon, receipt) = (daemon.clone(), receipt.clone());
     let entry = Entry::new(kind::RECEIPT, daemon.service.clock.now(), outcome).about(start, revision);
-    let _ = tokio::task::spawn_blocking(move || daemon.service.write(|store| store.append(entry, &receipt, None))).await;
+    let _ = tokio::task::spawn_blocking(move || {
+        daemon.service.write(|store| store.append(entry, &receipt, None))
+    })
+    .await;
 }

@@ -50,7 +50,9 @@ pub fn gated(daemon: Arc<dyn Daemon>, receiver: impl Exchange) -> Routes {
             }
             let response: Response = next.run(request).await;
             let unread = Status::from_header_map(response.headers());
-            if let Some(status) = unread.filter(|status| matches!(status.code(), Code::OutOfRange | Code::Internal)) {
+            if let Some(status) =
+                unread.filter(|status| matches!(status.code(), Code::OutOfRange | Code::Internal))
+            {
                 service.metrics.count_message("unreadable");
                 service.note_event(Alarm::RegionRefused, status.message().into());
             }
@@ -71,7 +73,8 @@ mod tests {
     fn calls_are_earned_back_evenly_and_never_saved_up() {
         let start = Instant::now();
         let mut allowance = Allowance::new(6, start);
-        let mut allowed_at = |second| (0..99).filter(|_| allowance.take(start + Duration::from_secs(second))).count();
+        let mut allowed_at =
+            |second| (0..99).filter(|_| allowance.take(start + Duration::from_secs(second))).count();
         assert_eq!([0, 9, 11, 32, 3600].map(&mut allowed_at), [6, 0, 1, 2, 6]);
     }
 }

@@ -18,10 +18,12 @@ impl Course {
     /// What holds before any plan: the starting set-points, and the firm bounds widened to the starting draws.
     pub(super) fn before_any_plan(case: &Case, now: Timestamp) -> Self {
         let units = case.network.units.iter().zip(case.firm_kg_s());
-        let (min_kg_s, max_kg_s) =
-            units.map(|(unit, (min, max))| (vec![min.min(unit.start_kg_s)], vec![max.max(unit.start_kg_s)])).unzip();
+        let (min_kg_s, max_kg_s) = units
+            .map(|(unit, (min, max))| (vec![min.min(unit.start_kg_s)], vec![max.max(unit.start_kg_s)]))
+            .unzip();
         let set_points_mpa = case.network.stations.iter().map(|station| vec![station.start_mpa]).collect();
-        let window = Window { periods: 1, ..case.agreement.window(time::floor(now, case.agreement.period_s)) };
+        let window =
+            Window { periods: 1, ..case.agreement.window(time::floor(now, case.agreement.period_s)) };
         Self { window, plan: Plan { min_kg_s, max_kg_s, set_points_mpa } }
     }
 
@@ -43,8 +45,11 @@ impl Course {
 
     /// The part of it that lies in a window.
     pub fn over(&self, window: Window) -> Plan {
-        let periods: Vec<usize> = window.period_starts().into_iter().map(|start| self.period(start)).collect();
-        let part = |table: &[Vec<f64>]| table.iter().map(|row| periods.iter().map(|&at| row[at]).collect()).collect();
+        let periods: Vec<usize> =
+            window.period_starts().into_iter().map(|start| self.period(start)).collect();
+        let part = |table: &[Vec<f64>]| {
+            table.iter().map(|row| periods.iter().map(|&at| row[at]).collect()).collect()
+        };
         let Plan { min_kg_s, max_kg_s, set_points_mpa } = &self.plan;
         Plan { min_kg_s: part(min_kg_s), max_kg_s: part(max_kg_s), set_points_mpa: part(set_points_mpa) }
     }
@@ -57,7 +62,9 @@ impl Course {
         let mut plan = self.over(Window { start: first, period_s, periods: kept });
         let old = [&mut plan.min_kg_s, &mut plan.max_kg_s, &mut plan.set_points_mpa].into_iter().flatten();
         let mut periods = 1;
-        for (row, more) in old.zip([&next.min_kg_s, &next.max_kg_s, &next.set_points_mpa].into_iter().flatten()) {
+        for (row, more) in
+            old.zip([&next.min_kg_s, &next.max_kg_s, &next.set_points_mpa].into_iter().flatten())
+        {
             row.extend(more);
             periods = row.len();
         }

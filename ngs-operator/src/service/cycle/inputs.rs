@@ -77,11 +77,19 @@ pub(super) struct Leg {
 impl Inputs {
     /// The inputs of the window that begins at `start`, as seen at `now`. A measurement older than
     /// `max_age_s` is left out. `last` must be of this network, and its window must not start later.
-    pub fn gather(case: &Case, known: &Known, last: Option<&Cycle>, now: Timestamp, start: Timestamp, max_age_s: u32) -> Self {
+    pub fn gather(
+        case: &Case,
+        known: &Known,
+        last: Option<&Cycle>,
+        now: Timestamp,
+        start: Timestamp,
+        max_age_s: u32,
+    ) -> Self {
         let (window, network) = (case.agreement.window(start), &case.network);
         let (clock, now) = (now, time::floor(now, 1).min(start));
         let origin = last.and_then(Cycle::estimate);
-        let origin = origin.map(|(then, estimate)| (then.clamp(time::shifted(now, -MOST_CARRIED_S), now), estimate.clone()));
+        let origin = origin
+            .map(|(then, estimate)| (then.clamp(time::shifted(now, -MOST_CARRIED_S), now), estimate.clone()));
         let course = last.map_or_else(|| Course::before_any_plan(case, now), Cycle::course);
         let from = origin.as_ref().map_or(now, |(then, _)| *then);
 
@@ -97,21 +105,28 @@ impl Inputs {
             }
         }
         let starting = || network.stations.iter().map(|station| station.start_mpa).collect();
-        let set_points_mpa = origin.as_ref().map_or_else(starting, |(_, state)| state.emptiest.set_points_mpa.clone());
+        let set_points_mpa =
+            origin.as_ref().map_or_else(starting, |(_, state)| state.emptiest.set_points_mpa.clone());
         let mut way = Way { case, known, course: &course, now, max_age_s, at: from, set_points_mpa };
         let (past, ahead) = (way.legs(now, groups.into_values().collect()), way.legs(start, BTreeMap::new()));
 
-        let metered: Vec<Option<f64>> =
-            network.units.iter().map(|unit| Some(known.draws.fresh(&unit.id, clock, max_age_s)?.1.max(0.0))).collect();
+        let metered: Vec<Option<f64>> = network
+            .units
+            .iter()
+            .map(|unit| Some(known.draws.fresh(&unit.id, clock, max_age_s)?.1.max(0.0)))
+            .collect();
         let bounds = |unit| course.bounds_kg_s(unit, now);
         let usual = |unit: usize| network.units[unit].start_kg_s.min(bounds(unit).1).max(bounds(unit).0);
-        let draw_kg_s: Vec<f64> = metered.iter().enumerate().map(|(unit, kg_s)| kg_s.unwrap_or(usual(unit))).collect();
+        let draw_kg_s: Vec<f64> =
+            metered.iter().enumerate().map(|(unit, kg_s)| kg_s.unwrap_or(usual(unit))).collect();
 
         let periods_since = |last: &Cycle| {
             (time::seconds_between(last.inputs.window.start, start) / f64::from(window.period_s)) as usize
         };
         let mut weights = last.map(|last| last.inputs.weights.clone()).unwrap_or_default();
-        if last.is_some_and(|last| case.agreement.cycle_start(last.inputs.window.start) < case.agreement.cycle_start(start)) {
+        if last.is_some_and(|last| {
+            case.agreement.cycle_start(last.inputs.window.start) < case.agreement.cycle_start(start)
+        }) {
             let max_kg_s: Vec<f64> = (0..metered.len()).map(|unit| bounds(unit).1).collect();
             let followed = follow_draws(&weights, &draw_kg_s, &max_kg_s).into_iter().zip(&metered);
             weights = followed.map(|(weight, metered)| metered.map_or(1.0, |_| weight)).collect();
@@ -199,7 +214,8 @@ impl Way<'_> {
     fn draw_range_kg_s(&self, unit: usize, start: Timestamp, end: Timestamp) -> (f64, f64) {
         let (id, draws) = (&self.case.network.units[unit].id, &self.known.draws);
         let last_moment = time::shifted(end, -1).min(self.now);
-        let [at_start, at_end] = [start.min(self.now), last_moment].map(|at| draws.fresh(id, at, self.max_age_s));
+        let [at_start, at_end] =
+            [start.min(self.now), last_moment].map(|at| draws.fresh(id, at, self.max_age_s));
         let is_metered = end <= self.now && at_start.is_some() && at_end.is_some();
         let shown = at_start.into_iter().chain(draws.between(id, start, last_moment));
         let shown = shown.map(|(_, kg_s)| (kg_s.max(0.0), kg_s.max(0.0)));

@@ -82,7 +82,8 @@ impl Cycle {
     pub(super) fn of(case: &Case, inputs: Inputs, found: Result<Found, String>) -> Self {
         let outcome = found.as_ref().ok().map(|found| &found.outcome);
         let plan = outcome.map_or_else(|| inputs.course.over(inputs.window), |outcome| outcome.plan.clone());
-        let is_safe = found.as_ref().is_ok_and(|found| found.outcome.verdict.is_safe() && found.overfull.is_none());
+        let is_safe =
+            found.as_ref().is_ok_and(|found| found.outcome.verdict.is_safe() && found.overfull.is_none());
         let region = Region {
             revision: inputs.revision,
             tightened: outcome.is_some_and(|outcome| outcome.tightened),
@@ -119,7 +120,10 @@ impl Cycle {
             let overfull = found.overfull?.describe(network);
             return Some(format!("{overfull}, if unmetered units have been at their lower bounds"));
         };
-        let cuts = shedding.iter().flatten().map(|cut| format!("{:.1} kg/s at {}", cut.kg_s, network.loads[cut.load].id));
+        let cuts = shedding
+            .iter()
+            .flatten()
+            .map(|cut| format!("{:.1} kg/s at {}", cut.kg_s, network.loads[cut.load].id));
         let cuts = cuts.collect::<Vec<_>>().join(", ");
         let remedy = if cuts.is_empty() { cuts } else { format!("; shedding {cuts} would make one safe") };
         Some(cause.describe(network) + &remedy)
@@ -136,7 +140,8 @@ fn find(network: &Network, inputs: &Inputs, stop: &(dyn Fn() -> bool + Sync)) ->
         }
     };
     let estimate = origin.carried(&simulator, network, &inputs.past, &inputs.past_leaks)?;
-    let Estimate { emptiest, fullest } = estimate.carried(&simulator, network, &inputs.ahead, &inputs.leaks)?;
+    let Estimate { emptiest, fullest } =
+        estimate.carried(&simulator, network, &inputs.ahead, &inputs.leaks)?;
     let outlook = inputs.outlook(State { draw_kg_s: inputs.draw_kg_s.clone(), ..emptiest });
     let when_full = inputs.outlook(fullest);
 
@@ -164,13 +169,24 @@ fn find(network: &Network, inputs: &Inputs, stop: &(dyn Fn() -> bool + Sync)) ->
 }
 
 impl Estimate {
-    fn carried(&self, simulator: &Simulator, network: &Network, legs: &[Leg], leaks: &[Leak]) -> Result<Self, hydraulics::Error> {
+    fn carried(
+        &self,
+        simulator: &Simulator,
+        network: &Network,
+        legs: &[Leg],
+        leaks: &[Leak],
+    ) -> Result<Self, hydraulics::Error> {
         let carry = |state: &State, draws: fn(&Leg) -> &Vec<f64>| {
             let mut measured: Vec<(usize, f64)> = Vec::new();
             legs.iter().try_fold(state.clone(), |mut state, leg| {
                 if leg.length_s > 0.0 {
                     let held = |values: &[f64]| values.iter().map(|&value| vec![value]).collect::<Vec<_>>();
-                    let outlook = Outlook { period_s: leg.length_s, periods: 1, start: state, load_kg_s: held(&leg.load_kg_s) };
+                    let outlook = Outlook {
+                        period_s: leg.length_s,
+                        periods: 1,
+                        start: state,
+                        load_kg_s: held(&leg.load_kg_s),
+                    };
                     let scenario = Scenario { draw_kg_s: held(draws(leg)), leaks: leaks.to_vec() };
                     state = simulator.run(&outlook, &held(&leg.set_points_mpa), &scenario)?.end;
                 }
