@@ -1,1 +1,8 @@
 //! Demo, baselines, replay and benchmark: the only crate that sees both sides.
+
+pub mod compare;
+mod methods;
+mod progress;
+mod report;
+mod system;
+mod table;

@@ -4,6 +4,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 use headroom_shared::exit;
+use headroom_study::compare;
 
 /// Runs and measures both sides of Headroom together.
 #[derive(Parser)]
@@ -15,8 +16,13 @@ struct Cli {
 
 /// Each command is a module of the library, with its own `Args` and `run`.
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    /// Compares LRTED with the baselines and the paper's method, as the paper's Section VI does
+    Compare(compare::Args),
+}
 
 fn main() -> ExitCode {
-    exit::finish(match Cli::parse().command {})
+    exit::finish(match Cli::parse().command {
+        Command::Compare(args) => compare::run(&args),
+    })
 }

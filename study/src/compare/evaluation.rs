@@ -1,0 +1,92 @@
+//! Runs a dispatch on wind paths, and each path under every leak condition in the nonlinear simulator.
+
+use eps_operator::dispatch::regulate;
+use eps_operator::wind::ErrorPath;
+use headroom_shared::exit::Failure;
+use ngs_operator::hydraulics::{Judgement, Run, Scenario, Simulator};
+use ngs_operator::network::Leak;
+use ngs_operator::region::leak_conditions;
+use serde::Serialize;
+
+use crate::methods::Solved;
+use crate::progress::Stage;
+use crate::system::Situation;
+
+/// A smaller shortage is the solver's rounding.
+pub(crate) const SHORTAGE_MW: f64 = 1e-3;
+/// About this many scenarios are held in memory at once.
+const SCENARIOS_AT_ONCE: usize = 2048;
+
+/// How a dispatch fared on one set of paths.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(crate) struct Ratios {
+    pub paths: usize,
+    /// Paths times leak conditions.
+    pub scenarios: usize,
+    /// The share of scenarios in which some pressure leaves its limits.
+    pub pvr: f64,
+    /// The share of scenarios in which AGC asks for more than the scheduled reserve.
+    pub rsr: f64,
+    /// The pressure that came nearest to its lower limit, or went furthest below it.
+    pub lowest_mpa: f64,
+}
+
+pub(super) struct Evaluator<'a> {
+    situation: &'a Situation<'a>,
+    simulator: Simulator<'a>,
+    pub conditions: Vec<Vec<Leak>>,
+}
+
+/// A dispatch, and the gas side's set-points while it runs.
+#[derive(Clone, Copy)]
+pub(super) struct Operation<'a> {
+    pub solved: &'a Solved,
+    pub set_points_mpa: &'a [Vec<f64>],
+}
+
+impl<'a> Evaluator<'a> {
+    pub fn new(situation: &'a Situation) -> Self {
+        let (network, fine) = (situation.system.network(), situation.system.gas.settings.check);
+        Self { situation, simulator: Simulator::new(network, fine), conditions: leak_conditions(network, fine) }
+    }
+
+    /// The draws on a path, and whether the reserve falls short on it.
+    pub fn draws_kg_s(&self, solved: &Solved, path: &ErrorPath) -> Result<(Vec<Vec<f64>>, bool), Failure> {
+        let regulated = regulate(&solved.inputs, &solved.dispatch, path).map_err(Failure::other)?;
+        let is_short = regulated.beyond_reserve_mw.iter().chain(&regulated.unmet_mw).any(|mw| mw.abs() > SHORTAGE_MW);
+        Ok((self.situation.system.draws_kg_s(&regulated.output_mw), is_short))
+    }
+
+    /// Each table of draws under each condition, in that order.
+    pub fn judge(&self, operation: Operation, draws: &[Vec<Vec<f64>>]) -> Result<Vec<Judgement>, Failure> {
+        let with_leaks = |draw_kg_s: &Vec<Vec<f64>>| {
+            let scenario = |leaks: &Vec<Leak>| Scenario { draw_kg_s: draw_kg_s.clone(), leaks: leaks.clone() };
+            self.conditions.iter().map(scenario).collect::<Vec<_>>()
+        };
+        let scenarios: Vec<Scenario> = draws.iter().flat_map(with_leaks).collect();
+        self.simulator.judge(&self.situation.outlook, operation.set_points_mpa, &scenarios).map_err(Failure::other)
+    }
+
+    pub fn run(&self, operation: Operation, scenario: &Scenario) -> Result<Run, Failure> {
+        self.simulator.run(&self.situation.outlook, operation.set_points_mpa, scenario).map_err(Failure::other)
+    }
+
+    pub fn ratios(&self, operation: Operation, paths: &[ErrorPath], stage: &Stage) -> Result<Ratios, Failure> {
+        let (mut violations, mut shortages, mut lowest) = (0, 0, (f64::INFINITY, f64::NAN));
+        for paths in paths.chunks(SCENARIOS_AT_ONCE.div_ceil(self.conditions.len())) {
+            let regulated = paths.iter().map(|path| self.draws_kg_s(operation.solved, path));
+            let (draws, is_short): (Vec<_>, Vec<bool>) = regulated.collect::<Result<_, _>>()?;
+            shortages += is_short.into_iter().filter(|&is_short| is_short).count();
+            for judgement in self.judge(operation, &draws)? {
+                violations += usize::from(judgement.breaks_pressure());
+                if judgement.low_pressure.slack < lowest.0 {
+                    lowest = (judgement.low_pressure.slack, judgement.low_pressure.value);
+                }
+            }
+            stage.advance(paths.len());
+        }
+        let scenarios = paths.len() * self.conditions.len();
+        let (pvr, rsr) = (violations as f64 / scenarios as f64, shortages as f64 / paths.len() as f64);
+        Ok(Ratios { paths: paths.len(), scenarios, pvr, rsr, lowest_mpa: lowest.1 })
+    }
+}

@@ -1,0 +1,176 @@
+//! The ADMM baseline: the two sides negotiate the bounds, and neither sees the other's network.
+//!
+//! In each iteration the power side dispatches with a pull towards the gas side's last offer, and asks for bounds.
+//! The gas side offers the safe box that is nearest to them, by the default search with its last check. The
+//! running sum of the differences is the price. Only LPs are at hand, so the square is drawn in straight pieces.
+
+use eps_operator::dispatch;
+use headroom_shared::exit::Failure;
+use headroom_shared::lp::{Col, Model, Row, Solution, Unsolved};
+use ngs_operator::network::Unit;
+use ngs_operator::region::{self, Columns, Goal, Outcome, Plan};
+
+use super::prices::{RANGE_WORTH, rescaled};
+use super::{Clock, Solved, Status};
+use crate::system::Situation;
+
+/// The sides agree when no bound differs, or has moved, by more than this share of the largest unit.
+const AGREED: f64 = 2e-3;
+/// The first weight of the square: a tenth of a range apart costs about as much at the margin as gas is worth.
+const FIRST_WEIGHT: f64 = 2.0 * RANGE_WORTH;
+/// The weight doubles or halves while one residual is this many times the other.
+const IMBALANCE: f64 = 5.0;
+/// The square's knots halve this often, from a whole range down.
+const PIECES: i32 = 12;
+/// The gas side's own weight. Only its ratio to the master's penalties matters.
+const GAS_WEIGHT: f64 = 100.0;
+
+/// Each unit's lower bounds and then each unit's upper bounds, by period, as shares of the largest unit.
+type Bounds = Vec<f64>;
+
+/// Half the weighted square of the distance from a variable to a target.
+struct Pull {
+    row: Row,
+    pieces: Vec<(Col, f64)>,
+}
+
+impl Pull {
+    fn new(model: &mut Model, col: Col, per_range: f64) -> Self {
+        let (mut terms, mut pieces) = (vec![(col, per_range)], Vec::new());
+        for sign in [-1.0, 1.0] {
+            for piece in 0..PIECES {
+                let far = 0.5_f64.powi(piece);
+                let near = if piece + 1 < PIECES { far / 2.0 } else { 0.0 };
+                let col = model.col(0.0, 0.0..=if piece > 0 { far - near } else { f64::INFINITY });
+                terms.push((col, sign));
+                pieces.push((col, (near + far) / 2.0));
+            }
+        }
+        Self { row: model.row(0.0..=0.0, terms), pieces }
+    }
+
+    fn aim(&self, model: &mut Model, target: f64, weight: f64) {
+        model.set_row_bounds(self.row, target..=target);
+        self.pieces.iter().for_each(|&(col, slope)| model.set_cost(col, weight * slope));
+    }
+}
+
+/// The power side, which keeps its LP and basis through the negotiation.
+struct PowerSide<'a> {
+    model: Model,
+    power: dispatch::Model<'a>,
+    asked: Vec<(Col, Pull)>,
+}
+
+impl<'a> PowerSide<'a> {
+    fn new(situation: &Situation, inputs: &'a dispatch::Inputs, limits: dispatch::Limits) -> Result<Self, Failure> {
+        let (system, mut model) = (situation.system, Model::new());
+        let power = dispatch::Model::new(inputs, limits, &mut model).map_err(Failure::other)?;
+        let mut asked = Vec::new();
+        for sign in [-1.0, 1.0] {
+            for &unit in &system.grid_units {
+                for period in 0..inputs.periods() {
+                    let bound = model.col(0.0, ..);
+                    for border in period.saturating_sub(1)..=period {
+                        let reach = if sign < 0.0 { power.least_output(unit, border) } else { power.greatest_output(unit, border) };
+                        let terms = reach.into_iter().chain([(bound, -system.largest_unit_mw())]);
+                        model.row(..=0.0, terms.map(|(col, factor)| (col, sign * factor)));
+                    }
+                    asked.push((bound, Pull::new(&mut model, bound, 1.0)));
+                }
+            }
+        }
+        Ok(Self { model, power, asked })
+    }
+
+    fn ask(&mut self, targets: &[f64], weight: f64) -> Result<Bounds, Unsolved> {
+        self.asked.iter().zip(targets).for_each(|((_, pull), &target)| pull.aim(&mut self.model, target, weight));
+        loop {
+            let solution = self.model.solve()?;
+            if !self.power.refine(&mut self.model, &solution) {
+                return Ok(self.asked.iter().map(|&(col, _)| solution[col]).collect());
+            }
+        }
+    }
+}
+
+/// The gas side's goal: the box that is nearest, in MW, to the targets.
+struct Nearest<'a> {
+    units: &'a [Unit],
+    range_mw: f64,
+    targets: &'a [f64],
+}
+
+impl Goal for Nearest<'_> {
+    fn install(&mut self, model: &mut Model, columns: &Columns) {
+        let tables = [&columns.min_kg_s, &columns.max_kg_s].into_iter().flat_map(|table| table.iter().zip(self.units));
+        let bounds = tables.flat_map(|(row, unit)| row.iter().map(move |&col| (col, unit)));
+        for ((col, unit), target) in bounds.zip(self.targets) {
+            let mw = (target * self.range_mw).clamp(0.0, unit.max_mw);
+            let per_range = 1.0 / ((unit.fuel[1] + 2.0 * unit.fuel[2] * mw) * self.range_mw).max(1e-3);
+            let target = unit.draw_kg_s(mw) * per_range + target - mw / self.range_mw;
+            Pull::new(model, col, per_range).aim(model, target, GAS_WEIGHT);
+        }
+    }
+
+    fn solve(&mut self, model: &mut Model, _: &Plan) -> Result<Solution, Unsolved> {
+        model.solve()
+    }
+
+    fn settled_within(&self) -> f64 {
+        GAS_WEIGHT * AGREED * AGREED * self.targets.len() as f64 / 4.0
+    }
+}
+
+fn offered(units: &[Unit], range_mw: f64, plan: &Plan) -> Bounds {
+    let tables = [&plan.min_kg_s, &plan.max_kg_s].into_iter().flat_map(|table| table.iter().zip(units));
+    tables.flat_map(|(row, unit)| row.iter().map(move |&kg_s| unit.output_mw(kg_s) / range_mw)).collect()
+}
+
+fn plus(first: &[f64], factor: f64, second: &[f64]) -> Bounds {
+    first.iter().zip(second).map(|(first, second)| first + factor * second).collect()
+}
+
+fn farthest(first: &[f64], second: &[f64]) -> f64 {
+    plus(first, -1.0, second).into_iter().map(f64::abs).fold(0.0, f64::max)
+}
+
+pub(super) fn solve(situation: &Situation, limits: dispatch::Limits, clock: &Clock) -> Result<Solved, Failure> {
+    let (network, range_mw) = (situation.system.network(), situation.system.largest_unit_mw());
+    let (units, periods) = (network.units.as_slice(), situation.outlook.periods);
+    let inputs = rescaled(&situation.inputs, range_mw)?;
+    let mut power = PowerSide::new(situation, &inputs, limits)?;
+    let stop = || clock.is_up();
+    let request = super::joint_request(situation, &stop);
+
+    // The first offer is taken to be every unit's whole range, which costs no message.
+    let whole = units.iter().flat_map(|unit| vec![unit.max_mw / range_mw; periods]);
+    let mut offer: Bounds = vec![0.0; units.len() * periods].into_iter().chain(whole).collect();
+    let (mut prices, mut weight, mut iterations) = (vec![0.0; offer.len()], FIRST_WEIGHT, 0);
+    let mut last: Option<Outcome> = None;
+    let (status, outcome) = loop {
+        iterations += 1;
+        let asked = power.ask(&plus(&offer, -1.0 / weight, &prices), weight).map_err(Failure::other)?;
+        let mut goal = Nearest { units, range_mw, targets: &plus(&asked, 1.0 / weight, &prices) };
+        let outcome = region::search_with(network, &situation.outlook, &request, &mut goal).map_err(Failure::other)?;
+        if clock.is_up() {
+            break (Status::OutOfTime, last.unwrap_or(outcome));
+        }
+        let before = std::mem::replace(&mut offer, offered(units, range_mw, &outcome.plan));
+        prices = plus(&prices, weight, &plus(&asked, -1.0, &offer));
+        let (apart, moved) = (farthest(&asked, &offer), farthest(&before, &offer) * weight / FIRST_WEIGHT);
+        tracing::debug!(iterations, apart, moved, weight, "ADMM");
+        if apart <= AGREED && moved <= AGREED {
+            break (Status::Solved, outcome);
+        }
+        if apart > IMBALANCE * moved {
+            weight *= 2.0;
+        } else if moved > IMBALANCE * apart {
+            weight /= 2.0;
+        }
+        last = Some(outcome);
+    };
+    let solved = Solved::inside(situation, &outcome, clock)?;
+    // A request and an offer each have the shape of a region.
+    Ok(Solved { status, rounds: iterations, messages: 2 * iterations, bytes: 2 * iterations * solved.bytes, ..solved })
+}

@@ -1,0 +1,124 @@
+//! The centralized baseline (14): one optimiser that sees both systems.
+//!
+//! The whole dispatch LP stands in the gas side's own master, so the box is chosen for the least cost of power
+//! and need only hold what AGC can ask. Physics, leaks, margins and last check are those of the default search.
+
+use eps_operator::dispatch;
+use headroom_shared::exit::Failure;
+use headroom_shared::lp::{Col, Model, Row, Solution, Unsolved};
+use ngs_operator::network::Unit;
+use ngs_operator::region::{self, Columns, Goal, Plan};
+
+use super::prices::{RANGE_WORTH, rescaled};
+use super::{Clock, Solved};
+use crate::system::Situation;
+
+/// The price of a unit's whole range of gas that the box lacks. It keeps the master feasible for any box.
+const LACK_PRICE: f64 = 20.0 * RANGE_WORTH;
+/// A little for width that the dispatch does not need, so that the box is determined.
+const WIDTH_REWARD: f64 = 1e-4;
+/// How closely the tangents follow a fuel curve.
+const FUEL_TOLERANCE_KG_S: f64 = 1e-4;
+/// The search has settled when a round changes the cost by less than this share of a range's worth.
+const SETTLED: f64 = 1e-4;
+
+/// Ties a unit's output at a border between periods to the bounds of one of them.
+struct Tie<'a> {
+    unit: &'a Unit,
+    place: (usize, usize),
+    least_mw: Vec<(Col, f64)>,
+    greatest_mw: Vec<(Col, f64)>,
+    min_kg_s: Col,
+    max_kg_s: Col,
+    lack_kg_s: Col,
+    /// The row on the lower bound, and the output at which it touches the fuel curve.
+    floor: Option<(Row, f64)>,
+}
+
+impl Tie<'_> {
+    /// The fuel curve's tangent at an output, less a bound, as terms and a constant.
+    fn tangent(&self, output: &[(Col, f64)], at_mw: f64, bound: Col) -> (Vec<(Col, f64)>, f64) {
+        let [no_load, linear, quadratic] = self.unit.fuel;
+        let slope = linear + 2.0 * quadratic * at_mw;
+        let terms = output.iter().map(|&(col, factor)| (col, factor * slope)).chain([(bound, -1.0)]);
+        (terms.collect(), no_load - quadratic * at_mw * at_mw)
+    }
+
+    /// The fuel curve is convex, so every tangent holds under the upper bound.
+    fn cut_ceiling(&self, model: &mut Model, at_mw: f64) {
+        let (terms, constant) = self.tangent(&self.greatest_mw, at_mw, self.max_kg_s);
+        model.row(..=-constant, terms.into_iter().chain([(self.lack_kg_s, -1.0)]));
+    }
+
+    /// Over the lower bound a tangent asks too much, except where it touches; so it follows that bound.
+    fn move_floor(&mut self, model: &mut Model, at_mw: f64) {
+        if self.floor.is_none_or(|(_, before_mw)| before_mw != at_mw) {
+            self.floor.into_iter().for_each(|(row, _)| model.drop_row(row));
+            let (terms, constant) = self.tangent(&self.least_mw, at_mw, self.min_kg_s);
+            self.floor = Some((model.row(-constant.., terms.into_iter().chain([(self.lack_kg_s, 1.0)])), at_mw));
+        }
+    }
+}
+
+struct LeastCost<'a> {
+    situation: &'a Situation<'a>,
+    power: dispatch::Model<'a>,
+    limits: dispatch::Limits,
+    ties: Vec<Tie<'a>>,
+}
+
+impl Goal for LeastCost<'_> {
+    fn install(&mut self, model: &mut Model, columns: &Columns) {
+        self.power.rebuild(self.limits, model);
+        let system = self.situation.system;
+        for (index, (unit, &in_grid)) in system.network().units.iter().zip(&system.grid_units).enumerate() {
+            let range_kg_s = unit.max_draw_kg_s().max(1.0);
+            for (period, (&min_kg_s, &max_kg_s)) in columns.min_kg_s[index].iter().zip(&columns.max_kg_s[index]).enumerate() {
+                model.set_cost(min_kg_s, WIDTH_REWARD / range_kg_s);
+                model.set_cost(max_kg_s, -WIDTH_REWARD / range_kg_s);
+                let lack_kg_s = model.col(LACK_PRICE / range_kg_s, 0.0..);
+                for border in period.saturating_sub(1)..=period {
+                    let (least_mw, greatest_mw) = (self.power.least_output(in_grid, border), self.power.greatest_output(in_grid, border));
+                    let tie = Tie { unit, place: (index, period), least_mw, greatest_mw, min_kg_s, max_kg_s, lack_kg_s, floor: None };
+                    tie.cut_ceiling(model, unit.max_mw);
+                    self.ties.push(tie);
+                }
+            }
+        }
+    }
+
+    fn solve(&mut self, model: &mut Model, around: &Plan) -> Result<Solution, Unsolved> {
+        for tie in &mut self.ties {
+            tie.move_floor(model, tie.unit.output_mw(around.min_kg_s[tie.place.0][tie.place.1]));
+        }
+        loop {
+            let solution = model.solve()?;
+            let mut refined = self.power.refine(model, &solution);
+            for tie in &self.ties {
+                let mw: f64 = tie.greatest_mw.iter().map(|&(col, factor)| factor * solution[col]).sum();
+                if tie.unit.draw_kg_s(mw) > solution[tie.max_kg_s] + solution[tie.lack_kg_s] + FUEL_TOLERANCE_KG_S {
+                    tie.cut_ceiling(model, mw);
+                    refined = true;
+                }
+            }
+            if !refined {
+                return Ok(solution);
+            }
+        }
+    }
+
+    fn settled_within(&self) -> f64 {
+        SETTLED * RANGE_WORTH
+    }
+}
+
+pub(super) fn solve(situation: &Situation, limits: dispatch::Limits, clock: &Clock) -> Result<Solved, Failure> {
+    let system = situation.system;
+    let inputs = rescaled(&situation.inputs, system.largest_unit_mw())?;
+    let power = dispatch::Model::new(&inputs, limits, &mut Model::new()).map_err(Failure::other)?;
+    let mut goal = LeastCost { situation, power, limits, ties: Vec::new() };
+    let stop = || clock.is_up();
+    let request = super::joint_request(situation, &stop);
+    let outcome = region::search_with(system.network(), &situation.outlook, &request, &mut goal).map_err(Failure::other)?;
+    Solved::inside(situation, &outcome, clock)
+}

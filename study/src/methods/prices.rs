@@ -1,0 +1,32 @@
+//! Puts a dispatch's prices on the scale of the gas master's, so that both can stand in one objective.
+
+use eps_operator::dispatch::Inputs;
+use eps_operator::grid::Cost;
+use headroom_shared::exit::Failure;
+
+/// What the dearest unit's price comes to, over the largest gas unit's range, for one period.
+pub(super) const RANGE_WORTH: f64 = 10.0;
+
+/// The same dispatch in another currency, and with no gas bounds.
+pub(super) fn rescaled(inputs: &Inputs, range_mw: f64) -> Result<Inputs, Failure> {
+    let prices = inputs.grid.units.iter().map(|unit| unit.cost.marginal(unit.max_mw).abs());
+    let factor = RANGE_WORTH / (prices.fold(0.0, f64::max) * range_mw).max(1.0);
+    let mut inputs = Inputs { gas_bounds: Vec::new(), ..inputs.clone() };
+    for unit in &mut inputs.grid.units {
+        [&mut unit.up_price, &mut unit.down_price, &mut unit.regulation_price].into_iter().for_each(|price| *price *= factor);
+    }
+    let grid = &mut inputs.grid;
+    for cost in grid.units.iter_mut().map(|unit| &mut unit.cost).chain(grid.dc_lines.iter_mut().map(|line| &mut line.cost)) {
+        match cost {
+            Cost::Polynomial(factors) => factors.iter_mut().for_each(|price| *price *= factor),
+            Cost::Piecewise(points) => points.iter_mut().for_each(|point| point.1 *= factor),
+            _ => return Err(Failure::other("the baselines do not know this kind of cost curve")),
+        }
+    }
+    let mut penalties = serde_json::to_value(&inputs.settings.penalties).map_err(Failure::other)?;
+    for price in penalties.as_object_mut().into_iter().flat_map(|prices| prices.values_mut()) {
+        *price = price.as_f64().map(|price| price * factor).into();
+    }
+    inputs.settings.penalties = serde_json::from_value(penalties).map_err(Failure::other)?;
+    Ok(inputs)
+}
