@@ -21,6 +21,9 @@ pub(super) fn network(root: &Section<'_>, draft: &mut Draft) -> (Network, Given)
     stations::settle_supplies(root, draft);
     let scale = root.section("network").number_or("load_scale", Allowed::Between(0.0, 1000.0), 1.0);
     draft.loads.list.iter_mut().for_each(|load| load.kg_s *= scale);
+    if scale != 1.0 {
+        draft.note(format!("the network file's loads are scaled by {scale}"));
+    }
     items::nodes(root, draft);
     items::pipes(root, draft);
     let set_valves = items::links(root, draft);

@@ -75,13 +75,12 @@ impl Case {
         Self::of_document(Document::parse_toml("", &path)?, &path, Some(source))
     }
 
-    fn of_document(document: Document, path: &Path, bare: Option<Source>) -> Result<Self, Faults> {
+    pub(crate) fn of_document(document: Document, path: &Path, bare: Option<Source>) -> Result<Self, Faults> {
         document.check_format(FORMAT)?;
         let root = document.root();
-        let is_bare = bare.is_some();
         let mut draft = base(&root.section("network"), bare)?;
         let (network, given) = assemble::network(&root, &mut draft);
-        let agreement = agreement(&root, &draft, is_bare);
+        let agreement = agreement(&root, &draft);
         let start = start(&root, agreement.period_s);
         let tables = table::Options::read(&root.section("tables"));
         let forecast = Forecast::read(&root, &draft, &tables, agreement.window(start));
@@ -166,11 +165,9 @@ fn base(section: &Section<'_>, bare: Option<Source>) -> Result<Draft, Faults> {
     Ok(draft)
 }
 
-/// The agreement that the case names; else `agreement.toml` beside it or one folder up; else the usual one.
-fn agreement(root: &Section<'_>, draft: &Draft, is_bare: bool) -> Agreement {
-    let folder = root.place().file.with_file_name("");
-    let nearby = ["agreement.toml", "../agreement.toml"].map(|name| folder.join(name));
-    let path = root.path("agreement").or(nearby.into_iter().find(|path| !is_bare && path.is_file()));
+/// The agreement that the case names, or else the usual one.
+fn agreement(root: &Section<'_>, draft: &Draft) -> Agreement {
+    let path = root.path("agreement");
     let Some((agreement, path)) =
         path.and_then(|path| Some((root.document().keep(Agreement::load(&path))?, path)))
     else {

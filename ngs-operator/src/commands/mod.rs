@@ -2,6 +2,7 @@
 
 mod check;
 mod draws;
+mod init;
 mod region;
 mod simulate;
 
@@ -19,6 +20,8 @@ use crate::network::{Network, StationMode};
 #[derive(Debug, clap::Subcommand)]
 #[non_exhaustive]
 pub enum Command {
+    /// Write a commented case for a matgas or GasLib file
+    Init(init::Args),
     /// Read a case, and report its size or all of its faults
     Check(check::Args),
     /// Find safe bounds for each gas-fired unit in the next window
@@ -31,6 +34,7 @@ impl Command {
     /// Runs it, and prints its result.
     pub fn run(&self) -> Result<Exit, Failure> {
         match self {
+            Self::Init(args) => init::run(args),
             Self::Check(args) => check::run(args),
             Self::Region(args) => region::run(args),
             Self::Simulate(args) => simulate::run(args),
@@ -60,6 +64,12 @@ impl Common {
     fn start(&self, case: &Case, otherwise: Option<Timestamp>) -> Timestamp {
         time::floor(self.at.or(otherwise).unwrap_or(case.start), case.agreement.period_s)
     }
+}
+
+/// Finds the operating point, or says what to try.
+fn line_up(case: &mut Case) -> Result<(), Failure> {
+    let advice = "Try more wells or a lower load_scale in a case; `ngs-operator init` looks for one that runs.";
+    case.find_operating_point().map_err(|error| Failure::other(format!("{error}\n{advice}")))
 }
 
 fn note(text: &str) {

@@ -72,7 +72,7 @@ fn search(args: &Args, case: &mut Case) -> Result<Exit, Failure> {
     let began = Instant::now();
     let at = args.common.start(case, None);
     super::note_missing_forecast(case, &case.agreement.window(at));
-    case.find_operating_point().map_err(Failure::other)?;
+    super::line_up(case)?;
     let outlook = case.outlook(at).map_err(Failure::other)?;
     let is_late = || args.time_limit.is_some_and(|seconds| began.elapsed().as_secs() >= seconds.into());
     let request = Request { stop: Some(&is_late), ..case.request() };

@@ -65,7 +65,7 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         saved.as_ref().and_then(|saved| saved.start).or(draws.as_ref().and_then(|draws| draws.start));
     let at = args.common.start(&case, named_start);
     let steps = Steps::new(args, &case, draws.as_ref(), at)?;
-    case.find_operating_point().map_err(Failure::other)?;
+    super::line_up(&mut case)?;
 
     let first = case.outlook(at).map_err(Failure::other)?;
     let plan = saved.map_or_else(|| Plan::holding(&case.network, &first), |saved| saved.plan);

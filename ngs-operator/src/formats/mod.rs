@@ -29,14 +29,26 @@ impl Source {
         match extension(&self.file).as_str() {
             "m" | "matgas" if self.scenario.is_some() => fault("is a matgas file, which takes no scenario"),
             "m" | "matgas" => matgas::read(self),
-            "net" | "zip" => gaslib::read(self),
+            _ if self.is_gaslib() => gaslib::read(self),
             "scn" | "cs" => fault("belongs to a GasLib network; name its .net file"),
             "json" => {
                 fault("is no network; a link file is named by `link` under [network], or by init --link")
             }
             _ if !self.file.exists() => fault("there is no such file"),
+            "toml" => fault("is a case, not a network file"),
             _ => fault("is not a case (.toml), a matgas file (.m) or a GasLib network (.net, .zip)"),
         }
+    }
+
+    /// The files that reading it opens.
+    pub fn files(&self) -> Result<Vec<PathBuf>, Fault> {
+        let companions = if self.is_gaslib() { gaslib::paths(self)? } else { Vec::new() };
+        let others = companions.into_iter().filter(|path| *path != self.file && path.is_file());
+        Ok([self.file.clone()].into_iter().chain(others).collect())
+    }
+
+    fn is_gaslib(&self) -> bool {
+        extension(&self.file) == "zip" || extension(&without_xml(&self.file)) == "net"
     }
 
     fn ignores(&self, name: &str) -> bool {
@@ -59,4 +71,9 @@ impl Source {
 /// A file's extension in lower case.
 pub(crate) fn extension(path: &Path) -> String {
     path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).unwrap_or_default()
+}
+
+/// Some copies of GasLib end each name in `.xml` as well.
+fn without_xml(path: &Path) -> PathBuf {
+    if extension(path) == "xml" { path.with_extension("") } else { path.to_owned() }
 }

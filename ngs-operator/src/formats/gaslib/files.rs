@@ -8,7 +8,7 @@ use headroom_shared::{limits, text};
 use zip::ZipArchive;
 
 use super::xml::Text;
-use crate::formats::{Source, extension};
+use crate::formats::{Source, extension, without_xml};
 
 pub(super) struct Files {
     pub network: Text,
@@ -53,6 +53,12 @@ pub(super) fn find(source: &Source) -> Result<Files, Fault> {
     })
 }
 
+/// The paths of the network's files. Those inside an archive lead through it.
+pub(in crate::formats) fn paths(source: &Source) -> Result<Vec<PathBuf>, Fault> {
+    let Files { network, scenario, compressors, .. } = find(source)?;
+    Ok([Some(network), scenario, compressors].into_iter().flatten().map(|text| text.path).collect())
+}
+
 impl Shelf {
     fn beside(network: &Path) -> Self {
         let folder = network.parent().unwrap_or(Path::new(""));
@@ -80,7 +86,6 @@ impl Shelf {
         Ok(Self { paths, archive: Some((archive, indices)) })
     }
 
-    /// Some copies of GasLib end each name in `.xml` as well.
     fn with_extension(&self, wanted: &str) -> Vec<PathBuf> {
         let fits = |path: &&PathBuf| extension(&without_xml(path)) == wanted;
         self.paths.iter().filter(fits).cloned().collect()
@@ -124,8 +129,4 @@ impl Shelf {
         }
         Ok(Text::new(path, text::decode(&bytes).map_err(|fault| fault.file(path))?))
     }
-}
-
-fn without_xml(path: &Path) -> PathBuf {
-    if extension(path) == "xml" { path.with_extension("") } else { path.to_owned() }
 }

@@ -6,6 +6,8 @@ mod machines;
 mod scenario;
 mod xml;
 
+pub(super) use files::paths;
+
 use headroom_shared::fault::{Allowed, Faults};
 
 use super::{Draft, Source, Supply, friction_of_roughness, plausible};

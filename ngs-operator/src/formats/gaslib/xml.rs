@@ -51,7 +51,7 @@ pub(super) const SPEED: Units = Units("1/min", &[("per_min", 1.0, 0.0)]);
 
 /// A file's text.
 pub(super) struct Text {
-    path: PathBuf,
+    pub path: PathBuf,
     text: String,
     lines: Lines,
 }
