@@ -56,6 +56,7 @@ pub(crate) struct Course<'a> {
     pub steps: Vec<Step>,
     pub start: Frame,
     pub tolerance: Tolerance,
+    pub has_inertia: bool,
 }
 
 impl<'a> Course<'a> {
@@ -86,6 +87,7 @@ impl<'a> Course<'a> {
             steps: steps.collect(),
             start,
             tolerance: Tolerance::RUN,
+            has_inertia: true,
         })
     }
 
@@ -145,6 +147,7 @@ impl<'a> Course<'a> {
     pub(super) fn idle_forcing(&self) -> Forcing {
         Forcing {
             step_s: 0.0,
+            inertia_per_s: 0.0,
             withdrawal_kg_s: vec![Lanes::ZERO; self.simulator.mesh.points()],
             leaks: Vec::new(),
             set_points_mpa: self.outlook.start.set_points_mpa.clone(),
@@ -160,6 +163,7 @@ impl<'a> Course<'a> {
     ) {
         let (network, mesh) = (self.simulator.network, &self.simulator.mesh);
         forcing.step_s = step.length_s;
+        forcing.inertia_per_s = f64::from(self.has_inertia) / step.length_s;
         for (station, schedule) in self.set_points_mpa.iter().enumerate() {
             let before = step
                 .period

@@ -14,7 +14,7 @@
 //! leaves a nodal system in `s` for [`Matrix`].
 
 use super::elimination::Matrix;
-use super::gate::{Gate, Target};
+use super::gate::{Clamp, Gate, Target};
 use super::lanes::{LANES, Lanes};
 use super::mesh::{Duct, Mesh};
 
@@ -22,8 +22,6 @@ use super::mesh::{Duct, Mesh};
 pub(super) const FLOOR_MPA: f64 = 0.05;
 /// Of anything wide open, in kg/s for each MPa². It loses 10 Pa at 1000 kg/s and 5 MPa.
 pub(super) const OPEN_CONDUCTANCE: f64 = 1e7;
-/// Keeps friction's slope above 0 in still gas.
-const CREEP_KG_S: f64 = 1e-3;
 /// Keeps a wild iterate from turning `z` negative.
 const LEAST_Z: f64 = 0.2;
 
@@ -77,6 +75,8 @@ pub(crate) struct Frame {
 /// What acts on a batch during one step.
 pub(crate) struct Forcing {
     pub step_s: f64,
+    /// What inertia is multiplied by: `1 / step_s`, or 0 on the way to a steady flow.
+    pub inertia_per_s: f64,
     pub withdrawal_kg_s: Vec<Lanes>,
     /// `(point, lane, kg/s for each MPa)`.
     pub leaks: Vec<(usize, usize, f64)>,
@@ -99,6 +99,8 @@ pub(super) struct Linearised<'a> {
     pub edges: Vec<EdgeLine>,
     /// The line pack for each unit of `s`.
     pub kg_per_squared: Vec<Lanes>,
+    /// What each gate was last linearised as. Cleared between steps.
+    pub clamps: Vec<[Clamp; LANES]>,
 }
 
 impl<'a> Linearised<'a> {
@@ -108,6 +110,7 @@ impl<'a> Linearised<'a> {
             surplus: vec![Lanes::ZERO; mesh.points()],
             edges: vec![EdgeLine::default(); mesh.edges()],
             kg_per_squared: vec![Lanes::ZERO; mesh.points()],
+            clamps: vec![Default::default(); mesh.gates.len()],
         }
     }
 
@@ -129,13 +132,13 @@ impl<'a> Linearised<'a> {
             self.matrix.ground[point].0[lane] += kg_s_per_mpa * 0.5 / mpa.max(FLOOR_MPA);
         }
         for (edge, duct) in mesh.ducts.iter().enumerate() {
-            let terms = DuctTerms::new(mesh, duct, old, per_s);
+            let terms = DuctTerms::new(mesh, duct, old, forcing.inertia_per_s);
             let (flow, from, to) = (now.flow[edge], now.squared[duct.from], now.squared[duct.to]);
             let residual = terms.inertia * (flow - old.flow[edge])
                 + (to - from)
-                + terms.friction * flow * (flow.abs() + CREEP_KG_S)
+                + terms.friction * flow * flow.abs()
                 + terms.gravity * (to + from)
-                + flow * (1.0 / OPEN_CONDUCTANCE);
+                + flow * duct.linear;
             let conductance = terms.resistance(flow).recip();
             let lift = conductance * terms.gravity;
             let line = EdgeLine {
@@ -148,8 +151,8 @@ impl<'a> Linearised<'a> {
             self.matrix.add_edge(edge, line.push, line.resist);
             self.edges[edge] = line;
         }
-        for (edge, gate) in (mesh.ducts.len()..).zip(&mesh.gates) {
-            let line = gate_line(gate, forcing, now, now.flow[edge]);
+        for ((edge, gate), clamps) in (mesh.ducts.len()..).zip(&mesh.gates).zip(&mut self.clamps) {
+            let line = gate_line(gate, forcing, now, now.flow[edge], clamps);
             self.surplus[gate.outlet] += line.flow;
             match gate.inlet {
                 Some(inlet) => {
@@ -170,6 +173,7 @@ pub(super) struct DuctTerms {
     friction: Lanes,
     gravity: Lanes,
     z: Lanes,
+    linear: f64,
 }
 
 impl DuctTerms {
@@ -178,13 +182,19 @@ impl DuctTerms {
         let mean_mpa = ((old.mpa[duct.from] + old.mpa[duct.to]) * 0.5).at_least(FLOOR_MPA);
         let z = (mean_mpa * mesh.compressibility_per_mpa + 1.0).at_least(LEAST_Z);
         let gravity = if duct.gravity == 0.0 { Lanes::ZERO } else { Lanes::splat(duct.gravity) / z };
-        Self { inertia: mean_mpa * (duct.inertia * per_s), friction: z * duct.friction, gravity, z }
+        Self {
+            inertia: mean_mpa * (duct.inertia * per_s),
+            friction: z * duct.friction,
+            gravity,
+            z,
+            linear: duct.linear,
+        }
     }
 
     /// The derivative of the duct's equation in its flow.
     #[inline(always)]
     pub fn resistance(&self, flow: Lanes) -> Lanes {
-        self.inertia + self.friction * (flow.abs() * 2.0 + CREEP_KG_S) + 1.0 / OPEN_CONDUCTANCE
+        self.inertia + self.friction * flow.abs() * 2.0 + self.linear
     }
 
     /// The derivative of the duct's equation in its mean pressure at the start of the step.
@@ -194,8 +204,7 @@ impl DuctTerms {
         let mut slope = (flow - old.flow[edge]) * (duct.inertia * per_s);
         if mesh.compressibility_per_mpa != 0.0 {
             let weight = self.gravity * (now.squared[duct.from] + now.squared[duct.to]) / self.z;
-            slope +=
-                (flow * (flow.abs() + CREEP_KG_S) * duct.friction - weight) * mesh.compressibility_per_mpa;
+            slope += (flow * flow.abs() * duct.friction - weight) * mesh.compressibility_per_mpa;
         }
         (old.mpa[duct.from] + old.mpa[duct.to]).if_below(Lanes::splat(2.0 * FLOOR_MPA), Lanes::ZERO, slope)
     }
@@ -210,13 +219,23 @@ pub(super) fn gate_target(gate: &Gate, forcing: &Forcing, now: &Field, lane: usi
 
 /// A gate stays open while gas flows through it, and opens when its outlet falls below its target.
 #[inline(always)]
-fn gate_line(gate: &Gate, forcing: &Forcing, now: &Field, flow: Lanes) -> EdgeLine {
+fn gate_line(
+    gate: &Gate,
+    forcing: &Forcing,
+    now: &Field,
+    flow: Lanes,
+    clamps: &mut [Clamp; LANES],
+) -> EdgeLine {
     let mut line = EdgeLine::default();
-    for lane in 0..LANES {
-        let target = gate_target(gate, forcing, now, lane);
-        let shortfall = target.squared - now.squared[gate.outlet].0[lane];
-        if flow.0[lane] > 0.0 || (flow.0[lane] == 0.0 && shortfall > 0.0) {
-            line.flow.0[lane] = OPEN_CONDUCTANCE * shortfall;
+    for (lane, clamp) in clamps.iter_mut().enumerate() {
+        let (mut target, outlet) = (gate_target(gate, forcing, now, lane), now.squared[gate.outlet].0[lane]);
+        // Newton could jump from one clamp to the other for ever, over an answer that lies between them.
+        if let (Clamp::Floor, Clamp::Ceiling) | (Clamp::Ceiling, Clamp::Floor) = (*clamp, target.clamp) {
+            target = gate.station.map_or(target, |station| Target::holding(forcing.set_points_mpa[station]));
+        }
+        *clamp = target.clamp;
+        if flow.0[lane] > 0.0 || (flow.0[lane] == 0.0 && target.squared > outlet) {
+            line.flow.0[lane] = OPEN_CONDUCTANCE * (target.squared - outlet);
             line.push.0[lane] = OPEN_CONDUCTANCE * target.per_inlet_squared;
             line.resist.0[lane] = OPEN_CONDUCTANCE;
         }

@@ -21,6 +21,25 @@ pub(super) struct Target {
     pub squared: f64,
     pub per_inlet_squared: f64,
     pub per_set_point: f64,
+    pub clamp: Clamp,
+}
+
+/// What, if anything, keeps a gate from its set-point.
+#[derive(Clone, Copy, Default)]
+pub(super) enum Clamp {
+    #[default]
+    None,
+    /// A compressor's suction is above it.
+    Floor,
+    /// It is beyond the greatest boost, or a regulator is wide open.
+    Ceiling,
+}
+
+impl Target {
+    #[inline(always)]
+    pub fn holding(mpa: f64) -> Self {
+        Self { squared: mpa * mpa, per_inlet_squared: 0.0, per_set_point: 2.0 * mpa, clamp: Clamp::None }
+    }
 }
 
 impl Gate {
@@ -61,7 +80,7 @@ impl Gate {
             } else {
                 (mpa * mpa + inlet_squared - floor_mpa * floor_mpa, 1.0)
             };
-            Target { squared, per_inlet_squared, per_set_point: 0.0 }
+            Target { squared, per_inlet_squared, per_set_point: 0.0, clamp: Clamp::Ceiling }
         };
         let by_ratio = |ratio: f64| following(FLOOR_MPA, ratio * inlet_mpa.max(FLOOR_MPA), ratio);
         let by_rise = |rise: f64| {
@@ -69,13 +88,9 @@ impl Gate {
             following(floor_mpa, inlet_mpa.max(floor_mpa) + rise, 1.0)
         };
 
-        let mut target = Target {
-            squared: set_point_mpa * set_point_mpa,
-            per_inlet_squared: 0.0,
-            per_set_point: 2.0 * set_point_mpa,
-        };
+        let mut target = Target::holding(set_point_mpa);
         if let Some(least) = self.min_ratio.map(by_ratio).filter(|least| least.squared > target.squared) {
-            target = least;
+            target = Target { clamp: Clamp::Floor, ..least };
         }
         if let Some(greatest) =
             self.max_ratio.map(by_ratio).filter(|greatest| greatest.squared < target.squared)

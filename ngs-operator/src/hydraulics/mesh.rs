@@ -3,12 +3,15 @@
 use serde::{Deserialize, Serialize};
 
 use super::elimination::Pattern;
+use super::equations::OPEN_CONDUCTANCE;
 use super::gate::Gate;
 use crate::network::{LeakSites, LinkKind, Network, Site, StationMode, circle_m2};
 
 const GRAVITY_M_S2: f64 = 9.80665;
 /// The volume of a junction itself, so that one cut off from every pipe still has a pressure.
 const JUNCTION_M3: f64 = 1.0;
+/// Below this flow, a pipe's friction is linear.
+const CREEP_KG_S: f64 = 1e-3;
 
 /// How finely space and time are divided.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -20,7 +23,7 @@ pub struct Resolution {
     pub step_s: f64,
 }
 
-/// A two-way edge: a pipe's cell, a resistor or, with every coefficient 0, an open connection.
+/// A two-way edge: a pipe's cell, a resistor or, with almost no friction, an open connection.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Duct {
     pub from: usize,
@@ -29,6 +32,8 @@ pub(crate) struct Duct {
     pub inertia: f64,
     /// The fall in squared pressure for each squared kg/s.
     pub friction: f64,
+    /// The same for each kg/s. It is tiny, and keeps the equation's slope above 0 in still gas.
+    pub linear: f64,
     /// `tanh(g rise / c²)`, which makes still gas exactly hydrostatic.
     pub gravity: f64,
 }
@@ -67,7 +72,7 @@ impl Mesh {
         let pipes = cut_pipes(network, cell_m, &mut volumes_m3, &mut ducts);
 
         let mut add_duct = |from: usize, to: usize, friction: f64| {
-            ducts.push(Duct { from, to, friction, ..Duct::default() });
+            ducts.push(Duct { from, to, friction, linear: 1.0 / OPEN_CONDUCTANCE, ..Duct::default() });
             vec![(ducts.len() - 1, 1.0)]
         };
         let mut links = Vec::new();
@@ -169,11 +174,13 @@ fn cut_pipes(network: &Network, cell_m: f64, volumes_m3: &mut Vec<f64>, ducts: &
             let length_m = pipe.length_m * share;
             volumes_m3[ends[0]] += area * length_m / 2.0;
             volumes_m3[ends[1]] += area * length_m / 2.0;
+            let friction = 1e-12 * pipe.friction * length_m * c2 / (pipe.diameter_m * area * area);
             ducts.push(Duct {
                 from: ends[0],
                 to: ends[1],
                 inertia: 2e-6 * length_m / area,
-                friction: 1e-12 * pipe.friction * length_m * c2 / (pipe.diameter_m * area * area),
+                friction,
+                linear: (friction * CREEP_KG_S).max(0.01 / OPEN_CONDUCTANCE),
                 gravity: (GRAVITY_M_S2 * rise_m * share / c2).tanh(),
             });
         }

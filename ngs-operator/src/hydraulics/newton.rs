@@ -2,12 +2,17 @@
 
 use super::equations::OPEN_CONDUCTANCE;
 use super::equations::{FLOOR_MPA, Field, Forcing, Frame, Linearised, gate_target, pressure};
+use super::gate::Gate;
 use super::lanes::{LANES, Lanes, vectorised};
 use super::mesh::Mesh;
 
-const MOST_ITERATIONS: usize = 40;
-/// When Newton fails, the same step is solved for these shares of its length, each from the one before.
+/// Full Newton steps are tried this often. Careful ones get this many more, and some for each gate.
+const BOLD_ITERATIONS: usize = 25;
+const CAREFUL_ITERATIONS: (usize, usize) = (80, 4);
+/// If both fail, the same step is solved for these shares of its length, each from the one before.
 const CONTINUATION: [f64; 8] = [1e-4, 1e-3, 0.01, 0.04, 0.125, 0.25, 0.5, 1.0];
+/// How far a careful step goes past the point at which a gate opens or shuts, in MPa² or kg/s.
+const PAST_THE_SWITCH: f64 = 1e-6;
 /// The gas that a gate may pass backwards in one step, so that one with no flow need not choose a side.
 const BACKFLOW_KG: f64 = 0.5;
 
@@ -18,7 +23,7 @@ pub(crate) struct Tolerance(pub f64);
 impl Tolerance {
     /// At most 0.0001 MPa along any route, at 4 MPa.
     pub const RUN: Self = Self(8e-4);
-    pub const TIGHT: Self = Self(1e-9);
+    pub const TIGHT: Self = Self(1e-8);
 }
 
 pub(super) struct Stepper<'a> {
@@ -50,25 +55,34 @@ impl<'a> Stepper<'a> {
         self.old.squared.copy_from_slice(&self.now.squared);
         self.old.mpa.copy_from_slice(&self.now.mpa);
         self.old.flow.copy_from_slice(&self.now.flow);
-        let mut unsolved = self.converge(forcing);
-        if unsolved != self.failed {
+        let mut unsolved = self.converge(forcing, false);
+        let (step_s, inertia_per_s) = (forcing.step_s, forcing.inertia_per_s);
+        for shares in [&[1.0][..], &CONTINUATION] {
+            if unsolved == self.failed {
+                break;
+            }
             self.now.clone_from(&self.old);
-            let step_s = forcing.step_s;
-            for share in CONTINUATION {
-                forcing.step_s = step_s * share;
-                unsolved = self.converge(forcing);
+            for share in shares {
+                (forcing.step_s, forcing.inertia_per_s) = (step_s * share, inertia_per_s / share);
+                unsolved = self.converge(forcing, true);
             }
         }
         self.failed = unsolved;
     }
 
     /// Gives the lanes that have failed, now or before.
-    fn converge(&mut self, forcing: &Forcing) -> [bool; LANES] {
+    fn converge(&mut self, forcing: &Forcing, careful: bool) -> [bool; LANES] {
         let mut unsolved = self.failed;
-        for _ in 0..MOST_ITERATIONS {
+        self.system.clamps.fill(Default::default());
+        let most = if careful {
+            CAREFUL_ITERATIONS.0 + CAREFUL_ITERATIONS.1 * self.mesh.gates.len()
+        } else {
+            BOLD_ITERATIONS
+        };
+        for _ in 0..most {
             let error = vectorised(
                 #[inline(always)]
-                || self.iterate(forcing),
+                || self.iterate(forcing, careful),
             );
             unsolved = std::array::from_fn(|lane| {
                 self.failed[lane] || !(0.0..self.tolerance).contains(&error.0[lane])
@@ -82,10 +96,11 @@ impl<'a> Stepper<'a> {
 
     /// One iteration. It gives the error that is left, which is of second order and so known from the change.
     #[inline(always)]
-    fn iterate(&mut self, forcing: &Forcing) -> Lanes {
+    fn iterate(&mut self, forcing: &Forcing, careful: bool) -> Lanes {
         let (mesh, now, system) = (self.mesh, &mut self.now, &mut self.system);
         system.assemble(mesh, forcing, &self.old, now);
         system.matrix.solve::<false>(&mut system.surplus);
+        let mut error = if careful { stop_at_first_switch(mesh, forcing, now, system) } else { Lanes::ZERO };
         let change = &system.surplus[..];
 
         let mut greatest_move_mpa = Lanes::ZERO;
@@ -98,7 +113,7 @@ impl<'a> Stepper<'a> {
                 (mpa.at_least(FLOOR_MPA) - now.mpa[point].at_least(FLOOR_MPA)).abs().max(greatest_move_mpa);
             now.mpa[point] = mpa;
         }
-        let mut error = greatest_move_mpa * greatest_move_mpa;
+        error += greatest_move_mpa * greatest_move_mpa;
         for (edge, duct) in mesh.ducts.iter().enumerate() {
             let line = &system.edges[edge];
             let flow = line.flow + line.push * change[duct.from] - line.resist * change[duct.to];
@@ -116,7 +131,7 @@ impl<'a> Stepper<'a> {
                     gate_target(gate, forcing, now, lane).squared - now.squared[gate.outlet].0[lane];
                 error.0[lane] += if line.resist.0[lane] == 0.0 {
                     shortfall.max(0.0)
-                } else if flow.0[lane] * forcing.step_s < -BACKFLOW_KG {
+                } else if flow.0[lane] < -(BACKFLOW_KG / forcing.step_s).max(2.0 * PAST_THE_SWITCH) {
                     f64::INFINITY
                 } else {
                     (shortfall - flow.0[lane] / OPEN_CONDUCTANCE).abs()
@@ -125,4 +140,38 @@ impl<'a> Stepper<'a> {
         }
         error
     }
+}
+
+/// Shortens a solved step to end just past the first gate that it opens or shuts (Katzenelson's method).
+/// Full steps can switch several gates back and forth for ever. A shortened lane's error is infinite.
+#[cold]
+fn stop_at_first_switch(mesh: &Mesh, forcing: &Forcing, now: &Field, system: &mut Linearised) -> Lanes {
+    let share = Lanes::from_fn(|lane| {
+        let until_switch = |(edge, gate): (usize, &Gate)| {
+            let line = &system.edges[edge];
+            let [inlet, outlet] =
+                [gate.inlet.unwrap_or(gate.outlet), gate.outlet].map(|point| system.surplus[point].0[lane]);
+            // What keeps it as it is: its flow if it is open, and its outlet's excess if it is shut.
+            let (before, after) = if line.resist.0[lane] > 0.0 {
+                (
+                    now.flow[edge].0[lane],
+                    line.flow.0[lane] + line.push.0[lane] * inlet - line.resist.0[lane] * outlet,
+                )
+            } else {
+                let target = gate_target(gate, forcing, now, lane);
+                let excess = now.squared[gate.outlet].0[lane] - target.squared;
+                (excess, excess + outlet - target.per_inlet_squared * inlet)
+            };
+            let before = before.max(0.0);
+            if after < -PAST_THE_SWITCH { (before + PAST_THE_SWITCH) / (before - after) } else { 1.0 }
+        };
+        (mesh.ducts.len()..).zip(&mesh.gates).map(until_switch).fold(1.0, f64::min)
+    });
+    system.surplus.iter_mut().for_each(|change| *change = *change * share);
+    for (edge, (line, &flow)) in system.edges.iter_mut().zip(&now.flow).enumerate() {
+        let shortened = flow + (line.flow - flow) * share;
+        let is_shut = |lane: usize| edge >= mesh.ducts.len() && line.resist.0[lane] == 0.0;
+        line.flow = Lanes::from_fn(|lane| if is_shut(lane) { 0.0 } else { shortened.0[lane] });
+    }
+    share.if_below(Lanes::splat(1.0), Lanes::splat(f64::INFINITY), Lanes::ZERO)
 }

@@ -84,6 +84,7 @@ impl Course<'_> {
                 seed.flow.iter().for_each(|&(edge, slope)| adjoint.flow[edge].0[lane] += slope);
             }
             std::mem::swap(&mut now, &mut old);
+            system.clamps.fill(Default::default());
             self.force(&mut forcing, step, lanes.map(|trace| &trace.scenario), false);
             vectorised(
                 #[inline(always)]
@@ -140,11 +141,12 @@ impl Course<'_> {
             squared[point] = supply[point] * storage(mesh, point, old.mpa[point]).1 * per_s;
         }
         for (edge, duct) in mesh.ducts.iter().enumerate() {
-            let terms = DuctTerms::new(mesh, duct, old, per_s);
+            let terms = DuctTerms::new(mesh, duct, old, forcing.inertia_per_s);
             let per_drive =
                 (flow[edge] - supply[duct.from] + supply[duct.to]) / terms.resistance(now.flow[edge]);
             flow[edge] = per_drive * terms.inertia;
-            let per_end_mpa = per_drive * terms.per_old_mpa(mesh, edge, old, now, per_s) * 0.5;
+            let per_end_mpa =
+                per_drive * terms.per_old_mpa(mesh, edge, old, now, forcing.inertia_per_s) * 0.5;
             squared[duct.from] -= per_end_mpa * mpa_per_squared(old.mpa[duct.from]);
             squared[duct.to] -= per_end_mpa * mpa_per_squared(old.mpa[duct.to]);
         }
@@ -157,5 +159,97 @@ impl Course<'_> {
                 set_points[station] = per_flow * aim * system.edges[edge].resist;
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::hydraulics::newton::Tolerance;
+    use crate::hydraulics::{Outlook, Resolution, Scenario, Simulator, steady_start};
+    use crate::network::{Leak, Network, Site};
+
+    /// A loop on a hill, with two wells, one compressor on its set-point and one at its greatest boost.
+    fn network() -> Network {
+        let node = |elevation_m| serde_json::json!({"id": "", "min_mpa": 3, "max_mpa": 8, "elevation_m": elevation_m, "internal": false});
+        let pipe = |from, to| {
+            serde_json::json!({"id": "", "from": from, "to": to, "length_m": 2e4, "diameter_m": 0.6, "friction": 0.015,
+                "min_mpa": 3, "max_mpa": 8, "flow_kg_s": {"max": 300}})
+        };
+        let station = |kind, outlet, start_mpa| {
+            serde_json::json!({"id": "", "kind": kind, "outlet": outlet, "mode": "active", "min_set_point_mpa": 3,
+                "max_set_point_mpa": 8, "max_move_mpa": 1, "start_mpa": start_mpa, "flow_kg_s": {"max": 200},
+                "suction_mpa": {}, "discharge_mpa": {}, "can_bypass": false, "can_reverse": false})
+        };
+        let compressor = |inlet, boost| serde_json::json!({"compressor": {"inlet": inlet, "min_ratio": 1, "max_boost_mpa": boost, "max_power_mw": 9}});
+        let unit = |node| serde_json::json!({"id": "", "node": node, "fuel": [0, 1, 0], "min_mw": 0, "max_mw": 99, "start_kg_s": 40, "weight": 1});
+        let well = serde_json::json!("well");
+        serde_json::from_value(serde_json::json!({
+            "gas": {"sound_speed_m_s": 370, "heat_capacity_ratio": 1.3, "compressibility_per_mpa": -0.025},
+            "nodes": ([0, 100, 100, 400, 50, 0, 50, 20].map(node)),
+            "pipes": [pipe(0, 1), pipe(2, 3), pipe(3, 4), pipe(4, 2), pipe(5, 4), pipe(6, 7)],
+            "links": [],
+            "stations": [station(well.clone(), 0, 6.0), station(well, 5, 6.5), station(compressor(1, 3.0), 2, 6.5), station(compressor(4, 0.3), 6, 7.9)],
+            "loads": [{"id": "", "node": 3, "kg_s": 60}],
+            "units": [unit(3), unit(7)],
+            "leaks": {"sites": "midpoints", "hole": {"diameter_m": 0.05, "discharge": 0.9}, "at_once": 1},
+        }))
+        .unwrap()
+    }
+
+    #[test]
+    fn sensitivities_agree_with_finite_differences() {
+        let network = network();
+        let simulator = Simulator::new(&network, Resolution { cell_m: 7000.0, step_s: 100.0 });
+        let start = steady_start(&network, &[60.0]).unwrap();
+        // Six draws, twelve set-points and a load.
+        let run = |inputs: &[f64], probes: &[Probe]| {
+            let table = |flat: &[f64]| flat.chunks(3).map(<[f64]>::to_vec).collect::<Vec<_>>();
+            let outlook = Outlook {
+                period_s: 300.0,
+                periods: 3,
+                start: start.clone(),
+                load_kg_s: vec![vec![inputs[18]; 3]],
+            };
+            let leak = Leak { site: Site { pipe: 2, along: 0.4 }, hole: network.leaks.hole, start_s: 150.0 };
+            let set_points = table(&inputs[6..18]);
+            let mut course = Course::new(&simulator, &outlook, &set_points).unwrap().with_tail();
+            course.tolerance = Tolerance(1e-11);
+            let traces = course
+                .trace(&[Scenario { draw_kg_s: table(&inputs[..6]), leaks: vec![leak] }], true)
+                .unwrap();
+            let slack = |probe: &Probe| simulator.limits.slack(probe.limit, &traces[0].frames[probe.step]);
+            (probes.iter().map(slack).collect::<Vec<_>>(), course.gradients(&traces, probes))
+        };
+        let inputs = [
+            55.0, 30.0, 70.0, 45.0, 60.0, 35.0, 6.1, 6.2, 6.1, 6.5, 6.45, 6.5, 6.55, 6.5, 6.6, 7.9, 7.9, 7.9,
+            60.0,
+        ];
+        let limits = 0..simulator.limits.all.len();
+        let probes: Vec<Probe> =
+            limits.flat_map(|limit| [1, 7, 11, 16].map(|step| Probe { trace: 0, limit, step })).collect();
+        let gradients = run(&inputs, &probes).1;
+
+        let mut sizeable = 0;
+        for input in 0..inputs.len() {
+            let delta = 1e-4 * inputs[input];
+            let [above, below] = [delta, -delta].map(|by| {
+                let mut moved = inputs;
+                moved[input] += by;
+                run(&moved, &probes).0
+            });
+            for (index, gradient) in gradients.iter().enumerate() {
+                let found =
+                    [&gradient.per_draw[..], &gradient.per_set_point, &gradient.per_load].concat()[input];
+                let expected = (above[index] - below[index]) / (2.0 * delta);
+                assert!(
+                    (found - expected).abs() < 1e-6 + 1e-3 * expected.abs(),
+                    "input {input}, {:?}: {found} against {expected}",
+                    probes[index]
+                );
+                sizeable += usize::from(expected.abs() > 1e-3);
+            }
+        }
+        assert!(sizeable > 1000, "only {sizeable} slopes were compared");
     }
 }

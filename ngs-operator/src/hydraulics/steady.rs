@@ -11,7 +11,6 @@ use crate::network::{Network, Parts};
 
 /// A steady, level pipe is exact on any grid. This one is for slopes and compressibility.
 const RESOLUTION: Resolution = Resolution { cell_m: 2500.0, step_s: f64::INFINITY };
-/// Steps too long for waves, which would pump gas past a station's check valve and trap it there.
 const STEPS_S: [f64; 12] = [1e3, 3e3, 1e4, 3e4, 1e5, 1e6, 1e7, 1e7, 1e7, 1e7, 1e7, 1e7];
 /// A pressure that moves more than this in the last step has not settled.
 const DRIFT_MPA: f64 = 1e-3;
@@ -64,6 +63,8 @@ impl Simulator<'_> {
         };
         course.steps = STEPS_S.into_iter().enumerate().map(step).collect();
         course.tolerance = Tolerance::TIGHT;
+        // Inertia would carry gas past a station's check valve, and trap it there above the set-point.
+        course.has_inertia = false;
         let scenario = Scenario { draw_kg_s: held(&outlook.start.draw_kg_s), leaks: Vec::new() };
         let trace = course.trace(&[scenario], true).ok_or(Error::Unsolved)?.swap_remove(0);
         Ok(inspect(&course, trace))

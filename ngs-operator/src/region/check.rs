@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::climb::steeper;
 use super::needs::needs;
 use super::trial::{self, Path, Trial};
 use super::{Error, Finding, Plan, Request};
@@ -10,6 +11,8 @@ use crate::network::{Leak, Network};
 
 /// The swinging paths share this many of the worst leak conditions.
 const WORST_LEAKS: usize = 4;
+/// How often the worst paths so far are made worse along their gradients.
+const CLIMBS: usize = 3;
 
 /// What the last check found.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -24,7 +27,8 @@ pub struct Report {
 }
 
 /// Simulates a plan on the fine grid until the flow has settled: the lower corner, the upper corner under
-/// every leak condition, and alternating, stepping and random paths with and without a late leak.
+/// every leak condition, alternating, stepping and random paths with and without a late leak, and the
+/// vertices that the gradients of the nearest limits point to.
 /// Of the request it uses the settings and the known leaks.
 pub fn last_check(
     network: &Network,
@@ -79,6 +83,14 @@ impl<'a> Checker<'a> {
         );
         approaches.extend(sweep(&course, plan, &swings, &self.needs)?);
         trials.extend(swings);
+        for _ in 0..CLIMBS {
+            let steeper = steeper(&course, plan, &trials, &worst_for_each_limit(&approaches), &self.needs)?;
+            if steeper.is_empty() {
+                break;
+            }
+            approaches.extend(sweep(&course, plan, &steeper, &self.needs)?);
+            trials.extend(steeper);
+        }
 
         let ranked = worst_for_each_limit(&approaches);
         let (index, closest) = ranked[0];

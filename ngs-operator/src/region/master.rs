@@ -168,6 +168,13 @@ impl Master {
         self.variables.iter_mut().for_each(|variable| variable.reach = variable.first_reach * share);
     }
 
+    /// Raises every reach to at least this share, and says whether any was less.
+    pub fn widen_reach(&mut self, share: f64) -> bool {
+        let short =
+            self.variables.iter_mut().filter(|variable| variable.reach < variable.first_reach * share);
+        short.map(|variable| variable.reach = variable.first_reach * share).count() > 0
+    }
+
     pub fn scale_reach(&mut self, factor: f64) {
         self.variables.iter_mut().for_each(|variable| variable.reach *= factor);
     }

@@ -6,6 +6,7 @@
 //! until it has passed the [`last_check`] on a finer grid.
 
 mod check;
+mod climb;
 mod cuts;
 mod goal;
 mod master;
@@ -22,6 +23,8 @@ mod weights;
 pub use check::{Report, last_check};
 pub use goal::{Columns, Goal};
 pub use operating_point::operating_point;
+#[allow(unused_imports)]
+pub(crate) use operating_point::{Pinned, operating_point_with};
 pub use outcome::{Corner, Finding, Outcome, Shedding, Verdict};
 pub use plan::Plan;
 pub use request::{Objective, Previous, Request, Settings};
@@ -42,7 +45,12 @@ pub enum Error {
     /// The first master problem could not be solved.
     #[error("the master problem: {0}")]
     Master(#[from] headroom_shared::lp::Unsolved),
-    /// No steady flow keeps every limit. This names the limit that comes off worst.
-    #[error("no operating point was found; the closest breaks the {0}")]
-    NoOperatingPoint(String),
+    /// No steady flow was found that keeps every limit.
+    #[error("no operating point was found; the closest breaks the {limit}")]
+    NoOperatingPoint {
+        /// The limit that comes off worst.
+        limit: String,
+        /// The network at that closest point.
+        closest: Box<crate::network::Network>,
+    },
 }

@@ -17,6 +17,9 @@ const NEAR_MPA: (f64, f64) = (1.0, 0.03);
 /// From this round of a run on, every reach shrinks by [`COOLING`], so that the run ends.
 const COOLING_ROUND: usize = 10;
 const COOLING: f64 = 0.8;
+/// A master that cannot avoid a breach may only be short of reach. It gets this much again, this often.
+const WIDENED_REACH: f64 = 0.2;
+const WIDENINGS: usize = 8;
 /// Once no breach is larger than this, it is worth looking for worse leaks and at the fine grid.
 const ROUGHLY_MPA: f64 = 0.08;
 
@@ -46,6 +49,7 @@ pub(super) struct Rounds<'a> {
     pub last_sound: Option<Plan>,
     pub count: usize,
     cold: bool,
+    widenings: usize,
 }
 
 impl<'a> Rounds<'a> {
@@ -79,6 +83,7 @@ impl<'a> Rounds<'a> {
             traces: Vec::new(),
             last_sound: None,
             count: 0,
+            widenings: WIDENINGS,
             cold: request.previous.is_none(),
         }
     }
@@ -95,9 +100,9 @@ impl<'a> Rounds<'a> {
         for round in 0.. {
             let near_mpa = if self.cold && self.count < 2 { NEAR_MPA.0 } else { NEAR_MPA.1 };
             let mut surprise = self.cut(near_mpa)?;
-            let steady = change.abs()
-                <= self.goal.settled_within()
-                    + 0.01 * cost.abs() * f64::from(self.cuts.unavoidable_mpa() > 0.0);
+            let penalty = if self.cuts.unavoidable_mpa() > 0.0 { cost } else { 0.0 };
+            let steady =
+                round > 1 && f64::abs(change) <= self.goal.settled_within() + 0.01 * f64::abs(penalty);
             let rough = surprise < ROUGHLY_MPA && (!self.cold || self.count >= 3);
             if (steady && surprise <= tolerance_mpa) || (rough && !surveyed) || (self.cold && self.count == 1)
             {
@@ -144,8 +149,13 @@ impl<'a> Rounds<'a> {
     /// Solves the master and goes to its point, or as far towards it as the simulator can follow.
     fn step(&mut self) -> Result<f64, Error> {
         self.count += 1;
-        let (next, solution) = self.master.step(&self.point, self.goal)?;
+        let (mut next, mut solution) = self.master.step(&self.point, self.goal)?;
         self.cuts.note(&solution);
+        if self.cuts.unavoidable_mpa() > 0.0 && self.widenings > 0 && self.master.widen_reach(WIDENED_REACH) {
+            self.widenings -= 1;
+            (next, solution) = self.master.step(&self.point, self.goal)?;
+            self.cuts.note(&solution);
+        }
         let from = std::mem::replace(&mut self.point, next);
         for _ in 0..6 {
             if self.follow().is_ok() {

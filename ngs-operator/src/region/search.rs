@@ -10,7 +10,7 @@ use crate::hydraulics::{Outlook, Simulator};
 use crate::network::Network;
 
 /// How often a plan that fails the last check goes back to the master.
-const MOST_CHECKS: usize = 6;
+const MOST_CHECKS: usize = 10;
 /// The trust region, as a share of a cold start's: from the last window's plan, and after a failed check.
 const WARM_REACH: f64 = 0.4;
 const MENDING_REACH: f64 = 0.15;

@@ -2,6 +2,7 @@
 
 use super::steady::Steady;
 use super::tuning::within_range;
+use super::{Pinned, is_pinned};
 use crate::hydraulics;
 use crate::network::{LinkKind, Network, Parts, Station, StationKind, StationMode};
 
@@ -11,9 +12,9 @@ const OF_CEILING: f64 = 0.93;
 const STILL_KG_S: f64 = 1e-3;
 
 /// Every station working in the direction in which gas would pass it anyway, and no valve short-circuiting one.
-pub(super) fn with_the_flow(given: &Network) -> Result<Network, hydraulics::Error> {
+pub(super) fn with_the_flow(given: &Network, pinned: &Pinned) -> Result<Network, hydraulics::Error> {
     let mut open = given.clone();
-    shut_short_circuits(&mut open);
+    shut_short_circuits(&mut open, pinned);
     let ceilings_mpa = ceilings(&open);
     let wells =
         open.stations.iter().filter(|station| station.inlet().is_none() && station.mode != StationMode::Shut);
@@ -28,12 +29,13 @@ pub(super) fn with_the_flow(given: &Network) -> Result<Network, hydraulics::Erro
     }
 
     let Steady { mut network, state, .. } = Steady::solve(open)?;
-    for (station, &flow_kg_s) in network.stations.iter_mut().zip(&state.station_kg_s) {
+    for (index, (station, &flow_kg_s)) in network.stations.iter_mut().zip(&state.station_kg_s).enumerate() {
         let (Some(inlet), StationMode::Bypassed) = (station.inlet(), station.mode) else { continue };
         let steps_down = ceilings_mpa[inlet] < ceilings_mpa[station.outlet];
         let backwards =
             flow_kg_s < -STILL_KG_S || (flow_kg_s < STILL_KG_S && steps_down && station.can_reverse);
         station.mode = match modes(station)[..] {
+            _ if is_pinned(&pinned.modes, index) => given.stations[index].mode,
             [_, other, ..] if backwards => other,
             _ => StationMode::Active,
         };
@@ -43,9 +45,9 @@ pub(super) fn with_the_flow(given: &Network) -> Result<Network, hydraulics::Erro
 }
 
 /// Every network that differs from this one in one valve or one station.
-pub(super) fn switches(given: &Network, from: &Steady) -> Vec<Network> {
+pub(super) fn switches(given: &Network, pinned: &Pinned, from: &Steady) -> Vec<Network> {
     let mut all = Vec::new();
-    for (index, link) in given.links.iter().enumerate() {
+    for (index, link) in given.links.iter().enumerate().filter(|entry| !is_pinned(&pinned.valves, entry.0)) {
         let mut network = from.network.clone();
         if let (LinkKind::Valve { open: true, .. }, LinkKind::Valve { open, .. }) =
             (link.kind, &mut network.links[index].kind)
@@ -55,8 +57,11 @@ pub(super) fn switches(given: &Network, from: &Steady) -> Vec<Network> {
         }
     }
     let ceilings_mpa = ceilings(&from.network);
-    for (index, station) in
-        given.stations.iter().enumerate().filter(|entry| entry.1.mode != StationMode::Shut)
+    for (index, station) in given
+        .stations
+        .iter()
+        .enumerate()
+        .filter(|entry| entry.1.mode != StationMode::Shut && !is_pinned(&pinned.modes, entry.0))
     {
         for mode in modes(station)
             .into_iter()
@@ -95,7 +100,7 @@ fn aim(station: &mut Station, ceilings_mpa: &[f64], pressure_mpa: &[f64]) {
 }
 
 /// Shuts each valve whose ends are already joined through a station, with no pipe on the way.
-fn shut_short_circuits(network: &mut Network) {
+fn shut_short_circuits(network: &mut Network, pinned: &Pinned) {
     let (mut plain, mut through_stations) =
         (Parts::new(network.nodes.len()), Parts::new(network.nodes.len()));
     for station in network.stations.iter().filter(|station| station.mode != StationMode::Shut) {
@@ -105,9 +110,10 @@ fn shut_short_circuits(network: &mut Network) {
         plain.join(link.from, link.to);
         through_stations.join(link.from, link.to);
     }
-    for link in &mut network.links {
+    for (index, link) in network.links.iter_mut().enumerate() {
         if let LinkKind::Valve { open: open @ true, .. } = &mut link.kind {
-            *open = plain.of(link.from) == plain.of(link.to)
+            *open = is_pinned(&pinned.valves, index)
+                || plain.of(link.from) == plain.of(link.to)
                 || through_stations.of(link.from) != through_stations.of(link.to);
             if *open {
                 plain.join(link.from, link.to);

@@ -1,0 +1,5 @@
+//! The gas simulator and the region search, against closed forms and an independent simulator.
+
+mod build;
+mod hydraulics;
+mod stations;
