@@ -7,3 +7,4 @@ pub mod hydraulics;
 pub mod network;
 pub mod paper;
 pub mod region;
+pub mod service;

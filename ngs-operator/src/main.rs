@@ -4,7 +4,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 use headroom_shared::exit;
-use ngs_operator::commands;
+use ngs_operator::{commands, service};
 
 /// Finds the fuel that gas-fired units may draw while the gas network stays safe, even if a pipe leaks.
 #[derive(Parser)]
@@ -18,10 +18,13 @@ struct Arguments {
 enum Command {
     #[command(flatten)]
     Once(commands::Command),
+    #[command(flatten)]
+    Service(Box<service::Command>),
 }
 
 fn main() -> ExitCode {
     exit::finish(match Arguments::parse().command {
         Command::Once(command) => command.run(),
+        Command::Service(command) => command.run(),
     })
 }

@@ -140,9 +140,10 @@ fn find(network: &Network, inputs: &Inputs, stop: &(dyn Fn() -> bool + Sync)) ->
         }
     };
     let estimate = origin.carried(&simulator, network, &inputs.past, &inputs.past_leaks)?;
-    let Estimate { emptiest, fullest } =
+    let Estimate { mut emptiest, fullest } =
         estimate.carried(&simulator, network, &inputs.ahead, &inputs.leaks)?;
-    let outlook = inputs.outlook(State { draw_kg_s: inputs.draw_kg_s.clone(), ..emptiest });
+    emptiest.draw_kg_s.clone_from(&inputs.draw_kg_s);
+    let outlook = inputs.outlook(emptiest);
     let when_full = inputs.outlook(fullest);
 
     let mut request = Request {
