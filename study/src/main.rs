@@ -17,12 +17,15 @@ struct Cli {
 /// Each command is a module of the library, with its own `Args` and `run`.
 #[derive(Subcommand)]
 enum Command {
+    /// Runs the two real daemons through a few cycles, and shows what crossed and what it prevents
+    Demo(headroom_study::demo::Args),
     /// Compares LRTED with the baselines and the paper's method, as the paper's Section VI does
     Compare(compare::Args),
 }
 
 fn main() -> ExitCode {
     exit::finish(match Cli::parse().command {
+        Command::Demo(args) => headroom_study::demo::run(&args),
         Command::Compare(args) => compare::run(&args),
     })
 }

@@ -1,0 +1,147 @@
+//! `headroom-study demo`: the two real daemons through a few cycles, on a fast clock that waits for them.
+
+mod daemon;
+pub(crate) mod examples;
+mod scene;
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use headroom_shared::exit::{Exit, Failure};
+use headroom_shared::output::{self, printable};
+use headroom_shared::time::shifted;
+use headroom_shared::tls::issue;
+use jiff::Timestamp;
+use serde_json::{Value, json};
+
+use crate::system::System;
+use daemon::{Daemon, pause};
+use scene::Scene;
+
+/// How long before a window each daemon starts its cycle, by its default settings.
+const GAS_LEAD_S: i64 = 180;
+const POWER_LEAD_S: i64 = 60;
+/// The clock moves on by a minute in this time.
+const MINUTE: Duration = Duration::from_millis(60);
+
+/// The arguments of `demo`.
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    /// e22-n10, e39-n20 or e118-n40; or a folder that holds gas/ and power/
+    example: PathBuf,
+    /// How many cycles to run
+    #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u16).range(1..))]
+    cycles: u16,
+    /// Leave the daemons up afterwards, for their status pages, until Ctrl-C
+    #[arg(long)]
+    stay: bool,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+/// Runs the demo.
+pub fn run(args: &Args) -> Result<Exit, Failure> {
+    daemon::catch_signals();
+    let scratch = tempfile::Builder::new().prefix("headroom-demo-").tempdir()?;
+    let folder = examples::locate(&args.example, scratch.path())?;
+    let system = System::load(&folder)?;
+    let say = |text: &dyn std::fmt::Display| if args.json { Ok(()) } else { output::print(text) };
+
+    let mut stage = Stage::set(&system, &folder, scratch.path())?;
+    say(&stage.introduction())?;
+    let mut scenes: Vec<Scene> = Vec::new();
+    for _ in 0..args.cycles {
+        let scene = stage.next_scene(scenes.last())?;
+        say(&scene)?;
+        scenes.push(scene);
+    }
+    if args.stay {
+        eprintln!(
+            "\nThe clock has stopped, and the daemons are still up. Ctrl-C stops them.\n{}",
+            stage.pages()
+        );
+        while pause(MINUTE).is_ok() {}
+    }
+    stage.gas.stop()?;
+    stage.power.stop()?;
+    say(&"\nBoth daemons stopped cleanly.")?;
+    if args.json {
+        output::print_json(&json!({"cycles": scenes}))?;
+    }
+    Ok(if scenes.iter().any(Scene::is_degraded) { Exit::Degraded } else { Exit::Done })
+}
+
+struct Stage<'a> {
+    system: &'a System,
+    gas: Daemon,
+    power: Daemon,
+    clock: PathBuf,
+    now: Timestamp,
+}
+
+impl<'a> Stage<'a> {
+    fn set(system: &'a System, example: &Path, scratch: &Path) -> Result<Self, Failure> {
+        let [gas, power, clock] = ["gas", "power", "clock"].map(|name| scratch.join(name));
+        let now = system.gas.agreement.cycle_start(system.gas.start);
+        output::write(&clock, now.to_string())?;
+        issue::trial(&gas.join("keys"), &power.join("keys"))?;
+        let power = Daemon::start("eps-operator", example.join("power"), power, "127.0.0.1:0", &clock)?;
+        let exchange = power.addresses["exchange"].as_str().unwrap_or_default();
+        let gas = Daemon::start("ngs-operator", example.join("gas"), gas, exchange, &clock)?;
+        Ok(Self { system, gas, power, clock, now })
+    }
+
+    fn introduction(&self) -> String {
+        let (name, exchange) = (printable(&self.system.gas.name), self.power.addresses["exchange"].as_str());
+        format!(
+            "Headroom on {name}, with the clock sped up.\n\
+             The gas daemon (process {}) publishes to the power daemon (process {}) at {}, over mutual TLS\n\
+             with certificates made just now. Each reads only its own case. Lower bounds of 0 MW are not shown.",
+            self.gas.id(),
+            self.power.id(),
+            exchange.unwrap_or_default(),
+        )
+    }
+
+    fn pages(&self) -> String {
+        let [gas, power] =
+            [&self.gas, &self.power].map(|daemon| daemon.addresses["http"].as_str().unwrap_or_default());
+        format!("Gas:   http://{gas}/\nPower: http://{power}/")
+    }
+
+    fn next_scene(&mut self, last: Option<&Scene>) -> Result<Scene, Failure> {
+        let cycle_s = i64::from(self.system.gas.agreement.cycle_s());
+        let start = last.map_or(self.now, |last| shifted(last.region.window().start, cycle_s));
+        let is_at = |time: &Value, moment: Timestamp| *time == moment.to_string();
+
+        last.map(|last| self.run_until(shifted(start, -GAS_LEAD_S), last)).transpose()?;
+        let cycle = self.gas.wait_for_record("cycle", |cycle| is_at(&cycle["window_start"], start))?;
+        let obeys = |dispatch: &Value| dispatch["revision"] == cycle["revision"];
+        self.power.wait_for_record("dispatch", obeys)?;
+        last.map(|last| self.run_until(shifted(start, -POWER_LEAD_S), last)).transpose()?;
+        let now = self.now;
+        let is_final =
+            |dispatch: &Value| is_at(&dispatch["made_at"], now) && is_at(&dispatch["window_start"], start);
+        let dispatch =
+            self.power.wait_for_record("dispatch", |dispatch| obeys(dispatch) && is_final(dispatch))?;
+        Scene::new(self.system, &cycle, &dispatch)
+    }
+
+    /// Moves the clock on, while the units follow a dispatch and the gas side meters what they draw.
+    fn run_until(&mut self, end: Timestamp, scene: &Scene) -> Result<(), Failure> {
+        let outputs: Vec<Vec<f64>> = scene.with_bounds.units.iter().map(|unit| unit.mw.clone()).collect();
+        let draws = self.system.draws_kg_s(&outputs);
+        while self.now < end {
+            if let Some(period) = scene.region.window().period_at(self.now) {
+                let units = self.system.network().units.iter().zip(&draws);
+                let metered = units.map(|(unit, kg_s)| format!("{}={}", unit.id, kg_s[period]));
+                self.gas.ask("send", ["draws".into(), "--".into()].into_iter().chain(metered))?;
+            }
+            pause(MINUTE)?;
+            self.now = shifted(self.now, 60).min(end);
+            output::write(&self.clock, self.now.to_string())?;
+        }
+        Ok(())
+    }
+}

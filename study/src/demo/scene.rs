@@ -1,0 +1,137 @@
+//! What the demo shows of one cycle, from the two daemons' own records.
+
+use std::fmt;
+
+use eps_operator::dispatch::{Dispatch, Inputs, dispatch};
+use headroom_shared::exchange::wire::encode_region;
+use headroom_shared::exit::Failure;
+use headroom_shared::message::{Region, Status};
+use headroom_shared::output::printable;
+use headroom_shared::service::by_period;
+use headroom_shared::service::page::clock_time;
+use ngs_operator::hydraulics::{Place, Scenario, Simulator};
+use ngs_operator::region::leak_conditions;
+use ngs_operator::service::cycle::Cycle;
+use prost::Message;
+use serde::Serialize;
+use serde_json::Value;
+
+use crate::system::System;
+
+#[derive(Serialize)]
+pub(super) struct Scene {
+    pub region: Region,
+    message_bytes: usize,
+    pub with_bounds: Outcome,
+    without_bounds: Outcome,
+}
+
+/// A dispatch, and what it would do to the gas network under the worst leak.
+#[derive(Serialize)]
+pub(super) struct Outcome {
+    pub units: Vec<Output>,
+    cost_per_hour: f64,
+    degraded: bool,
+    lowest_mpa: f64,
+    limit_mpa: f64,
+    place: String,
+    leak: String,
+}
+
+#[derive(Serialize)]
+pub(super) struct Output {
+    id: String,
+    pub mw: Vec<f64>,
+}
+
+impl Scene {
+    pub fn new(system: &System, cycle: &Value, dispatched: &Value) -> Result<Self, Failure> {
+        fn read<T: serde::de::DeserializeOwned>(value: &Value) -> Result<T, Failure> {
+            T::deserialize(value).map_err(|error| Failure::other(format!("a daemon's record: {error}")))
+        }
+        let (cycle, recorded): (Cycle, Inputs) =
+            (read(&cycle["body"])?, read(&dispatched["body"]["inputs"])?);
+        let own = system.power.inputs(&cycle.inputs.window, &[]);
+        let unbounded =
+            Inputs { grid: own.grid, uncertainty: own.uncertainty, gas_bounds: Vec::new(), ..recorded };
+        Ok(Self {
+            message_bytes: encode_region(&cycle.region, cycle.inputs.window.start).encoded_len(),
+            with_bounds: Outcome::new(system, &cycle, read(&dispatched["body"]["dispatch"])?)?,
+            without_bounds: Outcome::new(system, &cycle, dispatch(&unbounded).map_err(Failure::other)?)?,
+            region: cycle.region,
+        })
+    }
+
+    pub fn is_degraded(&self) -> bool {
+        self.region.status != Status::Safe || self.with_bounds.degraded
+    }
+}
+
+impl Outcome {
+    fn new(system: &System, cycle: &Cycle, dispatch: Dispatch) -> Result<Self, Failure> {
+        let (network, resolution) = (system.network(), system.gas.settings.check);
+        let outlook = cycle.inputs.outlook(cycle.found.as_ref().map_err(Failure::other)?.start.clone());
+        let draws = system.draws_kg_s(&dispatch.units.iter().map(|unit| unit.mw.clone()).collect::<Vec<_>>());
+        let conditions = leak_conditions(network, resolution).into_iter();
+        let scenarios: Vec<_> =
+            conditions.map(|leaks| Scenario { draw_kg_s: draws.clone(), leaks }).collect();
+        let judged =
+            Simulator::new(network, resolution).judge(&outlook, &cycle.plan.set_points_mpa, &scenarios);
+        let readings = judged.map_err(Failure::other)?.into_iter().map(|judgement| judgement.low_pressure);
+        let worst = readings.zip(&scenarios).min_by(|a, b| a.0.slack.total_cmp(&b.0.slack));
+        let (reading, scenario) = worst.ok_or_else(|| Failure::other("there is no scenario to run"))?;
+        let leaks = scenario.leaks.iter().map(|leak| Place::Pipe(leak.site).describe(network));
+        Ok(Self {
+            units: dispatch.units.into_iter().map(|unit| Output { id: unit.id, mw: unit.mw }).collect(),
+            cost_per_hour: dispatch.cost_per_hour,
+            degraded: dispatch.degraded,
+            lowest_mpa: reading.value,
+            limit_mpa: reading.limit.bound,
+            place: reading.limit.place.describe(network),
+            leak: leaks.reduce(|all, one| format!("{all} and {one}")).unwrap_or("no pipe".into()),
+        })
+    }
+}
+
+impl fmt::Display for Outcome {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { cost_per_hour, lowest_mpa, limit_mpa, .. } = self;
+        let verdict = if lowest_mpa >= limit_mpa { "above" } else { "BELOW" };
+        let (place, leak) = (printable(&self.place), printable(&self.leak));
+        write!(
+            f,
+            "{cost_per_hour:>12.0}  {lowest_mpa:.3} MPa, {verdict} {limit_mpa:.3}, at {place} (leak in {leak})"
+        )
+    }
+}
+
+impl fmt::Display for Scene {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (region, starts) = (&self.region, &self.region.period_starts);
+        let (start, end) = (clock_time(region.window().start), clock_time(region.window().end()));
+        writeln!(f, "\n== {start} to {end} UTC ==\n")?;
+        writeln!(
+            f,
+            "What crossed: revision {}, {}, {} bytes.",
+            region.revision,
+            region.summary(),
+            self.message_bytes
+        )?;
+        let has_floor = |mw: &Vec<f64>| mw.iter().any(|&mw| mw > 0.0);
+        let bounds = region.units.iter().flat_map(|unit| {
+            let floor = has_floor(&unit.min_mw).then(|| (format!("{} min", unit.id), &unit.min_mw));
+            [(format!("{} max", unit.id), &unit.max_mw)].into_iter().chain(floor)
+        });
+        writeln!(f, "{}\n", by_period("MW", starts, 0, bounds))?;
+
+        let (gas, others): (Vec<_>, Vec<_>) =
+            self.with_bounds.units.iter().partition(|unit| region.unit(&unit.id).is_some());
+        let rest: Vec<f64> =
+            (0..starts.len()).map(|period| others.iter().map(|unit| unit.mw[period]).sum()).collect();
+        let outputs = gas.iter().map(|unit| (unit.id.clone(), &unit.mw)).chain([("others".into(), &rest)]);
+        writeln!(f, "The dispatch{}:", if self.with_bounds.degraded { ", which is degraded" } else { "" })?;
+        writeln!(f, "{}\n", by_period("MW", starts, 0, outputs))?;
+        writeln!(f, "                    cost an hour  lowest pressure under the worst leak")?;
+        write!(f, "With the bounds     {}\nWithout the bounds  {}", self.with_bounds, self.without_bounds)
+    }
+}

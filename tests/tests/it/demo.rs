@@ -1,0 +1,31 @@
+//! `headroom-study demo`, away from the checkout.
+
+use std::process::Command;
+
+use headroom_tests::{assert_fails, binary, run};
+use serde_json::Value;
+
+#[test]
+fn the_demo_shows_what_the_bounds_prevent_and_leaves_nothing_behind() {
+    let elsewhere = tempfile::tempdir().unwrap();
+    let demo = || {
+        let mut demo = Command::new(binary("headroom-study"));
+        demo.arg("demo").current_dir(&elsewhere).env("TMPDIR", elsewhere.path());
+        demo
+    };
+    let shown: Value =
+        serde_json::from_str(&run(demo().args(["e39-n20", "--cycles", "2", "--json"]))).unwrap();
+    let cycles = shown["cycles"].as_array().unwrap();
+    assert_eq!(cycles.len(), 2);
+    for cycle in cycles {
+        assert_eq!(cycle["region"]["status"], "safe");
+        let [with, without] = ["with_bounds", "without_bounds"].map(|key| &cycle[key]);
+        assert!(
+            with["lowest_mpa"].as_f64() >= Some(4.0) && without["lowest_mpa"].as_f64() < Some(4.0),
+            "{cycle}"
+        );
+        assert!(with["cost_per_hour"].as_f64() > without["cost_per_hour"].as_f64());
+    }
+    assert_eq!(elsewhere.path().read_dir().unwrap().count(), 0);
+    assert_fails(&demo().arg("e40").output().unwrap(), 2, "e39-n20");
+}

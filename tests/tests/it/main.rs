@@ -1,0 +1,12 @@
+//! The two real binaries together, as processes.
+
+mod caller;
+mod cycles;
+mod demo;
+mod faults;
+mod feeds;
+mod keys;
+mod page;
+mod privacy;
+mod receiver;
+mod vendor;
