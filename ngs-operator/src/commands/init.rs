@@ -56,7 +56,8 @@ struct Obstacle {
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
-    let source = Source { file: args.file.clone(), scenario: args.scenario.clone(), ignore: args.ignore.clone() };
+    let source =
+        Source { file: args.file.clone(), scenario: args.scenario.clone(), ignore: args.ignore.clone() };
     let draft = source.read()?;
     draft.faults.clone().or(())?;
     let case_path = args.out.join("case.toml");
@@ -68,18 +69,28 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         staged.push(Staged::new(&path, content, Readers::Anyone)?);
     }
     let name = |path: &Path| PathBuf::from(path.file_name().unwrap_or_default());
-    staged.push(Staged::new(&case_path, case_text(args, &draft, departure, &remarks, &name), Readers::Anyone)?);
+    staged.push(Staged::new(
+        &case_path,
+        case_text(args, &draft, departure, &remarks, &name),
+        Readers::Anyone,
+    )?);
     staged.into_iter().try_for_each(Staged::commit)?;
 
     let next = if args.link.is_some() { "Check the units' max_mw" } else { "Name your gas-fired units" };
-    remarks.push(format!("Wrote {}. {next} there, then run: ngs-operator region {}", case_path.display(), args.out.display()));
+    remarks.push(format!(
+        "Wrote {}. {next} there, then run: ngs-operator region {}",
+        case_path.display(),
+        args.out.display()
+    ));
     output::print(remarks.iter().map(|remark| printable(remark)).collect::<Vec<_>>().join("\n"))?;
     Ok(if is_safe { Exit::Done } else { Exit::Degraded })
 }
 
 /// The files to put beside the case, with their contents. Nothing is ever replaced.
 fn copies(args: &Args, source: &Source, case_path: &Path) -> Result<Vec<(PathBuf, Vec<u8>)>, Fault> {
-    let taken = |path: &Path| Fault::new("is there already; remove it, or choose another folder with --out").file(path);
+    let taken = |path: &Path| {
+        Fault::new("is there already; remove it, or choose another folder with --out").file(path)
+    };
     if case_path.exists() {
         return Err(taken(case_path));
     }
@@ -102,13 +113,20 @@ fn choose(args: &Args, draft: &Draft) -> Result<(Departure, Vec<String>, bool), 
     let chosen = chosen.map_err(|message| Fault::new(message).field("--load-scale"))?;
     let scales = chosen.map_or(LOAD_SCALES.to_vec(), |scale| vec![scale]);
     let supplies = &draft.supplies.list;
-    let has_fixed_supply = supplies.len() > 1 && supplies.iter().any(|supply| !supply.is_flexible && supply.nominal_kg_s > 0.0);
-    let departures = scales.iter().flat_map(|&load_scale| [false, true].map(|all_wells| Departure { load_scale, all_wells }));
+    let has_fixed_supply =
+        supplies.len() > 1 && supplies.iter().any(|supply| !supply.is_flexible && supply.nominal_kg_s > 0.0);
+    let departures = scales
+        .iter()
+        .flat_map(|&load_scale| [false, true].map(|all_wells| Departure { load_scale, all_wells }));
 
     let mut failed: Vec<(Departure, Obstacle)> = Vec::new();
     for departure in departures.filter(|departure| has_fixed_supply || !departure.all_wells) {
         let text = case_text(args, draft, departure, &[], &Path::to_path_buf);
-        let case = Case::of_document(Document::parse_toml(&text, Path::new("case.toml"))?, Path::new("case.toml"), None)?;
+        let case = Case::of_document(
+            Document::parse_toml(&text, Path::new("case.toml"))?,
+            Path::new("case.toml"),
+            None,
+        )?;
         if !failed.is_empty() {
             let wells = if departure.all_wells { ", with every supply a well" } else { "" };
             note(&format!("trying {:.0} % of the loads{wells}", departure.load_scale * 100.0));
@@ -118,7 +136,8 @@ fn choose(args: &Args, draft: &Draft) -> Result<(Departure, Vec<String>, bool), 
             Err(obstacle) => failed.push((departure, obstacle)),
         }
     }
-    let (departure, obstacle) = failed.iter().find(|(_, obstacle)| obstacle.has_operating_point).unwrap_or(&failed[0]);
+    let (departure, obstacle) =
+        failed.iter().find(|(_, obstacle)| obstacle.has_operating_point).unwrap_or(&failed[0]);
     let mut remarks = remarks(*departure, None);
     remarks.push(format!("No safe case was found: {}.", obstacle.cause));
     Ok((*departure, remarks, false))
@@ -131,7 +150,8 @@ fn try_out(mut case: Case) -> Result<(), Obstacle> {
     case.agreement.periods = 1;
     case.settings.check = case.settings.search;
     let outlook = case.outlook(case.start).map_err(|error| none(error.to_string()))?;
-    let report = region::last_check(&case.network, &outlook, &Plan::holding(&case.network, &outlook), &case.request());
+    let report =
+        region::last_check(&case.network, &outlook, &Plan::holding(&case.network, &outlook), &case.request());
     let cause = match report {
         Ok(report) if report.passed => return Ok(()),
         Ok(report) => format!("its operating point breaks the {}", report.tightest.describe(&case.network)),
@@ -144,25 +164,41 @@ fn remarks(departure: Departure, as_given: Option<&Obstacle>) -> Vec<String> {
     let percent = departure.load_scale * 100.0;
     let remarks = [
         as_given.map(|obstacle| format!("As the file stands, {}.", obstacle.cause)),
-        departure.all_wells.then(|| "This case MAKES EVERY SUPPLY A WELL. Take out of `wells` those that cannot vary their flow.".into()),
-        (departure.load_scale != 1.0).then(|| format!("This case SCALES THE LOADS TO {percent:.0} %. Its regions hold for those loads only.")),
+        departure.all_wells.then(|| {
+            "This case MAKES EVERY SUPPLY A WELL. Take out of `wells` those that cannot vary their flow."
+                .into()
+        }),
+        (departure.load_scale != 1.0).then(|| {
+            format!("This case SCALES THE LOADS TO {percent:.0} %. Its regions hold for those loads only.")
+        }),
     ];
     remarks.into_iter().flatten().collect()
 }
 
 /// `name` gives the path by which the case knows a file.
-fn case_text(args: &Args, draft: &Draft, departure: Departure, remarks: &[String], name: &dyn Fn(&Path) -> PathBuf) -> String {
+fn case_text(
+    args: &Args,
+    draft: &Draft,
+    departure: Departure,
+    remarks: &[String],
+    name: &dyn Fn(&Path) -> PathBuf,
+) -> String {
     // A JSON string is a TOML string too.
     let quote = |text: &str| serde_json::Value::from(text).to_string().replace('\u{7f}', "\\u007f");
     let mut largest: Vec<_> = draft.loads.list.iter().collect();
     largest.sort_by(|a, b| b.kg_s.total_cmp(&a.kg_s));
     let offer = |(number, load): (usize, &crate::network::Load)| {
         let node = quote(&draft.nodes.list[load.node].id);
-        format!("  # {{ id = \"G{number}\", node = {node}, max_mw = 400, fuel = [0, 0.04, 0], start_mw = 0 }},")
+        format!(
+            "  # {{ id = \"G{number}\", node = {node}, max_mw = 400, fuel = [0, 0.04, 0], start_mw = 0 }},"
+        )
     };
     let mut units: Vec<String> = (1..=OFFERED_LOADS).zip(largest).map(offer).collect();
     if args.link.is_some() {
-        units = vec!["  # The link file gives unit G3 for generator 3. Change one so: { id = \"G3\", max_mw = 400 },".into()];
+        units = vec![
+            "  # The link file gives unit G3 for generator 3. Change one so: { id = \"G3\", max_mw = 400 },"
+                .into(),
+        ];
     }
     let wells = draft.supplies.list.iter().map(|supply| {
         let is_well = supply.is_flexible || (departure.all_wells && supply.nominal_kg_s > 0.0);
@@ -170,12 +206,21 @@ fn case_text(args: &Args, draft: &Draft, departure: Departure, remarks: &[String
         format!("  {mark}{{ id = {} }}, # {:.1} kg/s in the file", quote(&supply.id), supply.nominal_kg_s)
     });
 
-    let files = [("file", Some(&args.file)), ("scenario", args.scenario.as_ref()), ("link", args.link.as_ref())];
-    let files = files.into_iter().filter_map(|(key, path)| Some(format!("{key} = {}", quote(&name(path?).to_string_lossy()))));
+    let files =
+        [("file", Some(&args.file)), ("scenario", args.scenario.as_ref()), ("link", args.link.as_ref())];
+    let files = files
+        .into_iter()
+        .filter_map(|(key, path)| Some(format!("{key} = {}", quote(&name(path?).to_string_lossy()))));
     let mut network: Vec<String> = files.collect();
-    network.extend((!args.ignore.is_empty()).then(|| format!("ignore = {}", serde_json::Value::from(args.ignore.clone()))));
+    network.extend(
+        (!args.ignore.is_empty())
+            .then(|| format!("ignore = {}", serde_json::Value::from(args.ignore.clone()))),
+    );
     network.extend(remarks.iter().map(|remark| format!("# {}", printable(remark))));
-    network.push(format!("load_scale = {} # a factor on the file's loads and fixed supplies", departure.load_scale));
+    network.push(format!(
+        "load_scale = {} # a factor on the file's loads and fixed supplies",
+        departure.load_scale
+    ));
 
     let wells: Vec<String> = wells.collect();
     let lines = TEMPLATE.lines().map(|line| match line {

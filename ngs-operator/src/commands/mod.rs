@@ -68,7 +68,8 @@ impl Common {
 
 /// Finds the operating point, or says what to try.
 fn line_up(case: &mut Case) -> Result<(), Failure> {
-    let advice = "Try more wells or a lower load_scale in a case; `ngs-operator init` looks for one that runs.";
+    let advice =
+        "Try more wells or a lower load_scale in a case; `ngs-operator init` looks for one that runs.";
     case.find_operating_point().map_err(|error| Failure::other(format!("{error}\n{advice}")))
 }
 

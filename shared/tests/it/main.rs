@@ -1,0 +1,8 @@
+//! Tests of what both operators share.
+
+mod damage;
+mod documents;
+mod matlab;
+mod output;
+mod tables;
+mod text;
