@@ -1,9 +1,12 @@
 //! Demo, baselines, replay and benchmark: the only crate that sees both sides.
 
+pub mod bench;
 pub mod compare;
 pub mod demo;
+mod memory;
 mod methods;
 mod progress;
+pub mod replay;
 mod report;
 mod system;
 mod table;

@@ -4,7 +4,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 use headroom_shared::exit;
-use headroom_study::compare;
+use headroom_study::{bench, compare, replay};
 
 /// Runs and measures both sides of Headroom together.
 #[derive(Parser)]
@@ -21,11 +21,17 @@ enum Command {
     Demo(headroom_study::demo::Args),
     /// Compares LRTED with the baselines and the paper's method, as the paper's Section VI does
     Compare(compare::Args),
+    /// Runs both sides' cycles for hours, in closed loop against the simulator
+    Replay(replay::Args),
+    /// Measures speed and memory against their targets
+    Bench(bench::Args),
 }
 
 fn main() -> ExitCode {
     exit::finish(match Cli::parse().command {
         Command::Demo(args) => headroom_study::demo::run(&args),
         Command::Compare(args) => compare::run(&args),
+        Command::Replay(args) => replay::run(&args),
+        Command::Bench(args) => bench::run(&args),
     })
 }

@@ -20,7 +20,10 @@ impl Stage {
         let what = headroom_shared::output::printable(&what).into_owned();
         let style = ProgressStyle::with_template("{msg} [{bar:24}] {pos}/{len}, {elapsed}");
         let style = style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> ");
-        let bar = ProgressBar::new(steps as u64).with_style(style).with_message(what).with_finish(ProgressFinish::AndClear);
+        let bar = ProgressBar::new(steps as u64)
+            .with_style(style)
+            .with_message(what)
+            .with_finish(ProgressFinish::AndClear);
         let stage = Self { bar, steps: steps as u64 };
         if stage.bar.is_hidden() {
             stage.log("");

@@ -41,7 +41,9 @@ impl System {
         let bundled = Path::new("examples").join(example);
         let folder = if !example.exists() && bundled.is_dir() { &bundled } else { example };
         if !folder.join("gas").is_dir() || !folder.join("power").is_dir() {
-            return Err(Fault::new("must be a folder that holds the folders gas and power").file(folder).into());
+            return Err(Fault::new("must be a folder that holds the folders gas and power")
+                .file(folder)
+                .into());
         }
         let mut faults = Faults::new();
         let gas = faults.keep(ngs_operator::case::Case::load(&folder.join("gas")));
@@ -73,15 +75,22 @@ impl System {
         } else if self.power.notes().any(|note| note.contains("synthetic")) {
             history = "the case's synthetic wind".to_owned();
         }
-        let test = files.wind_test.as_ref().map(|path| Ok::<_, Faults>((self.power.read_history(path)?, name(path))));
+        let test = files
+            .wind_test
+            .as_ref()
+            .map(|path| Ok::<_, Faults>((self.power.read_history(path)?, name(path))));
         let whole = &self.power.history;
         if let Some((record, test)) = test.transpose()?.filter(|(record, _)| record != whole) {
-            return Ok(HeldOut { record, origin: format!("The dispatch learns from {history}, and is tested on {test}.") });
+            return Ok(HeldOut {
+                record,
+                origin: format!("The dispatch learns from {history}, and is tested on {test}."),
+            });
         }
         let (half, steps) = (whole.steps() / 2, whole.steps());
         let record = whole.slice(half..steps);
         self.power.history = whole.slice(0..half);
-        let origin = format!("The dispatch learns from the first half of {history}, and is tested on the second.");
+        let origin =
+            format!("The dispatch learns from the first half of {history}, and is tested on the second.");
         Ok(HeldOut { record, origin })
     }
 
@@ -106,7 +115,8 @@ impl System {
         let mut load_kg_s = self.gas.load_kg_s(&window);
         inputs.load_mw.iter_mut().chain(&mut load_kg_s).flatten().for_each(|load| *load *= load_factor);
         let first_kg_s: Vec<f64> = load_kg_s.iter().map(|kg_s| kg_s[0]).collect();
-        let start = steady_start(self.network(), &first_kg_s).map_err(|error| Fault::new(error.to_string()).file(&self.gas.path))?;
+        let start = steady_start(self.network(), &first_kg_s)
+            .map_err(|error| Fault::new(error.to_string()).file(&self.gas.path))?;
         let outlook = Outlook { period_s: window.period_s.into(), periods: window.periods, start, load_kg_s };
         Ok(Situation { system: self, outlook, inputs })
     }
@@ -122,7 +132,8 @@ pub(crate) struct Situation<'a> {
 impl Situation<'_> {
     /// The dispatch inside a region or, with none, with no gas bounds at all; and its inputs.
     pub fn dispatch(&self, region: Option<&Region>) -> Result<(Inputs, Dispatch), Failure> {
-        let bounds = |region: &Region| self.system.power.gas_bounds(&region.window(), std::slice::from_ref(region));
+        let bounds =
+            |region: &Region| self.system.power.gas_bounds(&region.window(), std::slice::from_ref(region));
         let inputs = Inputs { gas_bounds: region.map(bounds).unwrap_or_default(), ..self.inputs.clone() };
         let dispatch = dispatch::dispatch(&inputs).map_err(Failure::other)?;
         Ok((inputs, dispatch))

@@ -47,31 +47,46 @@ pub(super) struct Operation<'a> {
 impl<'a> Evaluator<'a> {
     pub fn new(situation: &'a Situation) -> Self {
         let (network, fine) = (situation.system.network(), situation.system.gas.settings.check);
-        Self { situation, simulator: Simulator::new(network, fine), conditions: leak_conditions(network, fine) }
+        Self {
+            situation,
+            simulator: Simulator::new(network, fine),
+            conditions: leak_conditions(network, fine),
+        }
     }
 
     /// The draws on a path, and whether the reserve falls short on it.
     pub fn draws_kg_s(&self, solved: &Solved, path: &ErrorPath) -> Result<(Vec<Vec<f64>>, bool), Failure> {
         let regulated = regulate(&solved.inputs, &solved.dispatch, path).map_err(Failure::other)?;
-        let is_short = regulated.beyond_reserve_mw.iter().chain(&regulated.unmet_mw).any(|mw| mw.abs() > SHORTAGE_MW);
+        let is_short =
+            regulated.beyond_reserve_mw.iter().chain(&regulated.unmet_mw).any(|mw| mw.abs() > SHORTAGE_MW);
         Ok((self.situation.system.draws_kg_s(&regulated.output_mw), is_short))
     }
 
     /// Each table of draws under each condition, in that order.
     pub fn judge(&self, operation: Operation, draws: &[Vec<Vec<f64>>]) -> Result<Vec<Judgement>, Failure> {
         let with_leaks = |draw_kg_s: &Vec<Vec<f64>>| {
-            let scenario = |leaks: &Vec<Leak>| Scenario { draw_kg_s: draw_kg_s.clone(), leaks: leaks.clone() };
+            let scenario =
+                |leaks: &Vec<Leak>| Scenario { draw_kg_s: draw_kg_s.clone(), leaks: leaks.clone() };
             self.conditions.iter().map(scenario).collect::<Vec<_>>()
         };
         let scenarios: Vec<Scenario> = draws.iter().flat_map(with_leaks).collect();
-        self.simulator.judge(&self.situation.outlook, operation.set_points_mpa, &scenarios).map_err(Failure::other)
+        self.simulator
+            .judge(&self.situation.outlook, operation.set_points_mpa, &scenarios)
+            .map_err(Failure::other)
     }
 
     pub fn run(&self, operation: Operation, scenario: &Scenario) -> Result<Run, Failure> {
-        self.simulator.run(&self.situation.outlook, operation.set_points_mpa, scenario).map_err(Failure::other)
+        self.simulator
+            .run(&self.situation.outlook, operation.set_points_mpa, scenario)
+            .map_err(Failure::other)
     }
 
-    pub fn ratios(&self, operation: Operation, paths: &[ErrorPath], stage: &Stage) -> Result<Ratios, Failure> {
+    pub fn ratios(
+        &self,
+        operation: Operation,
+        paths: &[ErrorPath],
+        stage: &Stage,
+    ) -> Result<Ratios, Failure> {
         let (mut violations, mut shortages, mut lowest) = (0, 0, (f64::INFINITY, f64::NAN));
         for paths in paths.chunks(SCENARIOS_AT_ONCE.div_ceil(self.conditions.len())) {
             let regulated = paths.iter().map(|path| self.draws_kg_s(operation.solved, path));

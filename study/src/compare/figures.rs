@@ -51,11 +51,17 @@ impl Figures {
         path: &ErrorPath,
     ) -> Result<Self, Failure> {
         let network = situation.system.network();
-        let (bounded, free) = (evaluator.draws_kg_s(with_bounds.solved, path)?.0, evaluator.draws_kg_s(without.solved, path)?.0);
-        let judged = evaluator.judge(without, std::slice::from_ref(&free))?.into_iter().zip(&evaluator.conditions);
+        let (bounded, free) = (
+            evaluator.draws_kg_s(with_bounds.solved, path)?.0,
+            evaluator.draws_kg_s(without.solved, path)?.0,
+        );
+        let judged =
+            evaluator.judge(without, std::slice::from_ref(&free))?.into_iter().zip(&evaluator.conditions);
         let worst = judged.min_by(|a, b| a.0.low_pressure.slack.total_cmp(&b.0.low_pressure.slack));
         let leaks = worst.map(|worst| worst.1.clone()).unwrap_or_default();
-        let run = |operation, draws: &[Vec<f64>]| evaluator.run(operation, &Scenario { draw_kg_s: draws.to_vec(), leaks: leaks.clone() });
+        let run = |operation, draws: &[Vec<f64>]| {
+            evaluator.run(operation, &Scenario { draw_kg_s: draws.to_vec(), leaks: leaks.clone() })
+        };
         let (bounded_run, free_run) = (run(with_bounds, &bounded)?, run(without, &free)?);
 
         let units = network.units.iter().enumerate().map(|(index, unit)| UnitDraws {
@@ -65,16 +71,34 @@ impl Figures {
             lrted_kg_s: bounded[index].clone(),
             traditional_kg_s: free[index].clone(),
         });
-        let pressures = network.nodes.iter().zip(bounded_run.pressure_mpa.into_iter().zip(free_run.pressure_mpa));
+        let pressures =
+            network.nodes.iter().zip(bounded_run.pressure_mpa.into_iter().zip(free_run.pressure_mpa));
         let mut nodes: Vec<NodePressures> = (pressures.filter(|(node, _)| !node.internal))
-            .map(|(node, (lrted_mpa, traditional_mpa))| NodePressures { id: node.id.clone(), min_mpa: node.min_mpa, lrted_mpa, traditional_mpa })
+            .map(|(node, (lrted_mpa, traditional_mpa))| NodePressures {
+                id: node.id.clone(),
+                min_mpa: node.min_mpa,
+                lrted_mpa,
+                traditional_mpa,
+            })
             .collect();
-        let margin_mpa = |node: &NodePressures| node.traditional_mpa.iter().copied().fold(f64::MAX, f64::min) - node.min_mpa;
+        let margin_mpa = |node: &NodePressures| {
+            node.traditional_mpa.iter().copied().fold(f64::MAX, f64::min) - node.min_mpa
+        };
         nodes.sort_by(|a, b| margin_mpa(a).total_cmp(&margin_mpa(b)));
         nodes.truncate(NODES_SHOWN);
 
-        let places: Vec<String> = leaks.iter().map(|leak| format!("a leak in {}", Place::Pipe(leak.site).describe(network))).collect();
+        let places: Vec<String> = leaks
+            .iter()
+            .map(|leak| format!("a leak in {}", Place::Pipe(leak.site).describe(network)))
+            .collect();
         let leak = if places.is_empty() { "no leak".to_owned() } else { places.join(" and ") };
-        Ok(Self { leak, period_s: situation.outlook.period_s, units: units.collect(), time_s: free_run.time_s, nodes, leaks })
+        Ok(Self {
+            leak,
+            period_s: situation.outlook.period_s,
+            units: units.collect(),
+            time_s: free_run.time_s,
+            nodes,
+            leaks,
+        })
     }
 }

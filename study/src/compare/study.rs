@@ -69,7 +69,8 @@ pub(crate) struct Detail {
 impl Study {
     pub(super) fn run(system: System, wind: HeldOut, args: &Args) -> Result<Self, Failure> {
         let situation = system.first_window(1.0)?;
-        let (name, allowance) = (system.gas.name.clone(), Allowance { seconds: args.time_limit, prove: true });
+        let (name, allowance) =
+            (system.gas.name.clone(), Allowance { seconds: args.time_limit, prove: true });
         let paths = test_paths(&situation, &wind, args)?;
         let evaluator = Evaluator::new(&situation);
         let solve = |method: Method| {
@@ -78,13 +79,18 @@ impl Study {
         };
         let (lrted, traditional) = (solve(Method::Lrted)?, solve(Method::Traditional)?);
         let Some(region) = &lrted.gas else { unreachable!("LRTED has a region") };
-        let [with_bounds, without] = [&lrted, &traditional].map(|solved| Operation { solved, set_points_mpa: &region.plan.set_points_mpa });
+        let [with_bounds, without] = [&lrted, &traditional]
+            .map(|solved| Operation { solved, set_points_mpa: &region.plan.set_points_mpa });
 
         let entry = |method: Method, operation: Operation| {
             let count = paths.in_sample.len() + paths.recipe.len() + paths.held_out.len();
             let stage = Stage::new(format!("{name}: simulating {}", method.title()), count);
             let ratios = |paths| evaluator.ratios(operation, paths, &stage);
-            let sets = Sets { in_sample: ratios(&paths.in_sample)?, recipe: ratios(&paths.recipe)?, held_out: ratios(&paths.held_out)? };
+            let sets = Sets {
+                in_sample: ratios(&paths.in_sample)?,
+                recipe: ratios(&paths.recipe)?,
+                held_out: ratios(&paths.held_out)?,
+            };
             drop(stage);
             let timing = over_loads(&system, method, args.load_conditions, args.time_limit);
             Ok::<_, Failure>(Entry::new(operation.solved, sets, timing))
@@ -128,14 +134,19 @@ fn test_paths(situation: &Situation, wind: &HeldOut, args: &Args) -> Result<Sets
     let (in_sample, count) = (inputs.uncertainty.paths.clone(), args.paths as usize);
     let held_out = wind.record.error_paths(inputs.periods(), count);
     if in_sample.is_empty() || held_out.is_empty() {
-        return Err(Fault::new(format!("{} Each needs more than {} periods without a gap.", wind.origin, inputs.periods())));
+        return Err(Fault::new(format!(
+            "{} Each needs more than {} periods without a gap.",
+            wind.origin,
+            inputs.periods()
+        )));
     }
     Ok(Sets { recipe: by_recipe(&in_sample, count, args.seed), in_sample, held_out })
 }
 
 impl Entry {
     fn new(solved: &Solved, sets: Sets<Ratios>, timing: Option<Timing>) -> Self {
-        let (gas, hours) = (solved.gas.as_ref(), solved.inputs.period_s * solved.inputs.periods() as f64 / 3600.0);
+        let (gas, hours) =
+            (solved.gas.as_ref(), solved.inputs.period_s * solved.inputs.periods() as f64 / 3600.0);
         Self {
             status: solved.status,
             cost: Some(solved.dispatch.cost_per_hour * hours),
@@ -161,4 +172,3 @@ impl Entry {
         Self { status: Status::Failed, cost: None, pvr: None, rsr: None, seconds: None, note, detail: None }
     }
 }
-

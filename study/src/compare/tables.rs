@@ -31,8 +31,14 @@ impl Line<'_> {
 
     fn above_centralized(&self) -> String {
         let centralized = self.study.methods.get(&Method::Centralized).and_then(|entry| entry.cost);
-        let costs = self.entry.cost.zip(centralized).filter(|costs| self.method != Method::Centralized && costs.1 > 0.0);
-        costs.map(|(cost, centralized)| format!("{:+.2} %", 100.0 * (cost / centralized - 1.0))).unwrap_or_default()
+        let costs = self
+            .entry
+            .cost
+            .zip(centralized)
+            .filter(|costs| self.method != Method::Centralized && costs.1 > 0.0);
+        costs
+            .map(|(cost, centralized)| format!("{:+.2} %", 100.0 * (cost / centralized - 1.0)))
+            .unwrap_or_default()
     }
 }
 
@@ -40,17 +46,34 @@ pub(crate) fn all(studies: &[Study]) -> Vec<Table> {
     let mut lines = Vec::new();
     for study in studies {
         lines.extend(study.methods.iter().filter_map(|(&method, entry)| {
-            Some(Line { study, method, entry, detail: entry.detail.as_ref()?, published: Published::of(&study.name) })
+            Some(Line {
+                study,
+                method,
+                entry,
+                detail: entry.detail.as_ref()?,
+                published: Published::of(&study.name),
+            })
         }));
     }
-    let tables = [results(studies, &lines), regions(&lines), dispatches(&lines), totals(&lines), verdicts(studies)];
+    let tables =
+        [results(studies, &lines), regions(&lines), dispatches(&lines), totals(&lines), verdicts(studies)];
     tables.into_iter().filter(|table| !table.rows.is_empty()).collect()
 }
 
 fn results(studies: &[Study], lines: &[Line]) -> Table {
     let mut table = Table::new(
         "Table I. Cost and safety",
-        &["System", "Method", "Cost, $", "To centralized", "PVR", "RSR", "Lowest MPa", "Paper: cost, 10⁷ $", "Paper: PVR"],
+        &[
+            "System",
+            "Method",
+            "Cost, $",
+            "To centralized",
+            "PVR",
+            "RSR",
+            "Lowest MPa",
+            "Paper: cost, 10⁷ $",
+            "Paper: PVR",
+        ],
     );
     for line in lines {
         let sets = [line.detail.sets.in_sample, line.detail.sets.recipe, line.detail.sets.held_out];
@@ -71,10 +94,18 @@ fn results(studies: &[Study], lines: &[Line]) -> Table {
             .to_owned(),
     );
     for study in studies {
-        let Some(sets) = study.methods.values().find_map(|entry| Some(&entry.detail.as_ref()?.sets)) else { continue };
+        let Some(sets) = study.methods.values().find_map(|entry| Some(&entry.detail.as_ref()?.sets)) else {
+            continue;
+        };
         table.notes.push(format!(
             "{}: {} / {} / {} paths, each under {} leak conditions; {} coverage was asked for. {}",
-            study.name, sets.in_sample.paths, sets.recipe.paths, sets.held_out.paths, study.leak_conditions, percent(study.coverage), study.wind
+            study.name,
+            sets.in_sample.paths,
+            sets.recipe.paths,
+            sets.held_out.paths,
+            study.leak_conditions,
+            percent(study.coverage),
+            study.wind
         ));
     }
     if lines.iter().any(|line| line.published.is_some()) {
@@ -96,15 +127,25 @@ fn regions(lines: &[Line]) -> Table {
         "Table II. Time to find the region",
         &["System", "Method", "Runs", "Mean", "Least", "Greatest", "Rounds", "Paper: time", "Paper: rounds"],
     );
-    for line in lines.iter().filter(|line| matches!(line.method, Method::Lrted | Method::Paper | Method::PaperPlain)) {
+    for line in
+        lines.iter().filter(|line| matches!(line.method, Method::Lrted | Method::Paper | Method::PaperPlain))
+    {
         let Some(timing) = &line.detail.timing else { continue };
-        let runs = format!("{}{}", timing.load_conditions, if timing.out_of_time > 0 { ", the last out of time" } else { "" });
+        let runs = format!(
+            "{}{}",
+            timing.load_conditions,
+            if timing.out_of_time > 0 { ", the last out of time" } else { "" }
+        );
         let rest = [
             with_range([timing.rounds.mean.round(), timing.rounds.min, timing.rounds.max], ""),
-            line.published(|published| published.cost(line.method).map(|_| with_range(published.region_s, " s"))),
+            line.published(|published| {
+                published.cost(line.method).map(|_| with_range(published.region_s, " s"))
+            }),
             line.published(|published| published.cost(line.method).map(|_| with_range(published.rounds, ""))),
         ];
-        table.rows.push(line.row(line.method.title(), [runs].into_iter().chain(times(timing.region_seconds)).chain(rest)));
+        table.rows.push(
+            line.row(line.method.title(), [runs].into_iter().chain(times(timing.region_seconds)).chain(rest)),
+        );
     }
     table.notes.push(format!(
         "Each run has other gas and power loads, within {:.0} % of the case's own, and includes the last check. The paper's method is \
@@ -115,12 +156,19 @@ fn regions(lines: &[Line]) -> Table {
 }
 
 fn dispatches(lines: &[Line]) -> Table {
-    let mut table = Table::new("Table III. Time to dispatch", &["System", "Form", "Mean", "Least", "Greatest", "Paper: time"]);
+    let mut table = Table::new(
+        "Table III. Time to dispatch",
+        &["System", "Form", "Mean", "Least", "Greatest", "Paper: time"],
+    );
     for line in lines.iter().filter(|line| line.method == Method::Lrted) {
         let Some(timing) = &line.detail.timing else { continue };
-        for (form, spread) in [("Compact", Some(timing.dispatch_seconds)), ("Dual, (24)-(25)", timing.dual_form_seconds)] {
+        for (form, spread) in
+            [("Compact", Some(timing.dispatch_seconds)), ("Dual, (24)-(25)", timing.dual_form_seconds)]
+        {
             let published = line.published(|published| Some(with_range(published.dispatch_s, " s")));
-            table.rows.extend(spread.map(|spread| line.row(form, times(spread).into_iter().chain([published]))));
+            table
+                .rows
+                .extend(spread.map(|spread| line.row(form, times(spread).into_iter().chain([published]))));
         }
     }
     table
@@ -129,7 +177,17 @@ fn dispatches(lines: &[Line]) -> Table {
 fn totals(lines: &[Line]) -> Table {
     let mut table = Table::new(
         "Table IV. Both sides together",
-        &["System", "Method", "Cost, $", "Time", "Mean over loads", "Iterations", "Messages", "Bytes", "Paper: time"],
+        &[
+            "System",
+            "Method",
+            "Cost, $",
+            "Time",
+            "Mean over loads",
+            "Iterations",
+            "Messages",
+            "Bytes",
+            "Paper: time",
+        ],
     );
     for line in lines.iter().filter(|line| line.method != Method::Traditional) {
         let (detail, seconds) = (line.detail, duration(line.entry.seconds.unwrap_or_default()));
@@ -142,9 +200,14 @@ fn totals(lines: &[Line]) -> Table {
             Method::Admm => [detail.iterations, detail.messages, detail.bytes].map(|count| count.to_string()),
             _ => [1, detail.messages, detail.bytes].map(|count| count.to_string()),
         };
-        let time = if line.entry.status == Status::OutOfTime { format!("out of time at {seconds}") } else { seconds };
+        let time = if line.entry.status == Status::OutOfTime {
+            format!("out of time at {seconds}")
+        } else {
+            seconds
+        };
         let published = line.published(|published| published.total(line.method).map(str::to_owned));
-        let cells = [line.cost(), time, mean.unwrap_or_default()].into_iter().chain(exchange).chain([published]);
+        let cells =
+            [line.cost(), time, mean.unwrap_or_default()].into_iter().chain(exchange).chain([published]);
         table.rows.push(line.row(line.method.title(), cells));
     }
     table.notes.push("Iterations are between the two sides. A method that ran out of time is shown with the last result that it had.".to_owned());
@@ -155,7 +218,11 @@ fn verdicts(studies: &[Study]) -> Table {
     let mut table = Table::new("What the last check says of each region", &["System", "Method", "Verdict"]);
     for study in studies {
         let noted = study.methods.iter().filter(|(_, entry)| !entry.note.is_empty());
-        table.rows.extend(noted.map(|(method, entry)| vec![study.name.clone(), method.title().to_owned(), entry.note.clone()]));
+        table.rows.extend(
+            noted.map(|(method, entry)| {
+                vec![study.name.clone(), method.title().to_owned(), entry.note.clone()]
+            }),
+        );
     }
     table
 }

@@ -55,7 +55,8 @@ pub(super) fn over_loads(system: &System, method: Method, conditions: usize, lim
     let stage = Stage::new(format!("{}: timing {}", system.gas.name, method.title()), conditions);
     let (mut runs, mut dual_form): (Vec<Solved>, Vec<f64>) = (Vec::new(), Vec::new());
     for condition in 0..conditions {
-        let offset = if conditions > 1 { 2.0 * condition as f64 / (conditions - 1) as f64 - 1.0 } else { 0.0 };
+        let offset =
+            if conditions > 1 { 2.0 * condition as f64 / (conditions - 1) as f64 - 1.0 } else { 0.0 };
         let situation = system.first_window(1.0 + LOAD_RANGE * offset);
         let allowance = Allowance { seconds: limit_s, prove: false };
         if let Ok(solved) = situation.and_then(|situation| method.solve(&situation, allowance)) {

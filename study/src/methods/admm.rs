@@ -63,7 +63,11 @@ struct PowerSide<'a> {
 }
 
 impl<'a> PowerSide<'a> {
-    fn new(situation: &Situation, inputs: &'a dispatch::Inputs, limits: dispatch::Limits) -> Result<Self, Failure> {
+    fn new(
+        situation: &Situation,
+        inputs: &'a dispatch::Inputs,
+        limits: dispatch::Limits,
+    ) -> Result<Self, Failure> {
         let (system, mut model) = (situation.system, Model::new());
         let power = dispatch::Model::new(inputs, limits, &mut model).map_err(Failure::other)?;
         let mut asked = Vec::new();
@@ -72,7 +76,11 @@ impl<'a> PowerSide<'a> {
                 for period in 0..inputs.periods() {
                     let bound = model.col(0.0, ..);
                     for border in period.saturating_sub(1)..=period {
-                        let reach = if sign < 0.0 { power.least_output(unit, border) } else { power.greatest_output(unit, border) };
+                        let reach = if sign < 0.0 {
+                            power.least_output(unit, border)
+                        } else {
+                            power.greatest_output(unit, border)
+                        };
                         let terms = reach.into_iter().chain([(bound, -system.largest_unit_mw())]);
                         model.row(..=0.0, terms.map(|(col, factor)| (col, sign * factor)));
                     }
@@ -84,7 +92,10 @@ impl<'a> PowerSide<'a> {
     }
 
     fn ask(&mut self, targets: &[f64], weight: f64) -> Result<Bounds, Unsolved> {
-        self.asked.iter().zip(targets).for_each(|((_, pull), &target)| pull.aim(&mut self.model, target, weight));
+        self.asked
+            .iter()
+            .zip(targets)
+            .for_each(|((_, pull), &target)| pull.aim(&mut self.model, target, weight));
         loop {
             let solution = self.model.solve()?;
             if !self.power.refine(&mut self.model, &solution) {
@@ -103,7 +114,8 @@ struct Nearest<'a> {
 
 impl Goal for Nearest<'_> {
     fn install(&mut self, model: &mut Model, columns: &Columns) {
-        let tables = [&columns.min_kg_s, &columns.max_kg_s].into_iter().flat_map(|table| table.iter().zip(self.units));
+        let tables =
+            [&columns.min_kg_s, &columns.max_kg_s].into_iter().flat_map(|table| table.iter().zip(self.units));
         let bounds = tables.flat_map(|(row, unit)| row.iter().map(move |&col| (col, unit)));
         for ((col, unit), target) in bounds.zip(self.targets) {
             let mw = (target * self.range_mw).clamp(0.0, unit.max_mw);
@@ -135,7 +147,11 @@ fn farthest(first: &[f64], second: &[f64]) -> f64 {
     plus(first, -1.0, second).into_iter().map(f64::abs).fold(0.0, f64::max)
 }
 
-pub(super) fn solve(situation: &Situation, limits: dispatch::Limits, clock: &Clock) -> Result<Solved, Failure> {
+pub(super) fn solve(
+    situation: &Situation,
+    limits: dispatch::Limits,
+    clock: &Clock,
+) -> Result<Solved, Failure> {
     let (network, range_mw) = (situation.system.network(), situation.system.largest_unit_mw());
     let (units, periods) = (network.units.as_slice(), situation.outlook.periods);
     let inputs = rescaled(&situation.inputs, range_mw)?;
@@ -152,7 +168,8 @@ pub(super) fn solve(situation: &Situation, limits: dispatch::Limits, clock: &Clo
         iterations += 1;
         let asked = power.ask(&plus(&offer, -1.0 / weight, &prices), weight).map_err(Failure::other)?;
         let mut goal = Nearest { units, range_mw, targets: &plus(&asked, 1.0 / weight, &prices) };
-        let outcome = region::search_with(network, &situation.outlook, &request, &mut goal).map_err(Failure::other)?;
+        let outcome =
+            region::search_with(network, &situation.outlook, &request, &mut goal).map_err(Failure::other)?;
         if clock.is_up() {
             break (Status::OutOfTime, last.unwrap_or(outcome));
         }
@@ -172,5 +189,11 @@ pub(super) fn solve(situation: &Situation, limits: dispatch::Limits, clock: &Clo
     };
     let solved = Solved::inside(situation, &outcome, clock)?;
     // A request and an offer each have the shape of a region.
-    Ok(Solved { status, rounds: iterations, messages: 2 * iterations, bytes: 2 * iterations * solved.bytes, ..solved })
+    Ok(Solved {
+        status,
+        rounds: iterations,
+        messages: 2 * iterations,
+        bytes: 2 * iterations * solved.bytes,
+        ..solved
+    })
 }

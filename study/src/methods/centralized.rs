@@ -55,7 +55,8 @@ impl Tie<'_> {
         if self.floor.is_none_or(|(_, before_mw)| before_mw != at_mw) {
             self.floor.into_iter().for_each(|(row, _)| model.drop_row(row));
             let (terms, constant) = self.tangent(&self.least_mw, at_mw, self.min_kg_s);
-            self.floor = Some((model.row(-constant.., terms.into_iter().chain([(self.lack_kg_s, 1.0)])), at_mw));
+            self.floor =
+                Some((model.row(-constant.., terms.into_iter().chain([(self.lack_kg_s, 1.0)])), at_mw));
         }
     }
 }
@@ -73,13 +74,27 @@ impl Goal for LeastCost<'_> {
         let system = self.situation.system;
         for (index, (unit, &in_grid)) in system.network().units.iter().zip(&system.grid_units).enumerate() {
             let range_kg_s = unit.max_draw_kg_s().max(1.0);
-            for (period, (&min_kg_s, &max_kg_s)) in columns.min_kg_s[index].iter().zip(&columns.max_kg_s[index]).enumerate() {
+            for (period, (&min_kg_s, &max_kg_s)) in
+                columns.min_kg_s[index].iter().zip(&columns.max_kg_s[index]).enumerate()
+            {
                 model.set_cost(min_kg_s, WIDTH_REWARD / range_kg_s);
                 model.set_cost(max_kg_s, -WIDTH_REWARD / range_kg_s);
                 let lack_kg_s = model.col(LACK_PRICE / range_kg_s, 0.0..);
                 for border in period.saturating_sub(1)..=period {
-                    let (least_mw, greatest_mw) = (self.power.least_output(in_grid, border), self.power.greatest_output(in_grid, border));
-                    let tie = Tie { unit, place: (index, period), least_mw, greatest_mw, min_kg_s, max_kg_s, lack_kg_s, floor: None };
+                    let (least_mw, greatest_mw) = (
+                        self.power.least_output(in_grid, border),
+                        self.power.greatest_output(in_grid, border),
+                    );
+                    let tie = Tie {
+                        unit,
+                        place: (index, period),
+                        least_mw,
+                        greatest_mw,
+                        min_kg_s,
+                        max_kg_s,
+                        lack_kg_s,
+                        floor: None,
+                    };
                     tie.cut_ceiling(model, unit.max_mw);
                     self.ties.push(tie);
                 }
@@ -96,7 +111,9 @@ impl Goal for LeastCost<'_> {
             let mut refined = self.power.refine(model, &solution);
             for tie in &self.ties {
                 let mw: f64 = tie.greatest_mw.iter().map(|&(col, factor)| factor * solution[col]).sum();
-                if tie.unit.draw_kg_s(mw) > solution[tie.max_kg_s] + solution[tie.lack_kg_s] + FUEL_TOLERANCE_KG_S {
+                if tie.unit.draw_kg_s(mw)
+                    > solution[tie.max_kg_s] + solution[tie.lack_kg_s] + FUEL_TOLERANCE_KG_S
+                {
                     tie.cut_ceiling(model, mw);
                     refined = true;
                 }
@@ -112,13 +129,18 @@ impl Goal for LeastCost<'_> {
     }
 }
 
-pub(super) fn solve(situation: &Situation, limits: dispatch::Limits, clock: &Clock) -> Result<Solved, Failure> {
+pub(super) fn solve(
+    situation: &Situation,
+    limits: dispatch::Limits,
+    clock: &Clock,
+) -> Result<Solved, Failure> {
     let system = situation.system;
     let inputs = rescaled(&situation.inputs, system.largest_unit_mw())?;
     let power = dispatch::Model::new(&inputs, limits, &mut Model::new()).map_err(Failure::other)?;
     let mut goal = LeastCost { situation, power, limits, ties: Vec::new() };
     let stop = || clock.is_up();
     let request = super::joint_request(situation, &stop);
-    let outcome = region::search_with(system.network(), &situation.outlook, &request, &mut goal).map_err(Failure::other)?;
+    let outcome = region::search_with(system.network(), &situation.outlook, &request, &mut goal)
+        .map_err(Failure::other)?;
     Solved::inside(situation, &outcome, clock)
 }

@@ -112,7 +112,9 @@ impl Method {
         let jointly = |solve: fn(&Situation, Limits, &Clock) -> Result<Solved, Failure>| {
             // As in the dispatch itself, limits give way only once they are seen not to hold.
             match solve(situation, Limits::Strict, &clock) {
-                Ok(solved) if solved.dispatch.reliefs.is_empty() || solved.status == Status::OutOfTime => Ok(solved),
+                Ok(solved) if solved.dispatch.reliefs.is_empty() || solved.status == Status::OutOfTime => {
+                    Ok(solved)
+                }
                 _ => solve(situation, Limits::Elastic, &clock),
             }
         };
@@ -132,9 +134,20 @@ impl Solved {
         let (message, before_s) = (gas.as_ref().map(|gas| &gas.message), clock.seconds());
         let (inputs, dispatch) = situation.dispatch(message)?;
         let seconds = clock.seconds();
-        let bytes = message.map_or(0, |region| wire::encode_region(region, region.window().start).encoded_len());
+        let bytes =
+            message.map_or(0, |region| wire::encode_region(region, region.window().start).encoded_len());
         let (messages, dispatch_s) = (usize::from(gas.is_some()), seconds - before_s);
-        Ok(Self { status: Status::Solved, gas, inputs, dispatch, seconds, dispatch_s, rounds: 0, messages, bytes })
+        Ok(Self {
+            status: Status::Solved,
+            gas,
+            inputs,
+            dispatch,
+            seconds,
+            dispatch_s,
+            rounds: 0,
+            messages,
+            bytes,
+        })
     }
 
     /// Dispatches inside the box that a search found.
@@ -169,11 +182,17 @@ fn joint_request<'a>(situation: &Situation, stop: &'a (dyn Fn() -> bool + Sync))
     request
 }
 
-fn by_the_paper(situation: &Situation, variant: Variant, prove: bool, clock: &Clock) -> Result<Solved, Failure> {
+fn by_the_paper(
+    situation: &Situation,
+    variant: Variant,
+    prove: bool,
+    clock: &Clock,
+) -> Result<Solved, Failure> {
     let case = &situation.system.gas;
     let mut settings = paper::Settings::default();
     (settings.variant, settings.prove, settings.time_limit_s) = (variant, prove, clock.limit_s);
-    let outcome = paper::search(&case.network, &situation.outlook, &case.request(), &settings).map_err(Failure::other)?;
+    let outcome = paper::search(&case.network, &situation.outlook, &case.request(), &settings)
+        .map_err(Failure::other)?;
     let assessment = &outcome.assessment;
     let gas = GasResult {
         plan: assessment.plan.clone(),
@@ -182,6 +201,10 @@ fn by_the_paper(situation: &Situation, variant: Variant, prove: bool, clock: &Cl
         verdict: outcome.describe(&case.network).replace('\n', " "),
         limited_by: Vec::new(),
     };
-    let status = if assessment.proof == Proof::NotProved && clock.is_up() { Status::OutOfTime } else { Status::Solved };
+    let status = if assessment.proof == Proof::NotProved && clock.is_up() {
+        Status::OutOfTime
+    } else {
+        Status::Solved
+    };
     Ok(Solved { status, rounds: assessment.rounds, ..Solved::new(situation, Some(gas), clock)? })
 }

@@ -13,10 +13,17 @@ pub(super) fn rescaled(inputs: &Inputs, range_mw: f64) -> Result<Inputs, Failure
     let factor = RANGE_WORTH / (prices.fold(0.0, f64::max) * range_mw).max(1.0);
     let mut inputs = Inputs { gas_bounds: Vec::new(), ..inputs.clone() };
     for unit in &mut inputs.grid.units {
-        [&mut unit.up_price, &mut unit.down_price, &mut unit.regulation_price].into_iter().for_each(|price| *price *= factor);
+        [&mut unit.up_price, &mut unit.down_price, &mut unit.regulation_price]
+            .into_iter()
+            .for_each(|price| *price *= factor);
     }
     let grid = &mut inputs.grid;
-    for cost in grid.units.iter_mut().map(|unit| &mut unit.cost).chain(grid.dc_lines.iter_mut().map(|line| &mut line.cost)) {
+    for cost in grid
+        .units
+        .iter_mut()
+        .map(|unit| &mut unit.cost)
+        .chain(grid.dc_lines.iter_mut().map(|line| &mut line.cost))
+    {
         match cost {
             Cost::Polynomial(factors) => factors.iter_mut().for_each(|price| *price *= factor),
             Cost::Piecewise(points) => points.iter_mut().for_each(|point| point.1 *= factor),

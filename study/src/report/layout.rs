@@ -18,7 +18,8 @@ pub(super) type Pair = (usize, usize, f64);
 pub(super) fn place(nodes: usize, edges: &[Pair]) -> Vec<Point> {
     let mut pairs = distances(nodes, edges);
     let mut random = ChaCha8Rng::seed_from_u64(1);
-    let tries = (0..TRIES_TIMES_NODES.div_ceil(nodes.max(1))).map(|_| descend(nodes, &mut pairs, &mut random));
+    let tries =
+        (0..TRIES_TIMES_NODES.div_ceil(nodes.max(1))).map(|_| descend(nodes, &mut pairs, &mut random));
     turned(tries.min_by(|a, b| a.1.total_cmp(&b.1)).map(|best| best.0).unwrap_or_default())
 }
 

@@ -45,8 +45,13 @@ pub(crate) fn page(studies: &[Study], tables: &[Table]) -> String {
 pub(crate) fn save_pictures(study: &Study, folder: &Path) -> io::Result<()> {
     let stem = study.name.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "-");
     let figures = &study.figures;
-    let all = [("draws", Some(pictures::draws(figures))), ("pressures", Some(pictures::pressures(figures))), ("network", diagram(study))];
-    let mut drawn = all.into_iter().filter_map(|(name, svg)| Some((folder.join(format!("{stem}-{name}.svg")), svg?)));
+    let all = [
+        ("draws", Some(pictures::draws(figures))),
+        ("pressures", Some(pictures::pressures(figures))),
+        ("network", diagram(study)),
+    ];
+    let mut drawn =
+        all.into_iter().filter_map(|(name, svg)| Some((folder.join(format!("{stem}-{name}.svg")), svg?)));
     drawn.try_for_each(|(path, svg)| output::write(&path, svg))
 }
 
@@ -60,16 +65,31 @@ fn headlines(study: &Study) -> String {
     let (lrted, mut cards) = (entry(Method::Lrted), Vec::new());
     if let Some(pvr) = lrted.and_then(|entry| entry.pvr) {
         let without = entry(Method::Traditional).and_then(|entry| entry.pvr);
-        let without = without.map(|pvr| format!(", against {} without the bounds", percent(pvr))).unwrap_or_default();
+        let without =
+            without.map(|pvr| format!(", against {} without the bounds", percent(pvr))).unwrap_or_default();
         cards.push((percent(pvr), format!("of test scenarios break a pressure limit{without}")));
     }
-    if let Some((cost, least)) = lrted.and_then(|entry| entry.cost).zip(entry(Method::Centralized).and_then(|entry| entry.cost)) {
+    if let Some((cost, least)) =
+        lrted.and_then(|entry| entry.cost).zip(entry(Method::Centralized).and_then(|entry| entry.cost))
+    {
         let text = "in cost, against one optimiser that sees both systems".to_owned();
         cards.push((format!("{:+.2} %", 100.0 * (cost / least - 1.0)), text));
     }
-    cards.extend(lrted.and_then(|entry| entry.seconds).map(|s| (duration(s), "for the region, its last check and the dispatch".to_owned())));
-    cards.push((format!("{} bytes", study.message_bytes), "cross between the companies, in one message".to_owned()));
-    let cards: String = cards.iter().map(|(figure, text)| format!("<div class=\"card\"><b>{}</b>{}</div>", escaped(figure), escaped(text))).collect();
+    cards.extend(
+        lrted
+            .and_then(|entry| entry.seconds)
+            .map(|s| (duration(s), "for the region, its last check and the dispatch".to_owned())),
+    );
+    cards.push((
+        format!("{} bytes", study.message_bytes),
+        "cross between the companies, in one message".to_owned(),
+    ));
+    let cards: String = cards
+        .iter()
+        .map(|(figure, text)| {
+            format!("<div class=\"card\"><b>{}</b>{}</div>", escaped(figure), escaped(text))
+        })
+        .collect();
     format!("<h3>{}</h3><div class=\"cards\">{cards}</div>\n", escaped(&study.name))
 }
 
@@ -86,11 +106,17 @@ fn grid(table: &Table) -> String {
     for (index, row) in table.rows.iter().enumerate() {
         let by_system = table.headings[0] == "System";
         let is_first = index == 0 || table.rows[index - 1][0] != row[0];
-        let classes = [("first", by_system && is_first), ("ours", by_system && row[1] == Method::Lrted.title())];
-        let classes: Vec<&str> = classes.into_iter().filter_map(|(name, applies)| applies.then_some(name)).collect();
+        let classes =
+            [("first", by_system && is_first), ("ours", by_system && row[1] == Method::Lrted.title())];
+        let classes: Vec<&str> =
+            classes.into_iter().filter_map(|(name, applies)| applies.then_some(name)).collect();
         html += &format!("<tr class=\"{}\">", classes.join(" "));
         for (column, (heading, cell)) in table.headings.iter().zip(row).enumerate() {
-            html += &format!("<td{}>{}</td>", class(heading), escaped(if column > 0 || is_first { cell } else { "" }));
+            html += &format!(
+                "<td{}>{}</td>",
+                class(heading),
+                escaped(if column > 0 || is_first { cell } else { "" })
+            );
         }
         html += "</tr>\n";
     }
@@ -103,7 +129,8 @@ fn system(study: &Study) -> String {
     let (network, figures) = (study.system.network(), &study.figures);
     let mut limits = Table::new("", &["Unit", PROSE[1]]);
     for (unit, finding) in network.units.iter().zip(&study.region.limited_by) {
-        let cause = finding.as_ref().map_or("its own capacity".to_owned(), |finding| finding.describe(network));
+        let cause =
+            finding.as_ref().map_or("its own capacity".to_owned(), |finding| finding.describe(network));
         limits.rows.push(vec![unit.id.clone(), cause]);
     }
     format!(
@@ -130,7 +157,11 @@ fn privacy(study: &Study) -> String {
         format!("<div class=\"card {class}\"><h4>{title}</h4><ul>{items}</ul></div>")
     };
     let gas = [
-        format!("Nodes: {}; pipes: {}", network.nodes.iter().filter(|node| !node.internal).count(), network.pipes.len()),
+        format!(
+            "Nodes: {}; pipes: {}",
+            network.nodes.iter().filter(|node| !node.internal).count(),
+            network.pipes.len()
+        ),
         format!("Wells and stations: {}, and their set-points", network.stations.len()),
         format!("Gas loads: {}, and every pressure", network.loads.len()),
         format!("Leak conditions: {}, and which limits bind", study.leak_conditions),
@@ -147,12 +178,15 @@ fn privacy(study: &Study) -> String {
         format!("Wind farms: {}, and their errors", grid.farms.len()),
         "Loads, reserves and the dispatch".to_owned(),
     ];
-    let mut bounds = String::from("<div class=\"scroll\"><table><thead><tr><th class=\"name\">MW from, UTC</th>");
+    let mut bounds =
+        String::from("<div class=\"scroll\"><table><thead><tr><th class=\"name\">MW from, UTC</th>");
     bounds.extend(message.period_starts.iter().map(|start| format!("<th>{}</th>", start.strftime("%H:%M"))));
     bounds += "</tr></thead><tbody>";
     for unit in &message.units {
         bounds += &format!("<tr><td class=\"name\">{}</td>", escaped(&unit.id));
-        bounds.extend(unit.min_mw.iter().zip(&unit.max_mw).map(|(min, max)| format!("<td>{min:.0}–{max:.0}</td>")));
+        bounds.extend(
+            unit.min_mw.iter().zip(&unit.max_mw).map(|(min, max)| format!("<td>{min:.0}–{max:.0}</td>")),
+        );
         bounds += "</tr>\n";
     }
     format!(

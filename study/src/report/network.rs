@@ -31,11 +31,19 @@ enum Mark {
 impl Mark {
     fn draw(self, [x, y]: Point, degrees: f64) -> String {
         let shape = match self {
-            Self::Well => format!("<rect x=\"-8\" y=\"-8\" width=\"16\" height=\"16\" rx=\"2\" fill=\"{INK}\"/>"),
-            Self::Station => format!("<path d=\"M-7-8L8 0L-7 8z\" fill=\"#fff\" stroke=\"{INK}\" stroke-width=\"1.6\"/>"),
+            Self::Well => {
+                format!("<rect x=\"-8\" y=\"-8\" width=\"16\" height=\"16\" rx=\"2\" fill=\"{INK}\"/>")
+            }
+            Self::Station => {
+                format!("<path d=\"M-7-8L8 0L-7 8z\" fill=\"#fff\" stroke=\"{INK}\" stroke-width=\"1.6\"/>")
+            }
             Self::Unit => format!("<circle r=\"7\" fill=\"{BLUE}\"/>"),
-            Self::Leak => format!("<path d=\"M-6-6L6 6M-6 6L6-6\" stroke=\"{ORANGE}\" stroke-width=\"3.5\"/>"),
-            Self::Binding => format!("<circle r=\"12\" fill=\"none\" stroke=\"{RED}\" stroke-width=\"2.5\"/>"),
+            Self::Leak => {
+                format!("<path d=\"M-6-6L6 6M-6 6L6-6\" stroke=\"{ORANGE}\" stroke-width=\"3.5\"/>")
+            }
+            Self::Binding => {
+                format!("<circle r=\"12\" fill=\"none\" stroke=\"{RED}\" stroke-width=\"2.5\"/>")
+            }
         };
         format!("<g transform=\"translate({x:.0} {y:.0}) rotate({degrees:.0})\">{shape}</g>")
     }
@@ -56,10 +64,14 @@ fn between(from: Point, to: Point, share: f64) -> Point {
 
 /// Scales a layout to the picture's width, and gives the height that it needs.
 fn fitted(points: &[Point]) -> (Vec<Point>, f64) {
-    let ends = |axis: usize| points.iter().fold((0.0, 0.0), |ends: (f64, f64), at| (ends.0.min(at[axis]), ends.1.max(at[axis])));
+    let ends = |axis: usize| {
+        points.iter().fold((0.0, 0.0), |ends: (f64, f64), at| (ends.0.min(at[axis]), ends.1.max(at[axis])))
+    };
     let ((left, right), (top, bottom)) = (ends(0), ends(1));
     let scale = ((WIDTH - 2.0 * MARGIN) / (right - left)).min(MOST_HEIGHT / (bottom - top)).min(LONGEST_EDGE);
-    let moved = |at: &Point| [WIDTH / 2.0 + (at[0] - (left + right) / 2.0) * scale, 1.4 * MARGIN + (at[1] - top) * scale];
+    let moved = |at: &Point| {
+        [WIDTH / 2.0 + (at[0] - (left + right) / 2.0) * scale, 1.4 * MARGIN + (at[1] - top) * scale]
+    };
     (points.iter().map(moved).collect(), (bottom - top) * scale + 2.2 * MARGIN)
 }
 
@@ -68,7 +80,10 @@ fn free_spot(near: Point, distance: f64, taken: &mut Vec<Point>) -> Point {
     let around = (0..16).map(|step| (f64::from(step) * std::f64::consts::FRAC_PI_8).sin_cos());
     let spots = around.map(|(sin, cos)| [near[0] + 1.15 * distance * sin, near[1] + distance * cos]);
     let room = |spot: &Point| {
-        taken.iter().map(|other| 1.0 / ((other[0] - spot[0]).hypot(other[1] - spot[1]) + 1.0).powi(4)).sum::<f64>()
+        taken
+            .iter()
+            .map(|other| 1.0 / ((other[0] - spot[0]).hypot(other[1] - spot[1]) + 1.0).powi(4))
+            .sum::<f64>()
     };
     let spot = spots.min_by(|a, b| room(a).total_cmp(&room(b))).unwrap_or(near);
     taken.extend([-7.0, 0.0, 7.0].map(|side| [spot[0] + side, spot[1]]));
@@ -83,9 +98,16 @@ pub(super) fn diagram(network: &Network, binding: &[&Finding], leaks: &[Leak]) -
     let mut edges: Vec<(Pair, f64)> = Vec::new();
     edges.extend(network.pipes.iter().map(|pipe| ((pipe.from, pipe.to, 1.0), 3.5 * pipe.diameter_m)));
     edges.extend(network.links.iter().map(|link| ((link.from, link.to, STATION_LENGTH), 1.0)));
-    edges.extend(network.stations.iter().filter_map(|station| Some(((station.inlet()?, station.outlet, STATION_LENGTH), 2.0))));
-    let (at, height) = fitted(&place(network.nodes.len(), &edges.iter().map(|edge| edge.0).collect::<Vec<_>>()));
-    let on_pipe = |site: Site| between(at[network.pipes[site.pipe].from], at[network.pipes[site.pipe].to], site.along);
+    edges.extend(
+        network
+            .stations
+            .iter()
+            .filter_map(|station| Some(((station.inlet()?, station.outlet, STATION_LENGTH), 2.0))),
+    );
+    let (at, height) =
+        fitted(&place(network.nodes.len(), &edges.iter().map(|edge| edge.0).collect::<Vec<_>>()));
+    let on_pipe =
+        |site: Site| between(at[network.pipes[site.pipe].from], at[network.pipes[site.pipe].to], site.along);
     let of_station = |index: usize| {
         let station = &network.stations[index];
         between(at[station.inlet().unwrap_or(station.outlet)], at[station.outlet], 0.65)
@@ -94,20 +116,29 @@ pub(super) fn diagram(network: &Network, binding: &[&Finding], leaks: &[Leak]) -
     let (mut svg, mut labels, mut taken) = (legend(), String::new(), Vec::new());
     for &((from, to, _), width) in &edges {
         let ([x1, y1], [x2, y2]) = (at[from], at[to]);
-        let _ = writeln!(svg, "<path d=\"M{x1:.0} {y1:.0}L{x2:.0} {y2:.0}\" stroke=\"#9aa5b1\" stroke-width=\"{width:.1}\" stroke-linecap=\"round\"/>");
+        let _ = writeln!(
+            svg,
+            "<path d=\"M{x1:.0} {y1:.0}L{x2:.0} {y2:.0}\" stroke=\"#9aa5b1\" stroke-width=\"{width:.1}\" stroke-linecap=\"round\"/>"
+        );
         taken.extend((0..=10).map(|step| between(at[from], at[to], f64::from(step) / 10.0)));
     }
     let nodes = || network.nodes.iter().zip(&at).filter(|(node, _)| !node.internal);
-    svg.extend(nodes().map(|(_, [x, y])| format!("<circle cx=\"{x:.0}\" cy=\"{y:.0}\" r=\"4\" fill=\"{FAINT}\"/>")));
+    svg.extend(
+        nodes().map(|(_, [x, y])| format!("<circle cx=\"{x:.0}\" cy=\"{y:.0}\" r=\"4\" fill=\"{FAINT}\"/>")),
+    );
     for (node, &point) in at.iter().enumerate() {
-        let ids: Vec<&str> = network.units.iter().filter(|unit| unit.node == node).map(|unit| unit.id.as_str()).collect();
+        let ids: Vec<&str> =
+            network.units.iter().filter(|unit| unit.node == node).map(|unit| unit.id.as_str()).collect();
         if !ids.is_empty() {
             svg += &Mark::Unit.draw(point, 0.0);
             labels += &label(free_spot(point, 24.0, &mut taken), BLUE, 700, &ids.join(", "));
         }
     }
     for (index, station) in network.stations.iter().enumerate() {
-        let (point, [from, to]) = (of_station(index), [station.inlet().unwrap_or(station.outlet), station.outlet].map(|node| at[node]));
+        let (point, [from, to]) = (
+            of_station(index),
+            [station.inlet().unwrap_or(station.outlet), station.outlet].map(|node| at[node]),
+        );
         let mark = if station.kind == StationKind::Well { Mark::Well } else { Mark::Station };
         svg += &mark.draw(point, (to[1] - from[1]).atan2(to[0] - from[0]).to_degrees());
         labels += &label(free_spot(point, 20.0, &mut taken), INK, 600, &station.id);
@@ -137,5 +168,9 @@ fn legend() -> String {
         (Mark::Binding, "A limit that binds", 490.0),
         (Mark::Leak, "The leak of Figure 6", 656.0),
     ];
-    marks.map(|(mark, text, x)| format!("{}<text x=\"{:.0}\" y=\"22\">{text}</text>", mark.draw([x, 18.0], 0.0), x + 19.0)).concat()
+    marks
+        .map(|(mark, text, x)| {
+            format!("{}<text x=\"{:.0}\" y=\"22\">{text}</text>", mark.draw([x, 18.0], 0.0), x + 19.0)
+        })
+        .concat()
 }

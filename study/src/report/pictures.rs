@@ -13,8 +13,13 @@ const MOST_POINTS: usize = 80;
 pub(super) fn draws(figures: &Figures) -> String {
     let stairs = |kg_s: &[f64]| stairs(kg_s, figures.period_s / 60.0);
     let panels = figures.units.iter().map(|unit| {
-        let outline = stairs(&unit.max_kg_s).into_iter().chain(stairs(&unit.min_kg_s).into_iter().rev()).collect();
-        let traces = vec![(REGION, outline), (WITHOUT, stairs(&unit.traditional_kg_s)), (WITH, stairs(&unit.lrted_kg_s))];
+        let outline =
+            stairs(&unit.max_kg_s).into_iter().chain(stairs(&unit.min_kg_s).into_iter().rev()).collect();
+        let traces = vec![
+            (REGION, outline),
+            (WITHOUT, stairs(&unit.traditional_kg_s)),
+            (WITH, stairs(&unit.lrted_kg_s)),
+        ];
         Panel { title: unit.id.clone(), traces }
     });
     figure("Each unit's draw, with and without the bounds", ["minutes", "kg/s"], &panels.collect::<Vec<_>>())
@@ -22,11 +27,14 @@ pub(super) fn draws(figures: &Figures) -> String {
 
 pub(super) fn pressures(figures: &Figures) -> String {
     let every = (figures.time_s.len() / MOST_POINTS).max(1);
-    let points = |mpa: &[f64]| figures.time_s.iter().zip(mpa).step_by(every).map(|(s, &mpa)| (s / 60.0, mpa)).collect();
+    let points = |mpa: &[f64]| {
+        figures.time_s.iter().zip(mpa).step_by(every).map(|(s, &mpa)| (s / 60.0, mpa)).collect()
+    };
     let end_min = figures.time_s.last().map_or(0.0, |s| s / 60.0);
     let panels = figures.nodes.iter().map(|node| {
         let limit = stairs(&[node.min_mpa], end_min);
-        let traces = vec![(WITHOUT, points(&node.traditional_mpa)), (WITH, points(&node.lrted_mpa)), (LIMIT, limit)];
+        let traces =
+            vec![(WITHOUT, points(&node.traditional_mpa)), (WITH, points(&node.lrted_mpa)), (LIMIT, limit)];
         Panel { title: format!("Node {}", node.id), traces }
     });
     let description = format!("Gas pressures with {}, with and without the bounds", figures.leak);

@@ -1,0 +1,133 @@
+//! `headroom-study bench`: every speed and memory target, measured in one run.
+
+mod examples;
+mod growth;
+mod measure;
+mod public_gas;
+mod public_power;
+mod rows;
+
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+
+use headroom_shared::exit::{Exit, Failure};
+use headroom_shared::fault::{Fault, quoted};
+use headroom_shared::output;
+use serde::{Deserialize, Serialize};
+
+use crate::progress::Stage;
+use crate::table::Table;
+use measure::{Line, Verdict};
+use rows::Row;
+
+/// What to measure.
+#[derive(clap::Args)]
+pub struct Args {
+    /// Rows or groups of them, such as region/e39-n20: region, dispatch, paper, threads, gaslib, pglib, pypower,
+    /// scaling, growth [default: all]
+    #[arg(value_name = "ROW")]
+    rows: Vec<String>,
+    /// The folder of public networks. Rows that need one are skipped without it
+    #[arg(long, env = "HEADROOM_DATA", value_name = "DIR")]
+    data: Option<PathBuf>,
+    /// A Python that has PYPOWER. Its rows are skipped without one
+    #[arg(long, value_name = "PROGRAM", default_value = "python3")]
+    python: PathBuf,
+    /// Keeps the cases that are made for the GasLib rows, for `ngs-operator region`
+    #[arg(long, value_name = "DIR")]
+    save_cases: Option<PathBuf>,
+    /// Prints the table as Markdown
+    #[arg(long, conflicts_with = "json")]
+    markdown: bool,
+    /// Prints one JSON document
+    #[arg(long)]
+    json: bool,
+    /// Runs this one row here, for the process that started this one
+    #[arg(long, hide = true)]
+    child: Option<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Measured {
+    row: String,
+    peak_mb: Option<f64>,
+    lines: Vec<Line>,
+}
+
+impl Measured {
+    fn new(row: &Row, lines: Result<Vec<Line>, Failure>) -> Self {
+        let failed = |why: Failure| {
+            vec![Line::without_figure(&row.name, Verdict::Failed, why.to_string().replace('\n', "; "))]
+        };
+        Self { row: row.name.clone(), lines: lines.unwrap_or_else(failed), peak_mb: None }
+    }
+
+    fn in_new_process(row: &Row, args: &Args) -> Result<Self, Failure> {
+        let mut command = Command::new(std::env::current_exe()?);
+        command.args(["bench", "--child", &row.name, "--python"]).arg(&args.python);
+        for (flag, folder) in [("--data", &args.data), ("--save-cases", &args.save_cases)] {
+            command.args(folder.iter().flat_map(|folder| [flag.as_ref(), folder.as_os_str()]));
+        }
+        let output = command.stderr(Stdio::inherit()).output()?;
+        serde_json::from_slice(&output.stdout)
+            .map_err(|_| Failure::other(format!("its process ended with {}", output.status)))
+    }
+}
+
+fn machine() -> String {
+    let about = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let model =
+        about.lines().find_map(|line| Some(line.strip_prefix("model name")?.split_once(':')?.1.trim()));
+    format!("{} threads of {}", rayon::current_num_threads(), model.unwrap_or(std::env::consts::ARCH))
+}
+
+/// Measures the rows. A missed target is reported, and only work that fails makes the result a degraded one.
+pub fn run(args: &Args) -> Result<Exit, Failure> {
+    let mut rows = rows::all();
+    if let Some(row) = rows.iter().find(|row| args.child.as_ref() == Some(&row.name)) {
+        let measured = Measured::new(row, (row.run)(args));
+        output::print_json(&Measured { peak_mb: crate::memory::peak_mb(), ..measured })?;
+        return Ok(Exit::Done);
+    }
+    let names = |wanted: &str, row: &Row| row.name == wanted || row.name.split('/').next() == Some(wanted);
+    if let Some(unknown) = args.rows.iter().find(|wanted| !rows.iter().any(|row| names(wanted, row))) {
+        let known: Vec<&str> = rows.iter().map(|row| row.name.as_str()).collect();
+        return Err(
+            Fault::new(format!("{} is no row; there are {}", quoted(unknown), known.join(", "))).into()
+        );
+    }
+    rows.retain(|row| args.rows.is_empty() || args.rows.iter().any(|wanted| names(wanted, row)));
+
+    let measure = |(index, row): (usize, &Row)| {
+        let _stage = Stage::new(format!("row {} of {}: {}", index + 1, rows.len(), row.name), 1);
+        Measured::in_new_process(row, args).unwrap_or_else(|failure| Measured::new(row, Err(failure)))
+    };
+    let measured: Vec<Measured> = rows.iter().enumerate().map(measure).collect();
+    match (args.json, args.markdown) {
+        (true, _) => output::print_json(&serde_json::json!({ "machine": machine(), "rows": measured })),
+        (_, true) => output::print(table(&measured).markdown()),
+        _ => output::print(table(&measured)),
+    }?;
+    let any_failed = measured.iter().flat_map(|row| &row.lines).any(|line| line.verdict == Verdict::Failed);
+    Ok(if any_failed { Exit::Degraded } else { Exit::Done })
+}
+
+fn table(measured: &[Measured]) -> Table {
+    let mut table = Table::new("Benchmark", &["Work", "Target", "Result", "Peak memory", "Measured"]);
+    for row in measured {
+        let mut peak_mb = row.peak_mb.filter(|_| row.lines.iter().any(|line| line.value.is_some()));
+        for Line { work, target, measured, verdict, .. } in row.lines.iter().cloned() {
+            let verdict =
+                if verdict == Verdict::Noted { String::new() } else { format!("{verdict:?}").to_lowercase() };
+            table.rows.push(vec![
+                work,
+                target,
+                verdict,
+                peak_mb.take().map(|mb| format!("{mb:.0} MB")).unwrap_or_default(),
+                measured,
+            ]);
+        }
+    }
+    table.notes.push(format!("Wall times on {}.", machine()));
+    table
+}
