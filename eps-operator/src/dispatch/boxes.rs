@@ -129,10 +129,20 @@ impl Boxes {
 
     /// The greatest weighted sum of the farms' shortfalls, and its box. That is `None` if no error at all is worst.
     pub fn worst(&self, period: usize, factors: &[f64]) -> (f64, Option<usize>) {
+        let terms: Vec<(f64, &[f64])> = self.farms[period]
+            .iter()
+            .zip(factors)
+            .map(|(spans, &factor)| (factor, spans.ends(factor)))
+            .collect();
         let mut sums = vec![0.0; self.count];
-        for (spans, &factor) in self.farms[period].iter().zip(factors) {
-            add_scaled(&mut sums, factor, spans.ends(factor));
+        // This is the hottest loop on a large grid. Four farms to a pass save three loads and stores of each sum.
+        let (fours, rest) = terms.as_chunks::<4>();
+        for [a, b, c, d] in fours {
+            for (sum, (((w, x), y), z)) in sums.iter_mut().zip(a.1.iter().zip(b.1).zip(c.1).zip(d.1)) {
+                *sum += (a.0 * w + b.0 * x) + (c.0 * y + d.0 * z);
+            }
         }
+        rest.iter().for_each(|&(factor, ends)| add_scaled(&mut sums, factor, ends));
         let greater = |best: (f64, _), (index, &sum): (usize, &f64)| {
             if sum > best.0 { (sum, Some(index)) } else { best }
         };

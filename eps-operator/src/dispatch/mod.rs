@@ -18,6 +18,16 @@ pub use regulation::{Regulated, regulate};
 
 /// Far more rounds of new rows than any grid has needed.
 const MAX_ROUNDS: usize = 1000;
+/// The steps by which reliefs are opened. Both kinds of overload open together.
+const RESORTS: [Relief; 7] = [
+    Relief::Reserve,
+    Relief::Curtailment,
+    Relief::OutageOverload,
+    Relief::Shedding,
+    Relief::Ramp,
+    Relief::LeastOutput,
+    Relief::GasBound,
+];
 
 /// Why there is no dispatch. A grid that cannot keep its limits is not an error: its dispatch is degraded.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -40,21 +50,24 @@ pub fn dispatch(inputs: &Inputs) -> Result<Dispatch, Error> {
     }
     let mut program = new_program();
     let mut model = Model::new(inputs, Limits::Strict, &mut program)?;
-    // No penalty is high enough for every grid, so reliefs enter only once they are proved to be needed.
-    let solution = match solve(&mut model, &mut program) {
-        Err(_) => {
-            program = new_program();
-            model.rebuild(Limits::Elastic, &mut program);
-            solve(&mut model, &mut program)?
+    let mut outcome = solve(&mut model, &mut program);
+    // No penalties rank the reliefs rightly on every grid, so each is opened only once it is proved to be needed.
+    for last in RESORTS {
+        if outcome.is_ok() {
+            break;
         }
-        Ok(solution) => solution,
-    };
-    Ok(model.read(&solution))
+        program = new_program();
+        model.rebuild(Limits::UpTo(last), &mut program);
+        outcome = solve(&mut model, &mut program);
+    }
+    Ok(model.read(&outcome?))
 }
 
 fn new_program() -> lp::Model {
     let mut program = lp::Model::new();
+    // Rows come a few at a time: presolve and exact pricing weights would cost more than each solve itself.
     program.set_option("presolve", "off");
+    program.set_option("simplex_dual_edge_weight_strategy", 1);
     program
 }
 

@@ -16,6 +16,8 @@ const MAX_HELD_OUT: usize = 4;
 const STRETCH_WINDOWS: usize = 168;
 /// Standard errors by which the held-out coverage must beat the target: 95 % confidence, one-sided.
 const CONFIDENCE: f64 = 1.645;
+/// That margin takes no more than this part of the misses allowed, or one freak window would set the radius.
+const MOST_MARGIN: f64 = 2.0 / 3.0;
 
 /// How to build the set from a history.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -138,7 +140,8 @@ fn calibrate(
 /// A value that the true quantile is unlikely to exceed. Only windows that do not overlap count as independent.
 fn cautious_quantile(values: &mut [f64], level: f64, periods: usize) -> f64 {
     let independent = values.len() as f64 / periods as f64;
-    let level = level + CONFIDENCE * (level * (1.0 - level) / independent).sqrt();
+    let margin = CONFIDENCE * (level * (1.0 - level) / independent).sqrt();
+    let level = level + margin.min(MOST_MARGIN * (1.0 - level));
     let rank = ((level * values.len() as f64).ceil() as usize).clamp(1, values.len());
     *values.select_nth_unstable_by(rank - 1, f64::total_cmp).1
 }

@@ -13,7 +13,7 @@ use crate::dispatch::boxes::Side;
 use crate::dispatch::{Formulation, Relief};
 
 /// Relieving the worst lines relieves many others, so only this many join in each period and round.
-const CUTS_PER_PERIOD: usize = 30;
+const CUTS_PER_PERIOD: usize = 100;
 
 /// A line's limit in one period, on one side, at one corner of the set.
 pub(super) struct Cut {
@@ -44,6 +44,12 @@ pub(super) struct Rows {
     /// Each limit's line, period and row.
     pub limits: Vec<(usize, usize, Row)>,
     stated: HashSet<CutKey>,
+}
+
+impl Rows {
+    pub fn has_outages(&self) -> bool {
+        self.stated.iter().any(|key| key.1.is_some())
+    }
 }
 
 type CutKey = (usize, Option<usize>, usize, Side, Vec<u64>);

@@ -34,8 +34,20 @@ type Terms = Vec<(Col, f64)>;
 pub enum Limits {
     /// They may not, so the program can be infeasible.
     Strict,
-    /// They may, at the penalty prices.
+    /// This relief and those before it are open, at their penalty prices.
+    UpTo(Relief),
+    /// Every relief is open.
     Elastic,
+}
+
+impl Limits {
+    fn allow(self, relief: Relief) -> bool {
+        match self {
+            Self::Strict => false,
+            Self::UpTo(last) => relief <= last,
+            Self::Elastic => true,
+        }
+    }
 }
 
 /// What follows from the inputs alone.
@@ -132,9 +144,9 @@ impl<'a> Model<'a> {
         let flows = flows::Flows::new(problem, layout, solution);
         let ramp_cuts = ramps::broken(problem, layout, solution);
         let mut line_cuts = lines::broken(problem, layout, &flows, solution);
-        // Outages take longest to look through, so they wait until the intact grid is within its ratings.
-        if line_cuts.is_empty() && problem.inputs.settings.n_minus_1 {
-            line_cuts = outages::broken(problem, layout, &flows, solution);
+        // A line that is overloaded already would be so after every outage, which makes those slow to look through.
+        if problem.inputs.settings.n_minus_1 && (line_cuts.is_empty() || layout.lines.has_outages()) {
+            line_cuts.extend(outages::broken(problem, layout, &flows, solution));
         }
         tracing::debug!(ramps = ramp_cuts.len(), lines = line_cuts.len(), "limits broken");
         ramp_cuts.iter().for_each(|cut| ramps::add(problem, layout, program, cut));
@@ -209,7 +221,7 @@ impl Slacks {
         what: (Relief, Item, usize),
         most_mw: f64,
     ) -> Option<Col> {
-        (self.limits == Limits::Elastic && most_mw > 0.0).then(|| {
+        (self.limits.allow(what.0) && most_mw > 0.0).then(|| {
             let col = program.col(problem.inputs.settings.penalties.price(what.0), 0.0..=most_mw);
             self.all.push((what, col));
             col

@@ -14,6 +14,10 @@ use crate::dispatch::boxes::Side;
 
 /// An outage that moves less than this part of its flow to a line leaves that line as it was.
 const NEGLIGIBLE_FACTOR: f64 = 1e-9;
+/// A rough bound on a line's swing will do while it takes less than this part of the line's margin.
+const FAR_FROM_RATING: f64 = 0.3;
+/// Once an overload is found, another outage is tried only if it could be this many times as bad.
+const WORTH_TRYING: f64 = 1.05;
 
 /// A line, period and side that an outage may overload.
 struct Suspect {
@@ -26,7 +30,7 @@ struct Suspect {
 
 /// One line over the window.
 struct Reach {
-    /// `[period][side]`: its greatest flow anywhere in the set.
+    /// `[period][side]`: a bound on its flow anywhere in the set.
     mw: Vec<[f64; 2]>,
     /// By period: its emergency rating, and what that has given way.
     allowed_mw: Vec<f64>,
@@ -39,7 +43,10 @@ impl Reach {
         let watched = Watched { line, outage: None };
         let reach = |period: usize, side: Side| {
             let factors = flows.per_shortfall(problem, watched, period, side);
-            flows.base_mw(watched, period, side) + problem.boxes.worst(period, &factors).0
+            let base_mw = flows.base_mw(watched, period, side);
+            let bound_mw = problem.boxes.bound(period, &factors).max(0.0);
+            let is_far = bound_mw < FAR_FROM_RATING * (allowed_mw[period] - base_mw);
+            base_mw + if is_far { bound_mw } else { problem.boxes.worst(period, &factors).0 }
         };
         let mw: Vec<[f64; 2]> =
             (0..allowed_mw.len()).map(|period| Side::BOTH.map(|side| reach(period, side))).collect();
@@ -79,7 +86,7 @@ pub(super) fn broken(problem: &Problem, layout: &Layout, flows: &Flows, solution
         let mut worst: Option<(Cut, f64)> = None;
         for &Suspect { watched, period, side, bound_mw } in suspects {
             let worst_mw = worst.as_ref().map_or(0.0, |worst| worst.1);
-            if bound_mw <= worst_mw {
+            if bound_mw <= WORTH_TRYING * worst_mw {
                 break;
             }
             let cut = Cut::at_worst(

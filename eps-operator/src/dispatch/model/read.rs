@@ -6,7 +6,7 @@ use headroom_shared::lp::Solution;
 
 use super::flows::Flows;
 use super::units::reserve_price;
-use super::{Item, Layout, Limits, Problem, TOLERANCE_MW, value};
+use super::{Item, Layout, Problem, TOLERANCE_MW, value};
 use crate::dispatch::boxes::{Side, Spans, add_scaled};
 use crate::dispatch::{
     BoundSource, BoundWorth, BusPrice, Costs, Dispatch, FarmDispatch, Inputs, LineFlow, Relief, ReliefAmount,
@@ -175,10 +175,9 @@ fn prices(problem: &Problem, layout: &Layout, solution: &Solution) -> Vec<BusPri
     for (&(line, period), tracked) in &layout.lines.tracked {
         add_scaled(&mut prices[period], -solution.dual(tracked.definition), &layout.lines.factors[&line]);
     }
-    let cap = match layout.slacks.limits {
-        Limits::Strict => f64::INFINITY,
-        Limits::Elastic => problem.inputs.settings.penalties.price(Relief::Shedding),
-    };
+    let may_shed = layout.slacks.limits.allow(Relief::Shedding);
+    let cap =
+        if may_shed { problem.inputs.settings.penalties.price(Relief::Shedding) } else { f64::INFINITY };
     (problem.inputs.grid.buses.iter().enumerate())
         .map(|(index, bus)| BusPrice {
             id: bus.id.clone(),

@@ -5,7 +5,7 @@
 
 use headroom_shared::lp::{self, Col, Row};
 
-use super::{Item, Layout, Limits, Problem, Terms, curves, dual, scaled};
+use super::{Item, Layout, Problem, Terms, curves, dual, scaled};
 use crate::dispatch::boxes::Side;
 use crate::dispatch::{Formulation, Relief};
 use crate::grid::Unit;
@@ -45,7 +45,7 @@ impl Problem<'_> {
 pub(super) fn outputs(problem: &Problem, layout: &mut Layout, program: &mut lp::Model, period: usize) {
     for (index, unit) in problem.inputs.grid.units.iter().enumerate() {
         let range = problem.ranges[index][period];
-        let elastic = layout.slacks.limits == Limits::Elastic;
+        let elastic = layout.slacks.limits.allow(Relief::LeastOutput);
         let lowest_mw = if elastic { range.floor_mw.min(0.0) } else { range.floor_mw };
         let mw = program.col(0.0, lowest_mw..=range.ceiling_mw);
         if range.runs {
