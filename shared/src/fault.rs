@@ -11,7 +11,7 @@ const MOST_SHOWN: usize = 200;
 const MOST_QUOTED_CHARS: usize = 60;
 
 /// One thing that is wrong with an input. It prints as `case.toml, line 14: pipe 6: diameter_m: is -0.7, ...`.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Fault {
     /// The file.
     pub file: Option<PathBuf>,
@@ -175,9 +175,9 @@ impl IntoIterator for Faults {
 
 impl fmt::Display for Faults {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut sorted: Vec<&Fault> = self.0.iter().collect();
+        let mut seen = std::collections::HashSet::new();
+        let mut sorted: Vec<&Fault> = self.0.iter().filter(|&fault| seen.insert(fault)).collect();
         sorted.sort_by_key(|fault| (&fault.file, fault.line));
-        sorted.dedup();
         let mut lines: Vec<String> = sorted.iter().take(MOST_SHOWN).map(ToString::to_string).collect();
         if sorted.len() > MOST_SHOWN {
             lines.push(format!("and {} more faults", sorted.len() - MOST_SHOWN));

@@ -146,8 +146,14 @@ impl LoadTable {
 /// since a slip in its heading would otherwise pass unseen.
 pub fn columns_of(series: &Series, ids: &[&str], noun: &str, faults: &mut Faults) -> Vec<(usize, usize)> {
     let table = series.table();
+    // Of two ids that differ only in letter case, a column belongs to the one that it spells.
+    let find = |id: &str| {
+        table.find(id).filter(|&column| {
+            table.name(column) == id || table.heading(column) == id || !ids.contains(&table.name(column))
+        })
+    };
     let pairs: Vec<(usize, usize)> =
-        ids.iter().enumerate().filter_map(|(item, id)| Some((item, table.find(id)?))).collect();
+        ids.iter().enumerate().filter_map(|(item, id)| Some((item, find(id)?))).collect();
     let columns = series.columns();
     for &column in columns.iter().filter(|&&column| pairs.iter().all(|pair| pair.1 != column)) {
         let hint = nearest(table.name(column), ids.iter().copied()).map(|id| format!("; did you mean {id}?"));

@@ -14,10 +14,11 @@ use headroom_shared::{limits, text};
 use super::note;
 use crate::case::Case;
 use crate::formats::{Draft, Source};
-use crate::region::{self, Plan};
+use crate::region;
 
 const TEMPLATE: &str = include_str!("init.toml");
 const LOAD_SCALES: [f64; 6] = [1.0, 0.9, 0.8, 0.6, 0.4, 0.2];
+const TRIAL_ROUNDS: usize = 12;
 /// How many of the largest loads are offered as places for units.
 const OFFERED_LOADS: usize = 5;
 
@@ -139,22 +140,22 @@ fn choose(args: &Args, draft: &Draft) -> Result<(Departure, Vec<String>, bool), 
     let (departure, obstacle) =
         failed.iter().find(|(_, obstacle)| obstacle.has_operating_point).unwrap_or(&failed[0]);
     let mut remarks = remarks(*departure, None);
-    remarks.push(format!("No safe case was found: {}.", obstacle.cause));
+    remarks.push(format!("This case is not safe: {}.", obstacle.cause));
     Ok((*departure, remarks, false))
 }
 
-/// Whether the operating point, held for ever, survives every leak on the search's grid.
+/// Whether a short search on the coarse grid finds a safe region.
 fn try_out(mut case: Case) -> Result<(), Obstacle> {
     let none = |cause: String| Obstacle { has_operating_point: false, cause };
     case.find_operating_point().map_err(|error| none(error.to_string()))?;
-    case.agreement.periods = 1;
     case.settings.check = case.settings.search;
+    case.settings.max_rounds = TRIAL_ROUNDS;
     let outlook = case.outlook(case.start).map_err(|error| none(error.to_string()))?;
-    let report =
-        region::last_check(&case.network, &outlook, &Plan::holding(&case.network, &outlook), &case.request());
-    let cause = match report {
-        Ok(report) if report.passed => return Ok(()),
-        Ok(report) => format!("its operating point breaks the {}", report.tightest.describe(&case.network)),
+    let cause = match region::search(&case.network, &outlook, &case.request()) {
+        Ok(outcome) if outcome.verdict.is_safe() => return Ok(()),
+        Ok(outcome) => {
+            format!("no safe region was found, for the {}", outcome.verdict.finding().describe(&case.network))
+        }
         Err(error) => error.to_string(),
     };
     Err(Obstacle { has_operating_point: true, cause })

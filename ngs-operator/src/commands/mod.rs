@@ -25,9 +25,9 @@ pub enum Command {
     /// Read a case, and report its size or all of its faults
     Check(check::Args),
     /// Find safe bounds for each gas-fired unit in the next window
-    Region(region::Args),
+    Region(Box<region::Args>),
     /// Run the nonlinear flow equations for given draws, set-points and a leak
-    Simulate(simulate::Args),
+    Simulate(Box<simulate::Args>),
 }
 
 impl Command {

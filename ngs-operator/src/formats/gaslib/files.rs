@@ -20,7 +20,9 @@ pub(super) struct Files {
 /// The files that could belong to the network, and the archive that holds them if they are not loose.
 struct Shelf {
     paths: Vec<PathBuf>,
-    archive: Option<(ZipArchive<Cursor<Vec<u8>>>, Vec<usize>)>,
+    archive: Option<ZipArchive<Cursor<Vec<u8>>>>,
+    /// Each path's position in the archive.
+    indices: Vec<usize>,
 }
 
 pub(super) fn find(source: &Source) -> Result<Files, Fault> {
@@ -65,7 +67,7 @@ impl Shelf {
         let entries = std::fs::read_dir(Path::new(".").join(folder)).into_iter().flatten().flatten();
         let mut paths: Vec<PathBuf> = entries.map(|entry| folder.join(entry.file_name())).collect();
         paths.sort();
-        Self { paths, archive: None }
+        Self { paths, archive: None, indices: Vec::new() }
     }
 
     fn zipped(path: &Path) -> Result<Self, Fault> {
@@ -83,7 +85,7 @@ impl Shelf {
         let real = names.enumerate().filter(|(_, name)| !name.contains("__MACOSX"));
         let (indices, paths) =
             real.map(|(index, name)| (index, path.join(name.trim_start_matches('/')))).unzip();
-        Ok(Self { paths, archive: Some((archive, indices)) })
+        Ok(Self { paths, archive: Some(archive), indices })
     }
 
     fn with_extension(&self, wanted: &str) -> Vec<PathBuf> {
@@ -109,14 +111,14 @@ impl Shelf {
 
     fn read(&mut self, path: &Path) -> Result<Text, Fault> {
         let position = self.paths.iter().position(|known| known == path);
-        let (Some((archive, indices)), Some(position)) = (&mut self.archive, position) else {
+        let (Some(archive), Some(position)) = (&mut self.archive, position) else {
             return Ok(Text::new(path, text::read(path)?));
         };
         let fault = |message: String| Fault::new(message).file(path);
         let too_large =
             || fault(format!("unzips to more than the limit of {} MiB", limits::FILE_BYTES >> 20));
         let entry = archive
-            .by_index(indices[position])
+            .by_index(self.indices[position])
             .map_err(|error| fault(format!("cannot be unzipped: {error}")))?;
         if entry.size() > limits::FILE_BYTES {
             return Err(too_large());

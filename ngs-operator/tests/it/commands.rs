@@ -1,0 +1,143 @@
+use serde_json::{Value, json};
+
+use crate::folder::{Folder, assert_near, example, numbers};
+
+#[test]
+fn check_counts_only_what_the_user_wrote() {
+    let report = Folder::new().json(&["check", &example("e22-n10")]);
+    assert_eq!(
+        ["nodes", "pipes", "compressors", "pipe_km"].map(|key| report[key].clone()),
+        [json!(10), json!(9), json!(4), json!(170.0)]
+    );
+    // From an independent simulator.
+    for (node, mpa) in (1..).zip([5.600, 5.378, 5.429, 5.003, 5.386, 5.026, 4.724, 5.395, 5.032, 5.032]) {
+        assert_near(report["start"]["pressure_mpa"][node.to_string()].as_f64().unwrap(), mpa, 0.005);
+    }
+}
+
+#[test]
+fn region_saves_the_message_that_it_prints_and_a_plan_that_simulate_follows() {
+    let folder = Folder::new();
+    let message =
+        folder.json(&["region", "tiny.toml", "--out", "r.json", "--plan", "p.json", "--csv", "r.csv"]);
+    assert_eq!(serde_json::from_str::<Value>(&folder.text("r.json")).unwrap(), message);
+    assert_eq!(folder.json(&["region", "tiny.toml", "--threads", "1"]), message);
+    assert_eq!(folder.text("r.csv").lines().count(), 13);
+    let plan: Value = serde_json::from_str(&folder.text("p.json")).unwrap();
+    for (mw, kg_s) in
+        numbers(&message["units"][0]["max_mw"]).into_iter().zip(numbers(&plan["draw_kg_s"]["G1"]["max"]))
+    {
+        assert!((0.0..=1e-4).contains(&(kg_s - 0.1 * mw)), "{mw} MW for {kg_s} kg/s");
+    }
+    assert!(numbers(&message["units"][0]["max_mw"])[11] < 1000.0);
+
+    let leak = ["simulate", "tiny.toml", "--plan", "p.json", "--leak", "2", "--leak-at-m", "7500"];
+    let run = folder.json(&leak);
+    let lowest = numbers(&run["pressure_mpa"]["out"]).into_iter().fold(f64::MAX, f64::min);
+    assert!((4.5..4.6).contains(&lowest) && run["within_limits"] == true, "{lowest}");
+    assert_eq!(run["pressure_mpa"].as_object().unwrap().len(), 3);
+    assert_near(
+        *numbers(&run["pressure_mpa"]["in"]).last().unwrap(),
+        numbers(&plan["set_points_mpa"]["W"])[11],
+        1e-4,
+    );
+    folder.write("full.csv", format!("G1\n{}", "100\n".repeat(12)));
+    assert_eq!(folder.json(&[&leak[..], &["--draws", "full.csv"]].concat())["within_limits"], false);
+}
+
+#[test]
+fn a_leak_opens_when_it_is_told_to() {
+    let run = Folder::new().json(&[
+        "simulate",
+        "tiny.toml",
+        "--leak",
+        "1",
+        "--leak-start-s",
+        "600",
+        "--hours",
+        "0.25",
+        "--step-s",
+        "300",
+    ]);
+    assert_eq!(numbers(&run["time_s"]), [0.0, 300.0, 600.0, 900.0]);
+    assert_eq!(
+        numbers(&run["leak_kg_s"]).iter().map(|&kg_s| kg_s > 0.0).collect::<Vec<_>>(),
+        [false, false, false, true]
+    );
+}
+
+#[test]
+fn no_safe_region_is_a_degraded_result_with_its_cause() {
+    let folder = Folder::new();
+    let ran = folder.replace("tiny.toml", "[leaks]", "[leaks]\ndiameter_m = 0.3").run(&[
+        "region",
+        "tiny.toml",
+        "--out",
+        "r.json",
+    ]);
+    assert_eq!(ran.status, Some(3), "{}", ran.stderr);
+    assert!(
+        ran.stdout.contains("NO SAFE REGION") && ran.stdout.contains("a leak in pipe 2 at 7.5 km"),
+        "{}",
+        ran.stdout
+    );
+    assert!(folder.text("r.json").contains("\"degraded\""));
+}
+
+#[test]
+fn bad_input_ends_with_status_2_and_a_failure_writes_nothing() {
+    let folder = Folder::new();
+    folder
+        .write("other.csv", "G9\n1\n")
+        .write("uneven.csv", "time_s,G1\n0,1\n300,1\n900,1\n")
+        .write("p.json", "{\"draw_kg_s\": {\"G1\": {\"max\": [1]}}}");
+    for (arguments, expected) in [
+        (&["region", "none", "--out", "r.json"][..], "none: there is no such file"),
+        (&["simulate", "tiny.toml", "--leak", "7"], "--leak: there is no pipe \"7\""),
+        (&["simulate", "tiny.toml", "--hours", "NaN"], "--hours: is NaN"),
+        (&["simulate", "tiny.toml", "--hours", "1e9"], "beyond the limit"),
+        (&["simulate", "tiny.toml", "--draws", "other.csv"], "column \"G9\": names no unit"),
+        (&["simulate", "tiny.toml", "--draws", "uneven.csv"], "give --between hold or --between ramp"),
+        (
+            &["simulate", "tiny.toml", "--plan", "p.json"],
+            "draw_kg_s G1: max: has 1 values, but a window has 12",
+        ),
+    ] {
+        let ran = folder.run(arguments);
+        assert!(
+            ran.status == Some(2) && ran.stdout.is_empty() && ran.stderr.contains(expected),
+            "{}",
+            ran.stderr
+        );
+    }
+    assert_eq!(
+        folder.run(&["region", "tiny.toml", "--out", "r.json", "--plan", "tiny.m/p.json"]).status,
+        Some(1)
+    );
+    assert!(!folder.path("r.json").exists());
+}
+
+#[test]
+fn init_writes_a_case_that_runs_and_never_replaces_one() {
+    for file in ["tiny.net", "tiny.m"] {
+        let folder = Folder::new();
+        let ran = folder.run(&["init", file]);
+        assert_eq!(ran.status, Some(0), "{}{}", ran.stdout, ran.stderr);
+        folder.replace("gas/case.toml", "# { id = \"G1\"", "{ id = \"G1\"");
+        assert!(numbers(&folder.json(&["region", "gas"])["units"][0]["max_mw"])[11] > 0.0);
+        assert_eq!(folder.run(&["init", file]).status, Some(2));
+        assert_eq!(folder.case("gas").network.units.len(), 1);
+    }
+}
+
+#[test]
+fn init_says_when_it_has_to_lower_the_loads() {
+    let folder = Folder::new();
+    let ran = folder.replace("tiny.m", "1 1 0 200 30", "1 1 0 40 30").run(&["init", "tiny.m"]);
+    assert!(
+        ran.stdout.contains("As the file stands") && ran.stdout.contains("SCALES THE LOADS"),
+        "{}",
+        ran.stdout
+    );
+    assert!(folder.run(&["check", "gas"]).stderr.contains("loads are scaled by"));
+}
