@@ -43,18 +43,29 @@ pub(super) fn page(daemon: &PowerDaemon) -> Page {
         },
         Fact {
             label: "Cost an hour",
-            value: format!("{:.0}", dispatch.cost_per_hour),
+            value: grouped(dispatch.cost_per_hour),
             note: format!(
-                "of which reserve and regulation {:.0}",
-                dispatch.costs.reserve + dispatch.costs.regulation
+                "reserve and regulation {}",
+                grouped(dispatch.costs.reserve + dispatch.costs.regulation)
             ),
             is_bad: false,
         },
         daemon.service.measurements_fact(&[feed::OUTPUTS, feed::WIND_ACTUALS]),
     ];
     let sections =
-        vec![gas_units(daemon, &cycle, dispatch), system(&cycle, dispatch), units(daemon, &start, dispatch)];
+        vec![gas_units(daemon, &cycle, dispatch), system(&cycle, dispatch), units(daemon, &cycle, dispatch)];
     Page { facts, sections }
+}
+
+/// A whole number, with its digits in threes.
+fn grouped(amount: f64) -> String {
+    let mut text = format!("{amount:.0}");
+    let first_digit = usize::from(text.starts_with('-'));
+    (first_digit + 1..text.len().saturating_sub(2))
+        .rev()
+        .step_by(3)
+        .for_each(|at| text.insert(at, '\u{202f}'));
+    text
 }
 
 fn with_reserve(unit: &UnitDispatch) -> [Trace; 2] {
@@ -68,7 +79,8 @@ fn gas_units(daemon: &PowerDaemon, cycle: &Cycle, dispatch: &Dispatch) -> Sectio
             UnitBounds { id: gas.id.clone(), min_mw: gas.min_mw.clone(), max_mw: gas.max_mw.clone() };
         let mut chart = Chart::of_bounds(&daemon.service, cycle.window, &bounds);
         if let Some(unit) = dispatch.units.iter().find(|unit| unit.id == gas.id) {
-            chart.note = format!("{:.0} of {:.0} MW", unit.mw[0], gas.max_mw[0]);
+            chart.note =
+                format!("{:.0} of {:.0} MW at {}", unit.mw[0], gas.max_mw[0], clock_time(cycle.window.start));
             chart.traces.extend(with_reserve(unit));
         }
         chart
@@ -89,7 +101,7 @@ fn system(cycle: &Cycle, dispatch: &Dispatch) -> Section {
     };
     let chart = |title: &str, mw: Vec<f64>, under: Option<Trace>| Chart {
         title: title.into(),
-        note: format!("{:.0} MW", mw[0]),
+        note: format!("{:.0} MW at {}", mw[0], clock_time(cycle.window.start)),
         window: cycle.window,
         traces: under.into_iter().chain([Trace::Steps(mw)]).collect(),
     };
@@ -114,20 +126,22 @@ fn system(cycle: &Cycle, dispatch: &Dispatch) -> Section {
     }
 }
 
-fn units(daemon: &PowerDaemon, start: &str, dispatch: &Dispatch) -> Section {
+fn units(daemon: &PowerDaemon, cycle: &Cycle, dispatch: &Dispatch) -> Section {
+    let period = cycle.window.period_at(daemon.service.clock.now()).unwrap_or(0);
+    let start = clock_time(cycle.window.period_start(period));
     let outages = lock(&daemon.outages).clone();
     let headings =
         ["Unit", "Target (MW)", "Up (MW)", "Down (MW)", "Share (%)", "Remark"].map(String::from).to_vec();
     let rows = dispatch.units.iter().map(|unit| {
         let gas = dispatch.gas_bounds.iter().find(|gas| gas.bounds.id == unit.id);
-        let remark = match gas.map(|gas| gas.max_worth[0]) {
+        let remark = match gas.map(|gas| gas.max_worth[period]) {
             _ if outages.units.contains(&unit.id) => "Out of service".into(),
             Some(worth) if worth >= 0.5 => {
                 format!("Held by its gas bound; one more MWh would save {worth:.0}")
             }
             _ => String::new(),
         };
-        let figures = [unit.mw[0], unit.up_mw[0], unit.down_mw[0], 100.0 * unit.share[0]];
+        let figures = [unit.mw[period], unit.up_mw[period], unit.down_mw[period], 100.0 * unit.share[period]];
         [unit.id.clone()]
             .into_iter()
             .chain(figures.map(|figure| format!("{:.1}", figure + 1e-6)))

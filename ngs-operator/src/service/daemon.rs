@@ -1,6 +1,6 @@
 //! The shell around the cycle: what sets it off, and what is kept of it.
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
 use headroom_shared::exchange::Receipt;
@@ -31,6 +31,8 @@ const RESTORED_RECEIPTS: u32 = 100;
 pub(super) struct Stored<C> {
     /// The ids to which its lists refer. A restart goes on from it only if the case still has the same.
     layout: Vec<Vec<String>>,
+    /// The digest of its network.
+    network: String,
     #[serde(flatten)]
     pub cycle: C,
 }
@@ -45,6 +47,8 @@ pub(super) struct GasDaemon {
     /// A revision that the next must exceed, though its cycle is not at hand.
     pub revision_taken: AtomicU64,
     model: Model,
+    /// Whether the last cycle ran on a network with other figures, before a restart.
+    is_case_new: AtomicBool,
 }
 
 impl GasDaemon {
@@ -56,6 +60,8 @@ impl GasDaemon {
         let fits = |stored: &Stored<Cycle>| {
             stored.layout == layout(&case.network) && stored.cycle.region.check(Some(&case.agreement)).is_ok()
         };
+        let model = Model::new(&case.network).map_err(Failure::other)?;
+        let is_case_new = stored.as_ref().is_some_and(|stored| stored.network != model.digest).into();
         let last = stored.filter(fits).map(|stored| stored.cycle);
         if last.is_none() && revision_taken > 0 {
             tracing::warn!(
@@ -74,7 +80,8 @@ impl GasDaemon {
             last: Mutex::default(),
             outbox: watch::channel(None).0,
             revision_taken: AtomicU64::new(if last.is_some() { 0 } else { revision_taken }),
-            model: Model::new(&case.network).map_err(Failure::other)?,
+            model,
+            is_case_new,
             service,
             case,
         };
@@ -111,9 +118,10 @@ impl GasDaemon {
 
         let (revision, summary) = (cycle.region.revision, cycle.region.summary());
         let entry = Entry::new(kind::CYCLE, now, summary.clone()).about(due.start, revision);
-        let stored = Stored { layout: layout(network), cycle: &cycle };
+        let stored = Stored { layout: layout(network), network: self.model.digest.clone(), cycle: &cycle };
         let record = service.write(|store| store.append(entry, &stored, Some(&self.model)));
         tracing::info!(window_start = %due.start, revision, record, summary, "region found");
+        self.is_case_new.store(false, Ordering::Relaxed);
         self.adopt(cycle);
     }
 
@@ -122,6 +130,9 @@ impl GasDaemon {
         let (service, region) = (&self.service, cycle.region.clone());
         service.note_region(&region, cycle.cause(&self.case.network));
         service.set_alarm(Alarm::CycleFailed, cycle.found.as_ref().err().cloned());
+        let is_under_firm = cycle.found.as_ref().is_ok_and(|found| !found.outcome.keeps_firm);
+        let under_firm = format!("revision {} leaves out some of the firm bounds", region.revision);
+        service.set_alarm(Alarm::FirmNotKept, is_under_firm.then_some(under_firm));
         let cut_short = format!("revision {} is the best that was checked by the deadline", region.revision);
         service.set_alarm(Alarm::SearchCutShort, cycle.stopped_after.map(|_| cut_short));
         *lock(&self.last) = Some(Arc::new(cycle));
@@ -167,7 +178,9 @@ impl Daemon for GasDaemon {
         last.into_iter().for_each(|last| self.watch_draws(last, now));
         let has_news = last.is_some_and(|last| {
             let is_outranked = self.revision_taken.load(Ordering::Relaxed) >= last.region.revision;
-            is_outranked || lock(&self.leaks).in_network(&self.case.network) != last.inputs.leaks
+            is_outranked
+                || self.is_case_new.load(Ordering::Relaxed)
+                || lock(&self.leaks).in_network(&self.case.network) != last.inputs.leaks
         });
         if let Some(due) = schedule.due(now, last.map(|last| last.inputs.window.start), has_news) {
             self.run_cycle(last, now, due);

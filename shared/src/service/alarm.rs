@@ -35,6 +35,7 @@ alarms! {
     DispatchDegraded "dispatch_degraded" "A limit had to give way in the newest dispatch.",
     DrawOutsideBounds "draw_outside_bounds" "A metered draw lay outside its bounds.",
     RegionTightened "region_tightened" "A region took back bounds given before.",
+    FirmNotKept "firm_not_kept" "The newest region does not hold the firm bounds.",
     NoRegion "no_region" "Some periods of the dispatch rest on the firm bounds.",
     NotAcknowledged "not_acknowledged" "The power side has not acknowledged the newest region.",
     RegionRefused "region_refused" "The power side refused a region.",

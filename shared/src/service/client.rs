@@ -91,7 +91,7 @@ pub enum ClientCommand {
     Health(Client),
     /// Send measurements or a forecast to a running daemon
     Send {
-        /// The daemon.
+        #[allow(missing_docs)]
         #[command(flatten)]
         client: Client,
         /// Gas: pressures, draws, load-forecast. Power: outputs, load-forecast, wind-forecast, wind-actuals

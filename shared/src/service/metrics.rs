@@ -90,10 +90,10 @@ impl Metrics {
 
     pub(super) fn show_bounds(&self, region: &Region) {
         for unit in &region.units {
-            // The encoder writes a label as it is given.
-            let id = unit.id.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n");
             for (gauges, bounds) in [(&self.min_mw, &unit.min_mw), (&self.max_mw, &unit.max_mw)] {
-                gauges.get_or_create(&[("unit", id.clone())]).set(bounds.first().copied().unwrap_or(0.0));
+                gauges
+                    .get_or_create(&[("unit", unit.id.clone())])
+                    .set(bounds.first().copied().unwrap_or(0.0));
             }
         }
     }

@@ -8,7 +8,7 @@ use serde::Deserialize;
 use super::Side;
 use super::clock::ClockArgs;
 use crate::agreement::Agreement;
-use crate::document::Document;
+use crate::document::{Document, Section};
 use crate::fault::{Fault, Faults, quoted};
 use crate::table;
 
@@ -156,7 +156,7 @@ impl Settings {
             retention_days: count("retention_days", 35),
             expiry_warning_days: count("expiry_warning_days", 30),
             log_format: root.optional("log_format"),
-            tables: table::Options::read(&root.section("tables")),
+            tables: table_options(&root, case),
             clock: ClockArgs::default(),
             file: file.clone(),
         };
@@ -173,6 +173,16 @@ impl Settings {
             return Ok(());
         };
         Err(Fault::new(message).file(&self.file).field(field))
+    }
+}
+
+/// The settings' own `[tables]`, or else the case's, whose faults are for its own reader to report.
+fn table_options(root: &Section<'_>, case: &Path) -> table::Options {
+    let own = root.section("tables");
+    let case = if case.is_dir() { case.join("case.toml") } else { case.to_owned() };
+    match (!own.exists()).then(|| Document::toml(&case)) {
+        Some(Ok(case)) => table::Options::read(&case.root().section("tables")),
+        _ => table::Options::read(&own),
     }
 }
 

@@ -101,6 +101,7 @@ fn a_leak_alarm_is_published_and_dispatched_at_once_and_outlasts_a_restart() {
     let dispatch = pair.power.last("dispatch");
     assert_eq!((time_of(&dispatch["made_at"]), time_of(&dispatch["window_start"])), (minute(2), minute(0)));
     pair.power.wait_for_alarm("region_tightened", "revision 2");
+    pair.gas.wait_for_alarm("firm_not_kept", "revision 2");
 
     pair.gas.stop(libc::SIGKILL);
     pair.gas.start();
@@ -126,19 +127,30 @@ fn a_burst_pipe_gives_a_degraded_region_whose_cause_stays_on_the_gas_side() {
 
 #[test]
 fn at_its_deadline_the_search_publishes_a_checked_region() {
-    let mut pair = Pair::example();
+    let mut pair = Pair::running();
+    pair.gas.stop(libc::SIGTERM);
     // That leaves the search a millisecond.
     pair.gas.configure("lead_s = 2\ndeadline_s = 1");
-    pair.gas.flags = vec!["--clock-speed=1000".into(), format!("--clock-start={}", minute(0))];
+    pair.gas.flags = vec!["--clock-speed=1000".into(), format!("--clock-start={}", minute(15))];
     pair.gas.start();
     pair.gas.wait_for_alarm("search_cut_short", "deadline");
     pair.gas.stop(libc::SIGTERM);
-    let first = &pair.gas.history("cycle")[0];
-    assert_eq!(
-        (&first["summary"], &first["body"]["found"]["Ok"]["outcome"]["cut_short"]),
-        (&json!("safe"), &json!(true))
-    );
-    assert_eq!(pair.gas.json("rerun", &[&first["id"].to_string()])["same"], true);
+    let hurried = &pair.gas.history("cycle")[1];
+    assert_eq!(hurried["body"]["found"]["Ok"]["outcome"]["cut_short"], true);
+    assert_eq!(hurried["body"]["region"]["status"], "safe");
+    assert_eq!(pair.gas.json("rerun", &[&hurried["id"].to_string()])["same"], true);
+}
+
+#[test]
+fn a_restart_on_a_changed_network_gives_a_new_region_at_once() {
+    let mut pair = Pair::running();
+    pair.gas.stop(libc::SIGTERM);
+    let case = fs::read_to_string(pair.gas.path("case.toml")).unwrap();
+    fs::write(pair.gas.path("case.toml"), case.replace("max_mw = 1000", "max_mw = 700")).unwrap();
+    pair.gas.start();
+    pair.settle(2);
+    let cycle = pair.gas.last("cycle");
+    assert_eq!((bounds(&cycle, 0, "max_mw")[0], &cycle["summary"]), (700.0, &json!("safe, tightened")));
 }
 
 #[test]

@@ -25,17 +25,18 @@ fn last_inputs(side: &Process, kind: &str) -> Value {
 #[test]
 fn a_fresh_pressure_corrects_the_state_and_a_stale_one_only_raises_an_alarm() {
     let [unmeasured, stale, fresh] = [None, Some(6), Some(12)].map(|measured_at| {
-        let pair = Pair::running();
-        if let Some(minutes) = measured_at {
+        let mut pair = Pair::example();
+        // So that a reading for the moment of the cycle can be sent a minute before it.
+        pair.gas.configure("max_skew_s = 60");
+        pair.start();
+        if let Some(time) = measured_at.map(minute) {
             pair.set_clock(11);
-            // The daemon takes nothing from its future, but for what skew may explain.
-            let time = headroom_shared::time::shifted(minute(minutes), if minutes == 12 { -30 } else { 0 });
             drop_file(&pair.gas, "Pressures 1.CSV", format!("Time;7 (bar)\r\n{time};46,5\r\n"));
         }
         pair.run_cycle(15);
         (estimated_mpa(&pair, "emptiest"), pair.gas.alarm("measurements_stale"))
     });
-    assert!((fresh.0 - 4.65).abs() < 0.03 && (unmeasured.0 - 4.65).abs() > 0.1, "{fresh:?} {unmeasured:?}");
+    assert!((fresh.0 - 4.65).abs() < 1e-6 && (unmeasured.0 - 4.65).abs() > 0.1, "{fresh:?} {unmeasured:?}");
     assert_eq!(stale.0, unmeasured.0);
     assert_eq!((unmeasured.1, fresh.1), (None, None));
     assert_eq!(stale.1.unwrap(), "pressures: nothing after 2026-01-15T00:06:00Z for node 7");
@@ -65,16 +66,19 @@ fn the_state_is_carried_forward_as_the_simulator_has_it_under_the_metered_draws(
         "unmetered draws part them"
     );
 
-    pair.gas.json("send", &["draws", "G2=109"]);
-    pair.gas.wait_for_alarm("draw_outside_bounds", "unit G2 drew 109.0 kg/s");
+    pair.gas.json("send", &["draws", "G2=120"]);
+    pair.gas.wait_for_alarm("draw_outside_bounds", "unit G2 drew 120.0 kg/s");
 }
 
 #[test]
-fn a_load_forecast_is_used_until_it_runs_out_and_outlasts_a_restart() {
-    let mut pair = Pair::running();
+fn a_load_forecast_in_local_time_is_used_until_it_runs_out_and_outlasts_a_restart() {
+    let mut pair = Pair::example();
+    let case = fs::read_to_string(pair.gas.path("case.toml")).unwrap();
+    fs::write(pair.gas.path("case.toml"), case + "\n[tables]\ntime_zone = 'Europe/Berlin'\n").unwrap();
+    pair.start();
     let usual = last_inputs(&pair.gas, "cycle")["load_kg_s"][0][0].take();
     let table = pair.gas.path("forecast.csv");
-    fs::write(&table, format!("time,3\n{},13\n{},14\n", minute(20), minute(25))).unwrap();
+    fs::write(&table, "time,3\n2026-01-15 01:20,13\n2026-01-15 01:25,14\n").unwrap();
     assert_eq!(pair.gas.json("send", &["load-forecast", table.to_str().unwrap()])["taken"], 2);
     pair.gas.stop(libc::SIGKILL);
     pair.gas.start();

@@ -103,7 +103,7 @@ pub(super) fn moment(second: i64) -> Result<Timestamp, StoreError> {
 #[derive(Clone, Debug)]
 pub struct Model {
     /// The hash of its content.
-    pub(super) digest: String,
+    pub digest: String,
     pub(super) body: String,
 }
 
