@@ -9,6 +9,7 @@ use jiff::Timestamp;
 use serde_json::{Map, Value, json};
 
 use super::Case;
+use super::stations::missing_ability;
 use crate::formats::plausible;
 use crate::network::LinkKind;
 use crate::region::Plan;
@@ -103,6 +104,9 @@ impl Case {
         let mut given = self.given.clone();
         for (station, is_given) in network.stations.iter_mut().zip(&mut given.set_points) {
             station.mode = modes.optional(&station.id).unwrap_or(station.mode);
+            if missing_ability(station).is_some() {
+                modes.fault(&station.id, "is a mode that this station does not have");
+            }
             station.start_mpa = starts.number_or(&station.id, plausible::MPA, station.start_mpa);
             *is_given |= starts.has(&station.id);
         }

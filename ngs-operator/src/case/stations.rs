@@ -156,15 +156,20 @@ fn limits(entry: &Entry<'_>, station: &mut Station) {
 
 fn mode(entry: &Entry<'_>, station: &mut Station) {
     station.mode = entry.keys.optional("mode").unwrap_or(station.mode);
-    let needed = match station.mode {
-        StationMode::Bypassed if !station.can_bypass => "can_bypass",
-        StationMode::Reversed if !station.can_reverse => "can_reverse",
-        _ => return,
-    };
+    let Some(needed) = missing_ability(station) else { return };
     let message = match (station.kind, needed) {
         (StationKind::Well, _) => "must be \"active\" or \"shut\" for a well".to_owned(),
         (StationKind::Regulator { .. }, "can_reverse") => "cannot be \"reversed\" for a regulator".to_owned(),
         _ => format!("needs {needed} = true"),
     };
     entry.keys.fault("mode", message);
+}
+
+/// The key that a station would need for its mode.
+pub(super) fn missing_ability(station: &Station) -> Option<&'static str> {
+    match station.mode {
+        StationMode::Bypassed if !station.can_bypass => Some("can_bypass"),
+        StationMode::Reversed if !station.can_reverse => Some("can_reverse"),
+        _ => None,
+    }
 }

@@ -23,6 +23,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<Exit, Failure> {
     let mut case = args.common.read_case()?;
     let at = args.common.start(&case, None);
+    super::note_missing_forecast(&case, &case.agreement.window(at));
     let start = (args.operating_point || case.has_operating_point()).then(|| steady_start(&mut case, at));
     let network = &case.network;
     let verdict = match &start {

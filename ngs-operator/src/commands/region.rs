@@ -62,6 +62,13 @@ struct Found {
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
+    let absolute = |path: &PathBuf| std::path::absolute(path).ok();
+    let files: Vec<PathBuf> =
+        [&args.out, &args.plan, &args.csv].into_iter().flatten().filter_map(absolute).collect();
+    // Else the private plan could be sent in place of the message.
+    if let Some(path) = files.iter().find(|&path| files.iter().filter(|&other| other == path).count() > 1) {
+        return Err(Fault::new("is named by more than one of --out, --plan and --csv").file(path).into());
+    }
     let mut case = args.common.read_case()?;
     let threads = rayon::ThreadPoolBuilder::new()
         .num_threads(args.threads.map_or(0, |threads| threads.get().min(1024)));
@@ -72,14 +79,14 @@ fn search(args: &Args, case: &mut Case) -> Result<Exit, Failure> {
     let began = Instant::now();
     let at = args.common.start(case, None);
     super::note_missing_forecast(case, &case.agreement.window(at));
-    super::line_up(case)?;
-    let outlook = case.outlook(at).map_err(Failure::other)?;
     let is_late = || args.time_limit.is_some_and(|seconds| began.elapsed().as_secs() >= seconds.into());
     let request = Request { stop: Some(&is_late), ..case.request() };
-    let mut found = match args.method {
-        Method::Default => by_default(&case.network, &outlook, &request)?,
-        Method::Paper => by_paper(args, case, &outlook, Variant::Parallel)?,
-        Method::PaperPlain => by_paper(args, case, &outlook, Variant::Plain)?,
+    let outlook = super::line_up(case).and_then(|()| case.outlook(at).map_err(Failure::other));
+    let mut found = match (outlook, args.method) {
+        (Err(cause), _) => all_units_off(case, &cause),
+        (Ok(outlook), Method::Default) => by_default(&case.network, &outlook, &request)?,
+        (Ok(outlook), Method::Paper) => by_paper(args, case, &outlook, Variant::Parallel)?,
+        (Ok(outlook), Method::PaperPlain) => by_paper(args, case, &outlook, Variant::Plain)?,
     };
     let message = case.message(at, &found.plan, found.is_safe);
     if found.is_safe && message.status != Status::Safe {
@@ -154,7 +161,7 @@ fn tables(case: &Case, found: &Found, message: &Region) -> String {
         limits.row([(&unit.id).into(), limit.into()]);
     }
     for (station, mpa) in network.stations.iter().zip(&found.plan.set_points_mpa) {
-        if station.working_ends().is_some() {
+        if case.has_operating_point() && station.working_ends().is_some() {
             set_points.row(row(&station.id, mpa, |mpa| Cell::Number(mpa, 2)));
         }
     }
@@ -167,6 +174,21 @@ fn tables(case: &Case, found: &Found, message: &Region) -> String {
     );
     let sheets = [greatest, least, set_points, limits].into_iter().filter(|sheet| !sheet.is_empty());
     sheets.fold(title, |text, sheet| format!("{text}{sheet}\n\n"))
+}
+
+/// The answer when there is no steady flow to start from.
+fn all_units_off(case: &Case, cause: &Failure) -> Found {
+    let (network, periods) = (&case.network, case.agreement.periods);
+    let none = vec![vec![0.0; periods]; network.units.len()];
+    let set_points_mpa = network.stations.iter().map(|station| vec![station.start_mpa; periods]).collect();
+    let plan = Plan { min_kg_s: none.clone(), max_kg_s: none, set_points_mpa };
+    let findings = format!("NO SAFE REGION: every unit is bounded at 0 MW. Cause: {cause}");
+    Found {
+        plan,
+        is_safe: false,
+        limited_by: Vec::new(),
+        findings: findings.lines().map(str::to_owned).collect(),
+    }
 }
 
 fn by_paper(args: &Args, case: &Case, outlook: &Outlook, variant: Variant) -> Result<Found, Failure> {

@@ -85,6 +85,27 @@ fn no_safe_region_is_a_degraded_result_with_its_cause() {
 }
 
 #[test]
+fn with_no_steady_flow_to_start_from_every_unit_is_bounded_at_zero() {
+    let folder = Folder::new();
+    let ran =
+        folder.replace("tiny.toml", "kg_s = 20,", "kg_s = 2000,").run(&["region", "tiny.toml", "--json"]);
+    let message: Value = serde_json::from_str(&ran.stdout).unwrap();
+    assert_eq!((ran.status, numbers(&message["units"][0]["max_mw"])), (Some(3), vec![0.0; 12]));
+    assert!(ran.stderr.contains("cannot bring enough gas"), "{}", ran.stderr);
+}
+
+#[test]
+fn the_papers_method_shows_the_last_checks_verdict() {
+    let ran = Folder::new().run(&["region", "tiny.toml", "--method", "paper", "--time-limit", "1"]);
+    assert!(
+        ran.stdout.contains("In the paper's model") && ran.stdout.contains("Last check"),
+        "{}",
+        ran.stderr
+    );
+    assert_eq!(ran.status, Some(if ran.stdout.contains(": safe region") { 0 } else { 3 }));
+}
+
+#[test]
 fn bad_input_ends_with_status_2_and_a_failure_writes_nothing() {
     let folder = Folder::new();
     folder
@@ -93,6 +114,7 @@ fn bad_input_ends_with_status_2_and_a_failure_writes_nothing() {
         .write("p.json", "{\"draw_kg_s\": {\"G1\": {\"max\": [1]}}}");
     for (arguments, expected) in [
         (&["region", "none", "--out", "r.json"][..], "none: there is no such file"),
+        (&["region", "tiny.toml", "--out", "r.json", "--plan", "./r.json"], "is named by more than one"),
         (&["simulate", "tiny.toml", "--leak", "7"], "--leak: there is no pipe \"7\""),
         (&["simulate", "tiny.toml", "--hours", "NaN"], "--hours: is NaN"),
         (&["simulate", "tiny.toml", "--hours", "1e9"], "beyond the limit"),

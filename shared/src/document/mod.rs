@@ -56,6 +56,9 @@ impl Document {
 
     /// Parses JSON that faults will say came from `path`.
     pub fn parse_json(text: &str, path: &Path) -> Result<Self, Faults> {
+        if text.trim().is_empty() {
+            return Err(Fault::new("is empty").file(path).line(1).into());
+        }
         Self::new(json::parse(text).map_err(Faults::from), path)
     }
 
@@ -77,7 +80,7 @@ impl Document {
             Ok(format) if format > newest => {
                 format!("is {format}, but this release reads up to format {newest}; use a newer release")
             }
-            _ => format!("must be a whole number from 1 to {newest}"),
+            _ => format!("is {}, but must be a format's number, such as {newest}", node.described()),
         };
         Err(Fault::new(message).file(&self.path).line(node.line).field("format").into())
     }

@@ -138,7 +138,11 @@ impl Node {
             node.json(path).inspect(|_| drop(path.pop()))
         };
         match &self.value {
-            Value::Plain(value) => Ok(value.clone()),
+            // Some programs write every number with a point, counts included.
+            Value::Plain(value) => Ok(match value.as_f64() {
+                Some(number) if number.fract() == 0.0 && number.abs() < 1e15 => (number as i64).into(),
+                _ => value.clone(),
+            }),
             Value::NotFinite(number) => Err(*number),
             Value::List(nodes) => {
                 nodes.iter().enumerate().map(|(i, node)| child(Step::Index(i), node)).collect()
@@ -191,7 +195,7 @@ pub(super) fn fault_at(path: &[Step], message: String) -> Fault {
 
 /// Serde speaks of Rust's types.
 fn plain_words(message: &str) -> String {
-    const WORDS: [(&str, &str); 17] = [
+    const WORDS: [(&str, &str); 18] = [
         ("invalid type: ", "is "),
         ("invalid value: ", "is "),
         ("is string", "is the text"),
@@ -203,6 +207,7 @@ fn plain_words(message: &str) -> String {
         ("expected usize", "expected a whole number, 0 or more"),
         ("expected u64", "expected a whole number, 0 or more"),
         ("expected u32", "expected a whole number, 0 or more"),
+        ("expected u8", "expected a whole number, 0 or more"),
         ("expected i64", "expected a whole number"),
         ("expected a sequence", "expected a list"),
         ("expected a boolean", "expected true or false"),

@@ -112,6 +112,10 @@ impl<'a> Section<'a> {
     /// The path of another file, taken from this file's folder.
     pub fn path(&self, key: &str) -> Option<PathBuf> {
         let written: String = self.optional(key)?;
+        if written.trim().is_empty() {
+            self.fault(key, "is empty, but must name a file");
+            return None;
+        }
         Some(self.document.path.parent().unwrap_or(Path::new("")).join(written.replace('\\', "/")))
     }
 

@@ -15,7 +15,8 @@ pub(super) fn parse(text: &str) -> Result<Node, Faults> {
         let Some(span) = error.span() else { return Fault::new(error.message()) };
         let line = lines.at(span.start);
         let source = text.lines().nth(line - 1).unwrap_or_default().trim();
-        Fault::new(format!("{}, in {}", error.message(), quoted(source))).line(line)
+        let hint = if source.contains('\u{a0}') { "; the line holds a no-break space" } else { "" };
+        Fault::new(format!("{}, in {}{hint}", error.message(), quoted(source))).line(line)
     })?;
     Ok(node(&DeValue::Table(table.into_inner()), 1, &lines, 0)?)
 }

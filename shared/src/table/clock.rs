@@ -1,7 +1,5 @@
 //! The time of each row, from whichever columns tell it.
 
-use std::collections::BTreeMap;
-
 use jiff::Timestamp;
 use jiff::civil::Date;
 use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
@@ -41,10 +39,10 @@ pub struct Times {
 
 /// A row's time before its date order and zone are known.
 #[derive(Clone, Copy, Default)]
-struct Reading {
-    spelt: Spelt,
+pub(super) struct Reading {
+    pub spelt: Spelt,
     /// Real seconds after that: a period's number counts on through a change of the clocks.
-    after_s: i64,
+    pub after_s: i64,
 }
 
 impl Table {
@@ -194,51 +192,6 @@ impl Table {
         number(0).zip(number(1)).is_some_and(|(first, second)| (second - first).abs() <= 1.0)
     }
 
-    fn count(&self, row: usize, column: usize) -> Result<i64, Fault> {
-        let number = self.number(row, column, Quantity::Plain)?;
-        let whole = number.filter(|number| number.fract() == 0.0 && (0.0..=1e5).contains(number));
-        let fault =
-            || self.fault(row, column, format!("{} is not a whole number", quoted(self.text(row, column))));
-        whole.map(|number| number as i64).ok_or_else(fault)
-    }
-
-    /// Adds the time of day from columns of hours and minutes, or of the period's number in its day.
-    fn add_counted_times(
-        &self,
-        readings: &mut [Reading],
-        part: &dyn Fn(TimePart) -> Option<usize>,
-        period_s: u32,
-    ) -> Result<(), Faults> {
-        let counts =
-            |part: Option<usize>| part.map(|column| self.each_row(|row| self.count(row, column))).transpose();
-        let ending = part(TimePart::HourEnding);
-        let (hours, periods) = (counts(ending.or(part(TimePart::Hour)))?, counts(part(TimePart::Period))?);
-        let minutes = counts(part(TimePart::Minute))?;
-        let (numbers, step_s) = match (hours, periods) {
-            (Some(hours), _) if ending.is_some() || (hours.contains(&24) && !hours.contains(&0)) => {
-                (hours, 3600)
-            }
-            (Some(hours), periods) if periods.is_none() || minutes.is_some() => {
-                for (row, reading) in readings.iter_mut().enumerate() {
-                    reading.spelt.clock_s =
-                        Some(hours[row] * 3600 + minutes.as_ref().map_or(0, |all| all[row] * 60));
-                }
-                return Ok(());
-            }
-            (_, Some(periods)) => {
-                let step_s = period_length_s(readings, &periods).unwrap_or(period_s.into());
-                (periods, step_s)
-            }
-            _ => return Ok(()),
-        };
-        let first = i64::from(!numbers.contains(&0));
-        for (row, reading) in readings.iter_mut().enumerate() {
-            reading.after_s =
-                (numbers[row] - first) * step_s + minutes.as_ref().map_or(0, |all| all[row] * 60);
-        }
-        Ok(())
-    }
-
     fn zone(&self, column: usize) -> Result<TimeZone, Fault> {
         let heading = &self.headings[column];
         let noted = heading.note.as_deref();
@@ -296,23 +249,4 @@ impl Table {
         }
         Ok(seconds)
     }
-}
-
-/// The length of a numbered period, from how many a day has; `None` if no day is whole.
-fn period_length_s(readings: &[Reading], periods: &[i64]) -> Option<i64> {
-    let first = i64::from(!periods.contains(&0));
-    let mut last_of_day = BTreeMap::new();
-    for (reading, period) in readings.iter().zip(periods) {
-        let last = last_of_day
-            .entry(
-                reading.spelt.day.map(|day| [day.read(DateOrder::DayFirst), day.read(DateOrder::MonthFirst)]),
-            )
-            .or_insert(0);
-        *last = (period + 1 - first).max(*last);
-    }
-    let most = *last_of_day.values().max()?;
-    // A day on which the clocks change has 23 or 25 hours.
-    let hours: &[i64] = if last_of_day.len() > 1 { &[24, 23, 25] } else { &[24] };
-    let fits = |step_s: &i64| hours.iter().any(|hours| most * step_s == hours * 3600);
-    [3600, 1800, 900, 600, 300, 60].into_iter().find(fits)
 }

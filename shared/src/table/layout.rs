@@ -118,8 +118,10 @@ fn header_position(rows: &[Row]) -> Result<usize, Fault> {
 
 fn is_units_row(row: &Row) -> bool {
     let is_bracketed = |cell: &str| cell.starts_with(['(', '[']) && !number::is_number(cell);
+    // A dash is a missing value, unless the row has no time either.
+    let is_no_unit = |cell: &str| cell == "-" && row.cell(0).is_empty();
     let is_word = |cell: &str| !number::is_number(cell) && !date::is_spelt_time(cell);
-    let units = row.filled().filter(|cell| is_unit(cell) || is_bracketed(cell)).count();
+    let units = row.filled().filter(|cell| is_unit(cell) || is_bracketed(cell) || is_no_unit(cell)).count();
     // One cell may be a label, or the time's format.
     units > 0
         && units + 1 >= row.filled().count()
@@ -134,7 +136,9 @@ fn is_comment(row: &Row) -> bool {
 
 fn is_total(row: &Row) -> bool {
     const LABELS: [&str; 7] = ["total", "totals", "grand_total", "sum", "summe", "average", "mean"];
-    row.filled().any(|cell| LABELS.contains(&fold(cell.trim_end_matches(':')).as_str()))
+    let is_label = |cell: &str| LABELS.contains(&fold(cell.trim_end_matches(':')).as_str());
+    // In a later cell, or beside a time, such a word is a remark on a row of data.
+    row.filled().next().is_some_and(is_label) && !row.filled().any(date::is_spelt_time)
 }
 
 /// The zone in a row such as `Time zone: Europe/Berlin`.

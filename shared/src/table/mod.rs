@@ -8,6 +8,7 @@ mod date;
 mod heading;
 mod layout;
 mod number;
+mod numbered;
 mod series;
 
 pub use clock::{Axis, Times};

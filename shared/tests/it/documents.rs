@@ -80,6 +80,16 @@ fn a_fault_in_json_has_its_line_item_and_field() {
 }
 
 #[test]
+fn a_count_may_be_written_with_a_point() {
+    assert_eq!(json(&JSON.replace("\"format\": 1", "\"format\": 1.0")).unwrap().pipes.len(), 2);
+}
+
+#[test]
+fn a_no_break_space_is_named() {
+    assert!(toml_faults("format =\u{a0}1").to_string().contains("no-break space"));
+}
+
+#[test]
 fn deep_nesting_is_refused() {
     assert!(json(&"[".repeat(100_000)).unwrap_err().to_string().contains("limit of 64"));
     assert!(!toml_faults(&format!("a = {}", "[".repeat(100_000))).is_empty());

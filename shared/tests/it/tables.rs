@@ -46,6 +46,8 @@ fn every_layout_gives_the_clean_result() {
         CLEAN.replace("time,", "Zeitstempel,"),
         CLEAN.replace("Wind", "wind_mw"),
         CLEAN.replace("Wind\n", "Wind\n,MW\n"),
+        CLEAN.replace("Wind\n", "Wind\n,-\n"),
+        CLEAN.replace('\n', ",mean\n"),
         CLEAN.replace('\n', "\n\n,\n  \n"),
         CLEAN.replace("1200.5", "\"1,200.5\"").replace("-3", "\u{2212}3"),
         CLEAN.replace("Wind", "Wind [kW]").replace("1200.5", "1200500").replace("-3", "(3000)").replace("0.25", "250"),

@@ -48,7 +48,9 @@ fn gaslib_40_and_the_118_bus_grid_run_end_to_end_on_real_wind() {
     for bounds in &region.units {
         let unit = dispatch["units"].as_array().unwrap().iter().find(|unit| unit["id"] == bounds.id).unwrap();
         let (mw, up_mw) = (numbers(&unit["mw"]), numbers(&unit["up_mw"]));
-        assert!(mw[0] > 0.0 && (0..12).all(|period| mw[period] + up_mw[period] <= bounds.max_mw[period] + 1e-6));
+        assert!(
+            mw[0] > 0.0 && (0..12).all(|period| mw[period] + up_mw[period] <= bounds.max_mw[period] + 1e-6)
+        );
     }
     assert!(numbers(&dispatch["greatest_shortfall_mw"])[11] > 0.0);
 }
