@@ -17,7 +17,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     #[command(flatten)]
-    Once(commands::Command),
+    Once(Box<commands::Command>),
     #[command(flatten)]
     Service(Box<service::Command>),
 }
