@@ -184,7 +184,10 @@ impl<'a> Course<'a> {
         forcing.leaks.clear();
         for (lane, scenario) in lanes.iter().enumerate() {
             for leak in scenario.leaks.iter().filter(|leak| leak.start_s < step.end_s) {
-                let open = ((step.end_s - leak.start_s) / step.length_s).min(1.0);
+                let unseen_s =
+                    if leak.start_s == 0.0 && step.slot == 0 { self.outlook.start.unseen_s } else { 0.0 };
+                let open =
+                    ((step.end_s - leak.start_s) / step.length_s).min(1.0) + unseen_s / self.outlook.period_s;
                 let around = mesh.points_around(leak.site);
                 let z = 1.0
                     + mesh.compressibility_per_mpa * signed_root(self.start.squared[around[0].0]).max(0.0);

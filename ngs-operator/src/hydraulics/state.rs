@@ -18,6 +18,10 @@ pub struct State {
     pub draw_kg_s: Vec<f64>,
     /// Through each station, from inlet to outlet.
     pub station_kg_s: Vec<f64>,
+    /// How long a leak may have been open without showing in this state. A leak that opens at time 0 loses
+    /// that much gas more in the first period; one that opened earlier is taken to show already.
+    #[serde(default)]
+    pub(crate) unseen_s: f64,
     link_kg_s: Vec<f64>,
     pub(super) pipes: Vec<Profile>,
 }
@@ -74,6 +78,7 @@ impl State {
             set_points_mpa: set_points,
             draw_kg_s: draws,
             station_kg_s: mesh.stations.iter().map(carried).collect(),
+            unseen_s: 0.0,
             link_kg_s: mesh.links.iter().map(carried).collect(),
             pipes: pipes.collect(),
         }

@@ -26,6 +26,10 @@ use inputs::Leg;
 const MOST_WIDENINGS: usize = 2;
 /// Keeps the widened margin within what the search accepts.
 const MOST_MARGIN_MPA: f64 = 1.9;
+/// Pressures at the nodes miss the sag around a leak inside a pipe, which holds about this much of its flow.
+const SAG_S: f64 = 150.0;
+/// An older leak is fed from upstream more than from line pack, and the bounds' own tail covers that.
+const MOST_UNSEEN_S: f64 = 450.0;
 
 /// What is known of the network's state at one moment.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -143,13 +147,14 @@ fn find(network: &Network, inputs: &Inputs, stop: &(dyn Fn() -> bool + Sync)) ->
     let Estimate { mut emptiest, fullest } =
         estimate.carried(&simulator, network, &inputs.ahead, &inputs.leaks)?;
     emptiest.draw_kg_s.clone_from(&inputs.draw_kg_s);
+    emptiest.unseen_s = unseen_s(inputs);
     let outlook = inputs.outlook(emptiest);
     let when_full = inputs.outlook(fullest);
 
     let mut request = Request {
         firm_kg_s: inputs.firm_kg_s.clone(),
         previous: inputs.previous.clone(),
-        known_leaks: inputs.leaks.clone(),
+        known_leaks: inputs.leaks.iter().map(|&leak| Leak { start_s: -outlook.period_s, ..leak }).collect(),
         weights: inputs.weights.clone(),
         stop: Some(stop),
         ..Request::new(inputs.settings.clone())
@@ -167,6 +172,14 @@ fn find(network: &Network, inputs: &Inputs, stop: &(dyn Fn() -> bool + Sync)) ->
         let margin_mpa = &mut request.settings.margin_mpa;
         *margin_mpa = (*margin_mpa + inputs.settings.clearance_mpa - tightest.slack).min(MOST_MARGIN_MPA);
     }
+}
+
+/// The state is carried to the window's start as if no unreported leak were open, so the search must make up
+/// for the gas that one may have lost since pressures were last measured.
+fn unseen_s(inputs: &Inputs) -> f64 {
+    let legs = inputs.past.iter().chain(&inputs.ahead).rev();
+    let unmeasured_s: f64 = legs.take_while(|leg| leg.pressures_mpa.is_empty()).map(|leg| leg.length_s).sum();
+    if inputs.origin.is_some() { (unmeasured_s + SAG_S).min(MOST_UNSEEN_S) } else { 0.0 }
 }
 
 impl Estimate {
