@@ -36,10 +36,13 @@ pub(crate) struct HeldOut {
 }
 
 impl System {
-    /// Reads a folder that holds `gas` and `power`.
-    pub fn load(example: &Path) -> Result<Self, Faults> {
-        let bundled = Path::new("examples").join(example);
-        let folder = if !example.exists() && bundled.is_dir() { &bundled } else { example };
+    /// Reads a folder that holds `gas` and `power`, or the built-in example of that name.
+    pub fn load(example: &Path) -> Result<Self, Failure> {
+        let scratch = tempfile::tempdir()?;
+        Ok(Self::read(&crate::demo::examples::locate(example, scratch.path())?)?)
+    }
+
+    fn read(folder: &Path) -> Result<Self, Faults> {
         if !folder.join("gas").is_dir() || !folder.join("power").is_dir() {
             return Err(Fault::new("must be a folder that holds the folders gas and power")
                 .file(folder)

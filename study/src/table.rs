@@ -47,6 +47,13 @@ pub(crate) fn duration(seconds: f64) -> String {
     }
 }
 
+/// A whole number with commas between its thousands.
+pub(crate) fn grouped(value: f64) -> String {
+    let mut text = format!("{:.0}", value.abs());
+    (1..text.len()).rev().skip(2).step_by(3).for_each(|at| text.insert(at, ','));
+    if value <= -0.5 { format!("-{text}") } else { text }
+}
+
 /// A ratio as a percentage. Only 0 itself is shown as 0.
 pub(crate) fn percent(ratio: f64) -> String {
     match ratio {
@@ -59,6 +66,14 @@ pub(crate) fn percent(ratio: f64) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn thousands_are_grouped_from_the_right() {
+        assert_eq!(
+            [999.0, 1000.0, -123_456.4, 7_392_438.0].map(grouped),
+            ["999", "1,000", "-123,456", "7,392,438"]
+        );
+    }
 
     #[test]
     fn a_rare_violation_is_never_rounded_to_none() {

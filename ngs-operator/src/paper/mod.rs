@@ -26,7 +26,7 @@ use limits::Ranges;
 use problem::Problem;
 use recourse::{Recourse, least_shedding};
 
-use crate::hydraulics::{self, Outlook};
+use crate::hydraulics::{self, Outlook, Reading, Scenario, Simulator};
 use crate::network::Network;
 use crate::region::{self, Plan, Report, Request};
 
@@ -144,6 +144,9 @@ pub struct Outcome {
     pub assessment: Assessment,
     /// The last check, on the box and its schedule.
     pub check: Report,
+    /// The lowest pressure at the upper corner, under the worst leak, within the window itself. The last check
+    /// looks beyond the window, where the paper claims nothing.
+    pub lowest_in_window: Option<Reading>,
 }
 
 impl Outcome {
@@ -169,10 +172,14 @@ impl Outcome {
             Proof::NoRegion { shed_kg_s: None } => "no region, whatever load is shed".to_owned(),
         };
         let (verdict, finding) = (if self.check.passed { "passed" } else { "FAILED" }, &self.check.tightest);
+        let in_window = self.lowest_in_window.filter(|_| !self.check.passed);
+        let in_window =
+            in_window.map(|lowest| format!(" Within the window itself, {}.", lowest.describe(network)));
         format!(
             "In the paper's model ({conditions} leak conditions, round {rounds}): {claim}.\n\
-             Last check {verdict}: {}.",
-            finding.describe(network)
+             Last check {verdict}: {}.{}",
+            finding.describe(network),
+            in_window.unwrap_or_default()
         )
     }
 }
@@ -186,7 +193,12 @@ pub fn search(
 ) -> Result<Outcome, Refusal> {
     let assessment = assess_window(network, outlook, settings)?;
     let check = region::last_check(network, outlook, &assessment.plan, request)?;
-    Ok(Outcome { assessment, check })
+    let (plan, fine) = (&assessment.plan, request.settings.check);
+    let upper = |leaks| Scenario { draw_kg_s: plan.max_kg_s.clone(), leaks };
+    let scenarios: Vec<Scenario> = region::leak_conditions(network, fine).into_iter().map(upper).collect();
+    let judged = Simulator::new(network, fine).judge(outlook, &plan.set_points_mpa, &scenarios);
+    let lowest = judged.map_err(region::Error::from)?.into_iter().map(|judgement| judgement.low_pressure);
+    Ok(Outcome { lowest_in_window: lowest.min_by(|a, b| a.slack.total_cmp(&b.slack)), assessment, check })
 }
 
 fn assess_window(network: &Network, outlook: &Outlook, settings: &Settings) -> Result<Assessment, Refusal> {

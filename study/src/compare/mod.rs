@@ -11,7 +11,7 @@ pub(crate) mod timing;
 use std::path::PathBuf;
 
 use headroom_shared::exit::{Exit, Failure};
-use headroom_shared::fault::{Allowed, Faults};
+use headroom_shared::fault::Allowed;
 use headroom_shared::output;
 
 use crate::methods::Method;
@@ -22,7 +22,7 @@ use study::Study;
 /// What to compare.
 #[derive(clap::Args)]
 pub struct Args {
-    /// One or more folders that hold `gas` and `power`, such as examples/e39-n20
+    /// One or more of e22-n10, e39-n20 and e118-n40, or folders that hold gas/ and power/
     #[arg(required = true, value_name = "EXAMPLE")]
     examples: Vec<PathBuf>,
     #[command(flatten)]
@@ -42,7 +42,7 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = 10)]
     load_conditions: usize,
     /// The time that a method may take for one window
-    #[arg(long, value_name = "SECONDS", default_value_t = 60.0, value_parser = positive)]
+    #[arg(long, value_name = "SECONDS", default_value_t = 120.0, value_parser = positive)]
     time_limit: f64,
     /// The seed of the paths that the paper's recipe makes
     #[arg(long, default_value_t = 1)]
@@ -64,13 +64,12 @@ pub(crate) fn positive(text: &str) -> Result<f64, String> {
 
 /// Runs the study. The result is a degraded one if LRTED's own is.
 pub fn run(args: &Args) -> Result<Exit, Failure> {
-    let mut faults = Faults::new();
     let read = |example: &PathBuf| {
         let mut system = System::load(example)?;
-        system.hold_out_wind(&args.wind).map(|wind| (system, wind))
+        Ok((system.hold_out_wind(&args.wind)?, system))
     };
-    let systems: Vec<_> = args.examples.iter().filter_map(|example| faults.keep(read(example))).collect();
-    let studies = faults.or(systems)?.into_iter().map(|(system, wind)| Study::run(system, wind, args));
+    let systems = args.examples.iter().map(read).collect::<Result<Vec<_>, Failure>>()?;
+    let studies = systems.into_iter().map(|(wind, system)| Study::run(system, wind, args));
     let studies = studies.collect::<Result<Vec<Study>, Failure>>()?;
 
     let tables = tables::all(&studies);

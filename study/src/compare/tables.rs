@@ -4,7 +4,7 @@ use super::published::{Published, Three};
 use super::study::{Detail, Entry, Study};
 use super::timing::{LOAD_RANGE, Spread};
 use crate::methods::{Method, Status};
-use crate::table::{Table, duration, percent};
+use crate::table::{Table, duration, grouped, percent};
 
 /// One method on one system.
 struct Line<'a> {
@@ -26,7 +26,7 @@ impl Line<'_> {
 
     fn cost(&self) -> String {
         let mark = if self.detail.penalty > 0.0 { " (gave way)" } else { "" };
-        self.entry.cost.map(|cost| format!("{cost:.0}{mark}")).unwrap_or_default()
+        self.entry.cost.map(|cost| format!("{}{mark}", grouped(cost))).unwrap_or_default()
     }
 
     fn above_centralized(&self) -> String {
@@ -68,8 +68,8 @@ fn results(studies: &[Study], lines: &[Line]) -> Table {
             "Method",
             "Cost, $",
             "To centralized",
-            "PVR",
-            "RSR",
+            "PVR, %",
+            "RSR, %",
             "Lowest MPa",
             "Paper: cost, 10⁷ $",
             "Paper: PVR",
@@ -77,7 +77,7 @@ fn results(studies: &[Study], lines: &[Line]) -> Table {
     );
     for line in lines {
         let sets = [line.detail.sets.in_sample, line.detail.sets.recipe, line.detail.sets.held_out];
-        let ratios = |ratios: [f64; 3]| ratios.map(percent).join(" / ");
+        let ratios = |ratios: [f64; 3]| ratios.map(|ratio| percent(ratio).replace(" %", "")).join(" / ");
         let cells = [
             line.cost(),
             line.above_centralized(),
@@ -192,7 +192,7 @@ fn totals(lines: &[Line]) -> Table {
     for line in lines.iter().filter(|line| line.method != Method::Traditional) {
         let (detail, seconds) = (line.detail, duration(line.entry.seconds.unwrap_or_default()));
         let mean = detail.timing.as_ref().map(|timing| match timing.out_of_time {
-            0 => duration(timing.seconds.mean),
+            0 => format!("{} over {}", duration(timing.seconds.mean), timing.load_conditions),
             _ => format!("out of time in run {}", timing.load_conditions),
         });
         let exchange = match line.method {
@@ -210,7 +210,7 @@ fn totals(lines: &[Line]) -> Table {
             [line.cost(), time, mean.unwrap_or_default()].into_iter().chain(exchange).chain([published]);
         table.rows.push(line.row(line.method.title(), cells));
     }
-    table.notes.push("Iterations are between the two sides. A method that ran out of time is shown with the last result that it had.".to_owned());
+    table.notes.push("Iterations are between the two sides. The paper's method's mean leaves out its proof. A method that ran out of time is shown with the last result that it had.".to_owned());
     table
 }
 

@@ -49,9 +49,13 @@ pub(crate) fn dual_form_s(inputs: &Inputs) -> Option<f64> {
     dispatch(&inputs).ok().map(|_| started.elapsed().as_secs_f64())
 }
 
-/// A method that runs out of time in one condition is spared the rest. The paper's method is timed until it
-/// finds no more bad vertices, since an unfinished proof would only measure the time limit.
+/// A method that runs out of time in one condition is spared the rest, and so is ADMM once all its runs together
+/// have. The paper's method is timed until it finds no more bad vertices, since an unfinished proof would only
+/// measure the time limit.
 pub(super) fn over_loads(system: &System, method: Method, conditions: usize, limit_s: f64) -> Option<Timing> {
+    if conditions == 0 {
+        return None;
+    }
     let stage = Stage::new(format!("{}: timing {}", system.gas.name, method.title()), conditions);
     let (mut runs, mut dual_form): (Vec<Solved>, Vec<f64>) = (Vec::new(), Vec::new());
     for condition in 0..conditions {
@@ -63,7 +67,10 @@ pub(super) fn over_loads(system: &System, method: Method, conditions: usize, lim
             if method == Method::Lrted && dual_form.iter().sum::<f64>() < limit_s {
                 dual_form.extend(dual_form_s(&solved.inputs));
             }
-            if runs.push_mut(solved).status == Status::OutOfTime {
+            let is_late = runs.push_mut(solved).status == Status::OutOfTime;
+            if is_late
+                || (method == Method::Admm && runs.iter().map(|run| run.seconds).sum::<f64>() > limit_s)
+            {
                 break;
             }
         }

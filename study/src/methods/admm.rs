@@ -14,8 +14,9 @@ use super::prices::{RANGE_WORTH, rescaled};
 use super::{Clock, Solved, Status};
 use crate::system::Situation;
 
-/// The sides agree when no bound differs, or has moved, by more than this share of the largest unit.
-const AGREED: f64 = 2e-3;
+/// The sides agree when the bounds differ, and have moved, by less than this share of the largest unit, as a root
+/// mean square.
+const AGREED: f64 = 1e-3;
 /// The first weight of the square: a tenth of a range apart costs about as much at the margin as gas is worth.
 const FIRST_WEIGHT: f64 = 2.0 * RANGE_WORTH;
 /// The weight doubles or halves while one residual is this many times the other.
@@ -130,7 +131,7 @@ impl Goal for Nearest<'_> {
     }
 
     fn settled_within(&self) -> f64 {
-        GAS_WEIGHT * AGREED * AGREED * self.targets.len() as f64 / 4.0
+        GAS_WEIGHT * AGREED * AGREED * self.targets.len() as f64
     }
 }
 
@@ -143,8 +144,8 @@ fn plus(first: &[f64], factor: f64, second: &[f64]) -> Bounds {
     first.iter().zip(second).map(|(first, second)| first + factor * second).collect()
 }
 
-fn farthest(first: &[f64], second: &[f64]) -> f64 {
-    plus(first, -1.0, second).into_iter().map(f64::abs).fold(0.0, f64::max)
+fn distance(first: &[f64], second: &[f64]) -> f64 {
+    (plus(first, -1.0, second).iter().map(|gap| gap * gap).sum::<f64>() / first.len() as f64).sqrt()
 }
 
 pub(super) fn solve(
@@ -175,7 +176,7 @@ pub(super) fn solve(
         }
         let before = std::mem::replace(&mut offer, offered(units, range_mw, &outcome.plan));
         prices = plus(&prices, weight, &plus(&asked, -1.0, &offer));
-        let (apart, moved) = (farthest(&asked, &offer), farthest(&before, &offer) * weight / FIRST_WEIGHT);
+        let (apart, moved) = (distance(&asked, &offer), distance(&before, &offer) * weight / FIRST_WEIGHT);
         tracing::debug!(iterations, apart, moved, weight, "ADMM");
         if apart <= AGREED && moved <= AGREED {
             break (Status::Solved, outcome);

@@ -26,7 +26,7 @@ const LEAK_AFTER: usize = 4;
 /// What to replay.
 #[derive(clap::Args)]
 pub struct Args {
-    /// A folder that holds `gas` and `power`, such as examples/e39-n20
+    /// e22-n10, e39-n20 or e118-n40; or a folder that holds gas/ and power/
     example: PathBuf,
     /// How long to run
     #[arg(long, value_name = "N", default_value_t = 24.0, value_parser = hours)]

@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::closed_loop::Record;
 use super::steady_box;
 use crate::system::System;
-use crate::table::{Table, duration};
+use crate::table::{Table, duration, grouped};
 
 /// The JSON document.
 #[derive(Serialize)]
@@ -132,7 +132,7 @@ impl Summary {
             ("Mean width of the bounds used", Some(width(Some(self.used_width_kg_s)))),
             ("Best box for ever, at peak load", Some(width(self.steady_width_kg_s))),
             ("Best box for ever, at mean load", Some(width(self.steady_width_at_mean_load_kg_s))),
-            ("Mean cost per hour", Some(format!("{:.0}", self.mean_cost_per_hour))),
+            ("Mean cost per hour", Some(grouped(self.mean_cost_per_hour))),
             (
                 "Cost against centralized",
                 self.above_centralized

@@ -67,7 +67,10 @@ fn headlines(study: &Study) -> String {
         let without = entry(Method::Traditional).and_then(|entry| entry.pvr);
         let without =
             without.map(|pvr| format!(", against {} without the bounds", percent(pvr))).unwrap_or_default();
-        cards.push((percent(pvr), format!("of test scenarios break a pressure limit{without}")));
+        cards.push((
+            if pvr > 0.0 { percent(pvr) } else { "0 %".to_owned() },
+            format!("of test scenarios break a pressure limit{without}"),
+        ));
     }
     if let Some((cost, least)) =
         lrted.and_then(|entry| entry.cost).zip(entry(Method::Centralized).and_then(|entry| entry.cost))
@@ -134,8 +137,8 @@ fn system(study: &Study) -> String {
         limits.rows.push(vec![unit.id.clone(), cause]);
     }
     format!(
-        "<h2>{}</h2>\n<h3>Figure 5. Each unit's draw</h3><p>The first wind path of the paper's recipe. Any path inside \
-         the shaded region has the last check's verdict above.</p><div class=\"scroll\">{}</div>\n\
+        "<h2>{}</h2>\n<h3>Figure 5. Each unit's draw</h3><p>The first wind path of the paper's recipe. The last check's \
+         verdict covers every path inside the shaded region.</p><div class=\"scroll\">{}</div>\n\
          <h3>Figure 6. Gas pressures under a leak</h3><p>The same path with {} from the start, which is the worst \
          condition for the dispatch without bounds. Wells and compressors follow the same plan in both runs. These are \
          the nodes with least to spare.</p><div class=\"scroll\">{}</div>\n\

@@ -14,8 +14,10 @@ const MOST_NODES: usize = 1000;
 /// Beyond this, the nodes' names would cover the picture.
 const MOST_NAMED_NODES: usize = 80;
 const MARGIN: f64 = 56.0;
+/// The drawing's height grows with the root of the nodes, up to this.
 const MOST_HEIGHT: f64 = 620.0;
-const LONGEST_EDGE: f64 = 130.0;
+const HEIGHT_PER_ROOT_NODE: f64 = 66.0;
+const LONGEST_EDGE: f64 = 170.0;
 /// A station, beside a pipe of length 1.
 const STATION_LENGTH: f64 = 0.45;
 
@@ -35,7 +37,9 @@ impl Mark {
                 format!("<rect x=\"-8\" y=\"-8\" width=\"16\" height=\"16\" rx=\"2\" fill=\"{INK}\"/>")
             }
             Self::Station => {
-                format!("<path d=\"M-7-8L8 0L-7 8z\" fill=\"#fff\" stroke=\"{INK}\" stroke-width=\"1.6\"/>")
+                format!(
+                    "<path d=\"M-8-7L11 0L-8 7L-4 0z\" fill=\"#fff\" stroke=\"{INK}\" stroke-width=\"1.6\"/>"
+                )
             }
             Self::Unit => format!("<circle r=\"7\" fill=\"{BLUE}\"/>"),
             Self::Leak => {
@@ -68,11 +72,13 @@ fn fitted(points: &[Point]) -> (Vec<Point>, f64) {
         points.iter().fold((0.0, 0.0), |ends: (f64, f64), at| (ends.0.min(at[axis]), ends.1.max(at[axis])))
     };
     let ((left, right), (top, bottom)) = (ends(0), ends(1));
-    let scale = ((WIDTH - 2.0 * MARGIN) / (right - left)).min(MOST_HEIGHT / (bottom - top)).min(LONGEST_EDGE);
+    let across = ((WIDTH - 2.0 * MARGIN) / (right - left)).min(LONGEST_EDGE);
+    let down =
+        across.min((HEIGHT_PER_ROOT_NODE * (points.len() as f64).sqrt()).min(MOST_HEIGHT) / (bottom - top));
     let moved = |at: &Point| {
-        [WIDTH / 2.0 + (at[0] - (left + right) / 2.0) * scale, 1.4 * MARGIN + (at[1] - top) * scale]
+        [WIDTH / 2.0 + (at[0] - (left + right) / 2.0) * across, 1.4 * MARGIN + (at[1] - top) * down]
     };
-    (points.iter().map(moved).collect(), (bottom - top) * scale + 2.2 * MARGIN)
+    (points.iter().map(moved).collect(), (bottom - top) * down + 2.2 * MARGIN)
 }
 
 /// The spot at some distance from a point that lies furthest from all that is drawn already, which it then joins.
@@ -131,7 +137,7 @@ pub(super) fn diagram(network: &Network, binding: &[&Finding], leaks: &[Leak]) -
             network.units.iter().filter(|unit| unit.node == node).map(|unit| unit.id.as_str()).collect();
         if !ids.is_empty() {
             svg += &Mark::Unit.draw(point, 0.0);
-            labels += &label(free_spot(point, 24.0, &mut taken), BLUE, 700, &ids.join(", "));
+            labels += &label(free_spot(point, 25.0, &mut taken), BLUE, 700, &ids.join(", "));
         }
     }
     for (index, station) in network.stations.iter().enumerate() {
@@ -141,10 +147,10 @@ pub(super) fn diagram(network: &Network, binding: &[&Finding], leaks: &[Leak]) -
         );
         let mark = if station.kind == StationKind::Well { Mark::Well } else { Mark::Station };
         svg += &mark.draw(point, (to[1] - from[1]).atan2(to[0] - from[0]).to_degrees());
-        labels += &label(free_spot(point, 20.0, &mut taken), INK, 600, &station.id);
+        labels += &label(free_spot(point, 23.0, &mut taken), INK, 600, &station.id);
     }
     for (node, &point) in nodes().filter(|_| network.nodes.len() <= MOST_NAMED_NODES) {
-        labels += &label(free_spot(point, 19.0, &mut taken), FAINT, 400, &node.id);
+        labels += &label(free_spot(point, 21.0, &mut taken), FAINT, 400, &node.id);
     }
     svg.extend(leaks.iter().map(|leak| Mark::Leak.draw(on_pipe(leak.site), 0.0)));
     for finding in binding {
