@@ -14,7 +14,7 @@ use crate::formats::link;
 use crate::grid::Grid;
 
 const TEMPLATE: &str = include_str!("init.toml");
-const AGREEMENT: &str = "../agreement.toml";
+const AGREEMENT: &str = "agreement.toml";
 /// How many of the largest generators are listed for the user to choose from.
 const MOST_LISTED: usize = 60;
 
@@ -50,12 +50,9 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
             .into());
     }
     let copy = (!is_copied).then(|| Staged::new(&copy_path, original, Readers::Anyone)).transpose()?;
-    let is_agreed = agreement_fits(&args.out, &grid);
-    let case = Staged::new(
-        &case_path,
-        case_text(name, &grid, &linked.unwrap_or_default(), is_agreed),
-        Readers::Anyone,
-    )?;
+    let linked = linked.unwrap_or_default();
+    let is_agreed = agreement_fits(&args.out, &linked);
+    let case = Staged::new(&case_path, case_text(name, &grid, &linked, is_agreed), Readers::Anyone)?;
     copy.into_iter().chain([case]).try_for_each(Staged::commit)?;
     let next = if is_agreed { "Add your wind farms" } else { "Name your gas units and wind farms" };
     output::print(format!(
@@ -66,11 +63,17 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     Ok(Exit::Done)
 }
 
-/// Whether an agreement lies beside the case's folder, and names only units that the grid already has.
-fn agreement_fits(folder: &Path, grid: &Grid) -> bool {
-    Agreement::load(&folder.join(AGREEMENT)).is_ok_and(|agreement| {
-        let is_known = |id: &String| grid.units.iter().any(|unit| unit.id == *id);
-        !agreement.units.is_empty() && agreement.units.iter().all(|agreed| is_known(&agreed.id))
+/// The id that both operators give the generator in a row that a link file names.
+fn linked_id(row: usize) -> String {
+    format!("G{row}")
+}
+
+/// Whether an agreement lies beside the case's folder, and names linked units alone.
+fn agreement_fits(folder: &Path, linked: &[usize]) -> bool {
+    let parent = std::path::absolute(folder).ok().and_then(|folder| Some(folder.parent()?.to_owned()));
+    parent.and_then(|parent| Agreement::load(&parent.join(AGREEMENT)).ok()).is_some_and(|agreement| {
+        let is_linked = |id: &String| linked.iter().any(|&row| linked_id(row) == *id);
+        !agreement.units.is_empty() && agreement.units.iter().all(|agreed| is_linked(&agreed.id))
     })
 }
 
@@ -85,7 +88,7 @@ fn case_text(file_name: &str, grid: &Grid, linked: &[usize], is_agreed: bool) ->
     for row in rows {
         let (unit, mark) = (&grid.units[row - 1], if linked.contains(&row) { "" } else { "# " });
         let state = if unit.in_service { "" } else { ", out of service" };
-        let (id, bus, min, max) = (&unit.id, &grid.buses[unit.bus].id, unit.min_mw, unit.max_mw);
+        let (id, bus, min, max) = (linked_id(row), &grid.buses[unit.bus].id, unit.min_mw, unit.max_mw);
         let _ = writeln!(
             units,
             "  {mark}{{ gen = {row}, id = \"{id}\" }},  # bus {bus}, {min} to {max} MW{state}"
@@ -94,7 +97,10 @@ fn case_text(file_name: &str, grid: &Grid, linked: &[usize], is_agreed: bool) ->
     // A JSON string is a TOML string too.
     let file = serde_json::Value::from(&*printable(file_name)).to_string();
     TEMPLATE
-        .replace("@AGREEMENT@", &format!("{}agreement = \"{AGREEMENT}\"", if is_agreed { "" } else { "# " }))
+        .replace(
+            "@AGREEMENT@",
+            &format!("{}agreement = \"../{AGREEMENT}\"", if is_agreed { "" } else { "# " }),
+        )
         .replace("@UNITS@\n", &units)
         .replace("@BUS@", &grid.buses[0].id)
         .replace("@FILE@", &file)

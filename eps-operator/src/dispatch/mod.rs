@@ -18,16 +18,13 @@ pub use regulation::{Regulated, regulate};
 
 /// Far more rounds of new rows than any grid has needed.
 const MAX_ROUNDS: usize = 1000;
-/// The steps by which reliefs are opened. Both kinds of overload open together.
-const RESORTS: [Relief; 7] = [
-    Relief::Reserve,
-    Relief::Curtailment,
-    Relief::OutageOverload,
-    Relief::Shedding,
-    Relief::Ramp,
-    Relief::LeastOutput,
-    Relief::GasBound,
-];
+/// The steps by which reliefs are opened. Those up to overload open together, and their prices rank them: a
+/// program that must keep its lines by any other means, however slight their effect, is too ill-conditioned.
+const RESORTS: [Relief; 5] =
+    [Relief::OutageOverload, Relief::Shedding, Relief::Ramp, Relief::LeastOutput, Relief::GasBound];
+/// A strict program that is all but infeasible can stall the solver. After this long, the reliefs are opened.
+const STRICT_SOLVE_LIMIT_S: f64 = 20.0;
+const SOLVE_LIMIT_S: f64 = 600.0;
 
 /// Why there is no dispatch. A grid that cannot keep its limits is not an error: its dispatch is degraded.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -49,9 +46,12 @@ pub fn dispatch(inputs: &Inputs) -> Result<Dispatch, Error> {
         return Ok(dispatch(&one)?.repeated(inputs.periods()));
     }
     let mut program = new_program();
+    if inputs.settings.formulation == Formulation::Compact {
+        program.set_time_limit(STRICT_SOLVE_LIMIT_S);
+    }
     let mut model = Model::new(inputs, Limits::Strict, &mut program)?;
     let mut outcome = solve(&mut model, &mut program);
-    // No penalties rank the reliefs rightly on every grid, so each is opened only once it is proved to be needed.
+    // No penalty is high enough for every grid, so reliefs are opened only once they are needed.
     for last in RESORTS {
         if outcome.is_ok() {
             break;
@@ -65,6 +65,7 @@ pub fn dispatch(inputs: &Inputs) -> Result<Dispatch, Error> {
 
 fn new_program() -> lp::Model {
     let mut program = lp::Model::new();
+    program.set_time_limit(SOLVE_LIMIT_S);
     // Rows come a few at a time: presolve and exact pricing weights would cost more than each solve itself.
     program.set_option("presolve", "off");
     program.set_option("simplex_dual_edge_weight_strategy", 1);

@@ -16,8 +16,8 @@ use crate::dispatch::boxes::Side;
 const NEGLIGIBLE_FACTOR: f64 = 1e-9;
 /// A rough bound on a line's swing will do while it takes less than this part of the line's margin.
 const FAR_FROM_RATING: f64 = 0.3;
-/// Once an overload is found, another outage is tried only if it could be this many times as bad.
-const WORTH_TRYING: f64 = 1.05;
+/// Relieving a line of its worst outage tends to leave the next worst, so a few join together.
+const OUTAGES_PER_LIMIT: usize = 3;
 
 /// A line, period and side that an outage may overload.
 struct Suspect {
@@ -61,7 +61,7 @@ impl Reach {
     }
 }
 
-/// The worst outage and corner of each line that a solution would overload.
+/// The worst outages of each line that a solution would overload, each at its worst corner.
 pub(super) fn broken(problem: &Problem, layout: &Layout, flows: &Flows, solution: &Solution) -> Vec<Cut> {
     let lines = &problem.inputs.grid.lines;
     let reach_of = |line: usize| {
@@ -82,24 +82,14 @@ pub(super) fn broken(problem: &Problem, layout: &Layout, flows: &Flows, solution
 
     let limit = |suspect: &Suspect| (suspect.watched.line, suspect.period, suspect.side);
     suspects.par_sort_by(|a, b| limit(a).cmp(&limit(b)).then(b.bound_mw.total_cmp(&a.bound_mw)));
-    let worst_of = |suspects: &[Suspect]| {
-        let mut worst: Option<(Cut, f64)> = None;
-        for &Suspect { watched, period, side, bound_mw } in suspects {
-            let worst_mw = worst.as_ref().map_or(0.0, |worst| worst.1);
-            if bound_mw <= WORTH_TRYING * worst_mw {
-                break;
-            }
-            let cut = Cut::at_worst(
-                problem,
-                flows,
-                (watched, period, side),
-                reaches[watched.line].allowed_mw[period],
-            );
-            worst = cut.filter(|cut| cut.1 > worst_mw).or(worst);
-        }
-        worst.map(|worst| worst.0)
+    let confirm = |&Suspect { watched, period, side, .. }: &Suspect| {
+        Cut::at_worst(problem, flows, (watched, period, side), reaches[watched.line].allowed_mw[period])
     };
-    most_severe(layout, suspects.par_chunk_by(|a, b| limit(a) == limit(b)).filter_map(worst_of).collect())
+    let by_limit = suspects.par_chunk_by(|a, b| limit(a) == limit(b));
+    most_severe(
+        layout,
+        by_limit.flat_map_iter(|same| same.iter().filter_map(confirm).take(OUTAGES_PER_LIMIT)).collect(),
+    )
 }
 
 fn suspects(problem: &Problem, reaches: &[Reach], tripped: usize) -> Vec<Suspect> {

@@ -1,0 +1,120 @@
+//! Damaged files are refused or dispatched. They never cause a panic, a hang or a solver failure.
+
+use eps_operator::dispatch::dispatch;
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::matpower::BASE;
+use crate::support::*;
+
+const ROUNDS: usize = 1500;
+const NUMBERS: [&str; 14] = [
+    "0",
+    "-1",
+    "2",
+    "3",
+    "4",
+    "0.5",
+    "-250",
+    "1e-9",
+    "1e6",
+    "1e300",
+    "-1e300",
+    "nan",
+    "inf",
+    "99999999999999999999",
+];
+const SCRAPS: [&str; 14] = ["", "\n", "[", "]", "{", "}", ";", ",", "'", "\"", "=", "...", "(", "é"];
+const CASE: &str = "agreement = 'agreement.toml'
+units = [
+  { gen = 1, id = 'G1', ramp_mw_per_min = 5, start_mw = 50, reserve_price = 2 },
+  { id = 'C', bus = 2, min_mw = 1, max_mw = 30, cost_polynomial = [1, 20, 0.1] },
+  { id = 'P', bus = 1, max_mw = 30, cost_points = [[0, 0], [10, 90], [30, 900]] },
+]
+farms = [{ id = 'W', bus = 1, capacity_mw = 30 }]
+[grid]
+matpower = 'tiny.m'
+lines = [{ from = 2, to = 1, reactance_pu = 0.3, tap = 1, shift_deg = 1, limit_mw = 20, emergency_mw = 60 }]
+dc_lines = [{ from = 1, to = 2, min_mw = 1, max_mw = 5, loss_ratio = 0.1 }]
+[load]
+daily_shape = [0.9, 1]
+forecast = 'load.csv'
+[wind]
+history = 'wind.csv'
+paths = 3
+coverage = 0.9
+[dispatch]
+reserve_up_mw = 10
+n_minus_1 = true
+";
+const CONVERSION: &str =
+    "k = mpc.bus(1, BASE_KV) / 230;\nmpc.bus(:, [PD 4]) = mpc.bus(:, [PD 4]) / (k^2 * 1);";
+
+/// Swaps a number for an awkward one, or a few characters for a scrap of syntax.
+fn damage(text: &str, random: &mut ChaCha8Rng) -> String {
+    let chars: Vec<char> = text.chars().collect();
+    let mut start = random.random_range(0..=chars.len());
+    let (length, new) = if random.random_bool(0.7) {
+        start += chars[start..].iter().take_while(|c| !c.is_ascii_digit()).count();
+        (
+            chars[start..].iter().take_while(|c| c.is_ascii_digit() || **c == '.').count(),
+            NUMBERS.choose(random),
+        )
+    } else {
+        (random.random_range(0..6), SCRAPS.choose(random))
+    };
+    chars[..start]
+        .iter()
+        .copied()
+        .chain(new.unwrap().chars())
+        .chain(chars.iter().copied().skip(start + length))
+        .collect()
+}
+
+#[test]
+fn a_damaged_case_is_refused_with_its_file_or_else_dispatched() {
+    let mut random = ChaCha8Rng::seed_from_u64(3);
+    let mut dispatched = 0;
+    for round in 0..ROUNDS {
+        let mut files = [
+            ("case.toml", CASE.to_owned()),
+            ("tiny.m", format!("{BASE}{CONVERSION}")),
+            (
+                "wind.csv",
+                "period,W,W forecast\n1,10,9\n2,30,20\n3,15,25\n4,12,10\n5,20,15\n6,9,9\n7,5,9\n".to_owned(),
+            ),
+            ("load.csv", "time,1,total\n00:00,5,90\n00:05,6,95\n".to_owned()),
+            (
+                "agreement.toml",
+                "periods = 2\nunits = [{ id = 'G1', firm_min_mw = 5, firm_max_mw = 70 }]".to_owned(),
+            ),
+        ];
+        let file = &mut files[[0, 1, 0, 1, 2, 3, 4][round % 7]].1;
+        for _ in 0..random.random_range(1..3) {
+            *file = damage(file, &mut random);
+        }
+        let file = file.clone();
+        match load(&files.each_ref().map(|(name, text)| (*name, &**text))) {
+            Err(faults) => assert!(faults.lines().all(|fault| fault.starts_with('/')), "{faults}"),
+            Ok(case) => {
+                let found =
+                    dispatch(&first_window(&case)).unwrap_or_else(|error| panic!("{error}, for:\n{file}"));
+                assert!(found.cost_per_hour.is_finite(), "{file}");
+                dispatched += 1;
+            }
+        }
+    }
+    assert!((ROUNDS / 10..ROUNDS * 9 / 10).contains(&dispatched), "{dispatched} were dispatched");
+}
+
+#[test]
+fn sizes_beyond_the_stated_limits_are_refused() {
+    let many_buses = BASE.replace("mpc.bus = [", &format!("mpc.bus = [{}", "1;".repeat(200_000)));
+    assert_mentions(
+        &load(&[("tiny.m", &many_buses)]).unwrap_err(),
+        &["has 200002 buses, but the limit is 200000"],
+    );
+    let many_paths = format!("{TWO_BUSES}[wind]\npaths = 100001");
+    assert_mentions(&load(&[("case.toml", &many_paths)]).unwrap_err(), &["paths: is 100001"]);
+}

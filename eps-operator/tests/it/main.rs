@@ -1,0 +1,12 @@
+//! The power side, through its library and its one-shot commands.
+
+mod case_files;
+mod commands;
+mod damaged;
+mod degraded;
+mod dispatch;
+mod long_form;
+mod matpower;
+mod public_data;
+mod support;
+mod wind;
