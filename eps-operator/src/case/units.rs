@@ -39,6 +39,9 @@ pub(super) fn read_units(root: &Section, draft: &mut Draft) -> Vec<Option<f64>> 
                 entry.fault("gen", format!("is {row}, as in an earlier unit"));
             }
         }
+        if row.is_none() && changed.contains(&place) && draft.grid.units[place].id != id {
+            entry.fault("id", "is that of a generator to which an earlier unit gives another name");
+        }
         // What an unknown generator lacks is no further fault.
         let stand_in = usual_unit(String::new(), 0, (0.0, 0.0), Cost::linear(0.0));
         let unit = unit(entry, id, draft.grid.units.get(place).or(is_lost.then_some(&stand_in)), draft);

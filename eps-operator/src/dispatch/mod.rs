@@ -25,6 +25,8 @@ const RESORTS: [Relief; 5] =
 /// A strict program that is all but infeasible can stall the solver. After this long, the reliefs are opened.
 const STRICT_SOLVE_LIMIT_S: f64 = 20.0;
 const SOLVE_LIMIT_S: f64 = 600.0;
+const DEVEX_PRICING: i32 = 1;
+const SCALING_BY_LARGEST_ENTRY: i32 = 4;
 
 /// Why there is no dispatch. A grid that cannot keep its limits is not an error: its dispatch is degraded.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -68,7 +70,9 @@ fn new_program() -> lp::Model {
     program.set_time_limit(SOLVE_LIMIT_S);
     // Rows come a few at a time: presolve and exact pricing weights would cost more than each solve itself.
     program.set_option("presolve", "off");
-    program.set_option("simplex_dual_edge_weight_strategy", 1);
+    program.set_option("simplex_dual_edge_weight_strategy", DEVEX_PRICING);
+    // The default scaling blows up rows for the sake of their tiniest distribution factors, and the solver breaks down.
+    program.set_option("simplex_scale_strategy", SCALING_BY_LARGEST_ENTRY);
     program
 }
 

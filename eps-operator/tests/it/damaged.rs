@@ -1,6 +1,6 @@
 //! Damaged files are refused or dispatched. They never cause a panic, a hang or a solver failure.
 
-use eps_operator::dispatch::dispatch;
+use eps_operator::dispatch::{Dispatch, Inputs, Relief, dispatch};
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -72,6 +72,25 @@ fn damage(text: &str, random: &mut ChaCha8Rng) -> String {
         .collect()
 }
 
+/// No upper gas bound is broken, and a lower one or a rating only where the dispatch says so.
+fn assert_tells_the_truth(inputs: &Inputs, found: &Dispatch) {
+    let admits = |kind: Relief| found.reliefs.iter().any(|relief| relief.kind == kind);
+    for t in 0..inputs.periods() {
+        for gas in &inputs.gas_bounds {
+            let unit = found.units.iter().find(|unit| unit.id == gas.id).unwrap();
+            assert!(unit.mw[t] + unit.up_mw[t] <= gas.max_mw[t] + 1e-9, "{found:?}");
+            assert!(
+                unit.mw[t] - unit.down_mw[t] >= gas.min_mw[t] - 1e-9 || admits(Relief::GasBound),
+                "{found:?}"
+            );
+        }
+        for (line, flow) in inputs.grid.lines.iter().zip(&found.lines) {
+            let is_kept = line.limit_mw.is_none_or(|limit| flow.mw[t].abs() <= limit + 1e-3);
+            assert!(is_kept || admits(Relief::Overload), "{found:?}");
+        }
+    }
+}
+
 #[test]
 fn a_damaged_case_is_refused_with_its_file_or_else_dispatched() {
     let mut random = ChaCha8Rng::seed_from_u64(3);
@@ -98,9 +117,10 @@ fn a_damaged_case_is_refused_with_its_file_or_else_dispatched() {
         match load(&files.each_ref().map(|(name, text)| (*name, &**text))) {
             Err(faults) => assert!(faults.lines().all(|fault| fault.starts_with('/')), "{faults}"),
             Ok(case) => {
-                let found =
-                    dispatch(&first_window(&case)).unwrap_or_else(|error| panic!("{error}, for:\n{file}"));
+                let inputs = first_window(&case);
+                let found = dispatch(&inputs).unwrap_or_else(|error| panic!("{error}, for:\n{file}"));
                 assert!(found.cost_per_hour.is_finite(), "{file}");
+                assert_tells_the_truth(&inputs, &found);
                 dispatched += 1;
             }
         }

@@ -98,7 +98,7 @@ fn a_lower_gas_bound_is_the_last_to_give_way() {
     let mut inputs = two_buses();
     inputs.grid.units[1].min_mw = 30.0;
     inputs.gas_bounds = vec![gas_bounds("cheap", &[90.0; 3], &[200.0; 3])];
-    gives_way(&inputs, &[(Relief::LeastOutput, 20.0)]);
+    assert_close(&gives_way(&inputs, &[(Relief::LeastOutput, 20.0)]).units[0].mw, &[90.0; 3]);
     inputs.gas_bounds[0].min_mw = vec![120.0; 3];
     gives_way(&inputs, &[(Relief::LeastOutput, 30.0), (Relief::GasBound, 20.0)]);
     inputs.grid.units[0].in_service = false;

@@ -12,8 +12,8 @@ use super::{Item, Layout, Problem, TOLERANCE_MW, Terms, dual};
 use crate::dispatch::boxes::Side;
 use crate::dispatch::{Formulation, Relief};
 
-/// Relieving the worst lines relieves many others, so only this many join in each period and round.
-const CUTS_PER_PERIOD: usize = 100;
+/// Relieving the worst lines relieves many others, so only this many cuts on new lines join in a period and round.
+const CUTS_PER_PERIOD: usize = 400;
 
 /// A line's limit in one period, on one side, at one corner of the set.
 pub(super) struct Cut {
@@ -61,7 +61,7 @@ impl Cut {
         flows: &Flows,
         at: (Watched, usize, Side),
         allowed_mw: f64,
-    ) -> Option<(Self, f64)> {
+    ) -> Option<Self> {
         let (watched, period, side) = at;
         let margin_mw = allowed_mw + TOLERANCE_MW - flows.base_mw(watched, period, side);
         let factors = flows.per_shortfall(problem, watched, period, side);
@@ -73,10 +73,7 @@ impl Cut {
         (excess_mw > 0.0).then(|| {
             let shortfall_mw =
                 worst.map_or(Vec::new(), |index| problem.boxes.corner(period, index, &factors));
-            (
-                Self { watched, period, side, shortfall_mw, severity: excess_mw / allowed_mw.max(1.0) },
-                excess_mw,
-            )
+            Self { watched, period, side, shortfall_mw, severity: excess_mw / allowed_mw.max(1.0) }
         })
     }
 
@@ -96,7 +93,7 @@ pub(super) fn broken(problem: &Problem, layout: &Layout, flows: &Flows, solution
                 limit_mw + layout.slacks.shared_mw((Relief::Overload, Item::Line(line), period), solution);
             for side in Side::BOTH {
                 let at = (Watched { line, outage: None }, period, side);
-                cuts.extend(Cut::at_worst(problem, flows, at, allowed_mw).map(|(cut, _)| cut));
+                cuts.extend(Cut::at_worst(problem, flows, at, allowed_mw));
             }
         }
     }

@@ -45,14 +45,7 @@ impl Problem<'_> {
 pub(super) fn outputs(problem: &Problem, layout: &mut Layout, program: &mut lp::Model, period: usize) {
     for (index, unit) in problem.inputs.grid.units.iter().enumerate() {
         let range = problem.ranges[index][period];
-        let elastic = layout.slacks.limits.allow(Relief::LeastOutput);
-        let lowest_mw = if elastic { range.floor_mw.min(0.0) } else { range.floor_mw };
-        let mw = program.col(0.0, lowest_mw..=range.ceiling_mw);
-        if range.runs {
-            // The curve spans more than the gas bounds, so that their worth shows in the duals of `mw` alone.
-            let span = (lowest_mw.min(unit.min_mw), unit.max_mw);
-            layout.curves.extend(curves::price(program, mw, &unit.cost, span));
-        }
+
         let gas_floor_mw = range.gas_min.map_or(0.0, |gas| gas.mw.min(range.floor_mw));
         let below_floor: Terms =
             [(Relief::LeastOutput, range.floor_mw - gas_floor_mw), (Relief::GasBound, gas_floor_mw)]
@@ -62,6 +55,13 @@ pub(super) fn outputs(problem: &Problem, layout: &mut Layout, program: &mut lp::
                 })
                 .map(|col| (col, 1.0))
                 .collect();
+        let lowest_mw = if below_floor.is_empty() { range.floor_mw } else { 0.0 };
+        let mw = program.col(0.0, lowest_mw..=range.ceiling_mw);
+        if range.runs {
+            // The curve spans more than the gas bounds, so that their worth shows in the duals of `mw` alone.
+            let span = (lowest_mw.min(unit.min_mw), unit.max_mw);
+            layout.curves.extend(curves::price(program, mw, &unit.cost, span));
+        }
         let mut limit_rows = [Vec::new(), Vec::new()];
         if !below_floor.is_empty() {
             let terms = scaled(&below_floor, -1.0).chain([(mw, -1.0)]);
