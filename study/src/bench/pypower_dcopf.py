@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from pypower.api import ppoption, rundcopf  # type: ignore[import-untyped]
+from pypower.api import ppoption, rundcopf
 
 GEN_COLUMNS = 21
 

@@ -4,11 +4,12 @@ use eps_operator::dispatch::{self, Dispatch, regulate};
 use eps_operator::service::cycle as power;
 use eps_operator::wind::History;
 use headroom_shared::exit::Failure;
+use headroom_shared::message::{Region, Status};
 use headroom_shared::time::{Window, shifted};
 use jiff::Timestamp;
-use ngs_operator::hydraulics::{Reading, Scenario, Simulator};
+use ngs_operator::hydraulics::{Judgement, Reading, Scenario, Simulator};
 use ngs_operator::network::Leak;
-use ngs_operator::region::leak_conditions;
+use ngs_operator::region::{Plan, leak_conditions};
 use ngs_operator::service::cycle::{self as gas, Cycle};
 use serde::Serialize;
 
@@ -50,30 +51,32 @@ pub(super) struct Record {
 pub(super) struct ClosedLoop<'a> {
     system: &'a System,
     wind: &'a History,
-    even_weights: bool,
+    fixed_weights: bool,
     pub plant: Plant<'a>,
     gas: gas::Known,
     power: power::Known,
     last: Option<Cycle>,
+    last_draw_kg_s: Vec<Vec<f64>>,
 }
 
 impl<'a> ClosedLoop<'a> {
     /// The wind record's first step is the one before the replay starts.
-    pub fn new(system: &'a System, wind: &'a History, even_weights: bool) -> Result<Self, Failure> {
+    pub fn new(system: &'a System, wind: &'a History, fixed_weights: bool) -> Result<Self, Failure> {
         let plant = Plant::new(&system.gas, system.first_window(1.0)?.outlook.start);
         let (gas, power) = Default::default();
-        let mut this = Self { system, wind, even_weights, plant, gas, power, last: None };
+        let mut this =
+            Self { system, wind, fixed_weights, plant, gas, power, last: None, last_draw_kg_s: Vec::new() };
         this.meter(system.gas.start, &this.plant.state.draw_kg_s.clone());
         Ok(this)
     }
 
-    /// The listed leak that takes the last plan's upper corner nearest to a least pressure.
+    /// The listed leak that takes the last window's draws nearest to a least pressure.
     pub fn worst_leak(&self) -> Option<Leak> {
         let (case, cycle) = (&self.system.gas, self.last.as_ref()?);
         let singles =
             leak_conditions(&case.network, case.settings.check).into_iter().filter(|leaks| leaks.len() == 1);
         let scenarios: Vec<Scenario> =
-            singles.map(|leaks| Scenario { draw_kg_s: cycle.plan.max_kg_s.clone(), leaks }).collect();
+            singles.map(|leaks| Scenario { draw_kg_s: self.last_draw_kg_s.clone(), leaks }).collect();
         let outlook = cycle.inputs.outlook(cycle.found.as_ref().ok()?.start.clone());
         let judged = Simulator::new(&case.network, case.settings.check).judge(
             &outlook,
@@ -91,49 +94,92 @@ impl<'a> ClosedLoop<'a> {
     /// Plans and dispatches a window, and lives through it until the next one starts.
     pub fn cycle(&mut self, index: usize, centralized: Option<Allowance>) -> Result<Record, Failure> {
         let (system, agreement) = (self.system, &self.system.gas.agreement);
-        let first_step = index * agreement.cycle_periods;
+        let (used, first_step) = (agreement.cycle_periods, index * agreement.cycle_periods);
         let window = agreement.window(agreement.window(system.gas.start).period_start(first_step));
-        let ahead =
-            |lead_s: i64| shifted(window.start, -lead_s.min(agreement.period_s.into())).max(system.gas.start);
 
         let started = std::time::Instant::now();
-        let mut inputs = gas::Inputs::gather(
-            &system.gas,
-            &self.gas,
-            self.last.as_ref(),
-            ahead(GAS_LEAD_S),
-            window.start,
-            agreement.period_s,
-        );
-        if self.even_weights {
-            inputs.weights.clear();
-        }
-        let cycle = Cycle::run(&system.gas, inputs, &|| false);
+        let cycle = self.plan(window);
         let region_s = started.elapsed().as_secs_f64();
-
-        self.power.regions = vec![cycle.region.clone()];
         self.see_wind(first_step, window);
-        let inputs =
-            power::inputs(&system.power, &self.power, ahead(POWER_LEAD_S), window.start, agreement.period_s);
-        let dispatch = dispatch::dispatch(&inputs).map_err(Failure::other)?;
-        power::note_targets(&mut self.power.targets, window, &dispatch);
+        let (inputs, dispatch) = self.dispatch(&cycle.region)?;
         let regulated = regulate(&inputs, &dispatch, &self.shortfall_mw(first_step, &dispatch))
             .map_err(Failure::other)?;
+        let judgements = self.live_through(window, &cycle.plan, &regulated.output_mw)?;
 
-        let used = 0..agreement.cycle_periods;
-        let (draw_kg_s, mut judgements) = (system.draws_kg_s(&regulated.output_mw), Vec::new());
-        for period in used.clone() {
-            let column = |table: &[Vec<f64>]| table.iter().map(|row| vec![row[period]]).collect::<Vec<_>>();
-            self.meter(window.period_start(period), &column(&draw_kg_s).concat());
-            judgements.push(self.plant.advance(
-                window.period_start(period),
-                &column(&cycle.plan.set_points_mpa),
-                column(&draw_kg_s),
-            )?);
+        let joint = centralized.zip(cycle.found.as_ref().ok()).and_then(|(allowance, found)| {
+            let situation = Situation { system, outlook: cycle.inputs.outlook(found.start.clone()), inputs };
+            Method::Centralized.solve(&situation, allowance).ok().filter(|solved| !solved.dispatch.degraded)
+        });
+        let widths =
+            |(min, max): (&Vec<f64>, &Vec<f64>)| (0..used).map(|period| max[period] - min[period]).collect();
+        let cause =
+            || cycle.cause(system.network()).unwrap_or_else(|| "a unit can neither run nor stop".to_owned());
+        let lows = judgements.iter().map(|judgement| judgement.low_pressure);
+        let record = Record {
+            start: window.start,
+            degraded: (cycle.region.status != Status::Safe).then(cause),
+            tightened: cycle.region.tightened,
+            dispatch_gave_way: !dispatch.reliefs.is_empty(),
+            cost_per_hour: dispatch.cost_per_hour,
+            penalty_per_hour: dispatch.costs.penalty,
+            centralized_cost_per_hour: joint.map(|solved| solved.dispatch.cost_per_hour),
+            region_s,
+            pressure_violations: judgements.iter().filter(|judgement| judgement.breaks_pressure()).count(),
+            reserve_shortages: regulated.beyond_reserve_mw[..used]
+                .iter()
+                .filter(|&&mw| mw > SHORTAGE_MW)
+                .count(),
+            lowest: lows.min_by(|a, b| a.slack.total_cmp(&b.slack)).expect("a cycle has a period"),
+            width_kg_s: cycle.plan.min_kg_s.iter().zip(&cycle.plan.max_kg_s).map(widths).collect(),
+            memory_mb: crate::memory::resident_mb(),
+        };
+        self.last = Some(cycle);
+        Ok(record)
+    }
+
+    /// When a side runs for a window. A reading counts as fresh for one period, so the lead is no longer.
+    fn ahead_of(&self, window: Window, lead_s: i64) -> Timestamp {
+        shifted(window.start, -lead_s.min(window.period_s.into())).max(self.system.gas.start)
+    }
+
+    fn plan(&self, window: Window) -> Cycle {
+        let (case, now) = (&self.system.gas, self.ahead_of(window, GAS_LEAD_S));
+        let mut inputs =
+            gas::Inputs::gather(case, &self.gas, self.last.as_ref(), now, window.start, window.period_s);
+        if self.fixed_weights {
+            inputs.weights.clear();
         }
-        let reported = shifted(window.period_start(used.end), -POWER_LEAD_S);
-        for (unit, mw) in inputs.grid.units.iter().zip(&regulated.output_mw) {
-            self.power.outputs.insert(&unit.id, reported, mw[used.end - 1]);
+        Cycle::run(case, inputs, &|| false)
+    }
+
+    fn dispatch(&mut self, region: &Region) -> Result<(dispatch::Inputs, Dispatch), Failure> {
+        let window = region.window();
+        self.power.regions = vec![region.clone()];
+        let now = self.ahead_of(window, POWER_LEAD_S);
+        let inputs = power::inputs(&self.system.power, &self.power, now, window.start, window.period_s);
+        let dispatch = dispatch::dispatch(&inputs).map_err(Failure::other)?;
+        power::note_targets(&mut self.power.targets, window, &dispatch);
+        Ok((inputs, dispatch))
+    }
+
+    /// Runs the plant through the periods that are used, and reads both sides' meters.
+    fn live_through(
+        &mut self,
+        window: Window,
+        plan: &Plan,
+        output_mw: &[Vec<f64>],
+    ) -> Result<Vec<Judgement>, Failure> {
+        let (agreement, draw_kg_s) = (&self.system.gas.agreement, self.system.draws_kg_s(output_mw));
+        let mut judgements = Vec::new();
+        for period in 0..agreement.cycle_periods {
+            let column = |table: &[Vec<f64>]| table.iter().map(|row| vec![row[period]]).collect::<Vec<_>>();
+            let start = window.period_start(period);
+            self.meter(start, &column(&draw_kg_s).concat());
+            judgements.push(self.plant.advance(start, &column(&plan.set_points_mpa), column(&draw_kg_s))?);
+        }
+        let reported = shifted(window.period_start(agreement.cycle_periods), -POWER_LEAD_S);
+        for (unit, mw) in self.system.power.grid.units.iter().zip(output_mw) {
+            self.power.outputs.insert(&unit.id, reported, mw[agreement.cycle_periods - 1]);
         }
         [
             &mut self.gas.draws,
@@ -143,40 +189,8 @@ impl<'a> ClosedLoop<'a> {
         ]
         .into_iter()
         .for_each(|readings| readings.drop_before(shifted(window.start, -i64::from(agreement.cycle_s()))));
-
-        let joint = centralized.zip(cycle.found.as_ref().ok()).and_then(|(allowance, found)| {
-            let situation = Situation { system, outlook: cycle.inputs.outlook(found.start.clone()), inputs };
-            Method::Centralized.solve(&situation, allowance).ok().filter(|solved| !solved.dispatch.degraded)
-        });
-        let widths = |(min, max): (&Vec<f64>, &Vec<f64>)| {
-            used.clone().map(|period| max[period] - min[period]).collect()
-        };
-        let is_safe = cycle.region.status == headroom_shared::message::Status::Safe;
-        let record = Record {
-            start: window.start,
-            degraded: (!is_safe).then(|| {
-                cycle.cause(system.network()).unwrap_or_else(|| "a unit can neither run nor stop".to_owned())
-            }),
-            tightened: cycle.region.tightened,
-            dispatch_gave_way: !dispatch.reliefs.is_empty(),
-            cost_per_hour: dispatch.cost_per_hour,
-            penalty_per_hour: dispatch.costs.penalty,
-            centralized_cost_per_hour: joint.map(|solved| solved.dispatch.cost_per_hour),
-            region_s,
-            pressure_violations: judgements.iter().filter(|judgement| judgement.breaks_pressure()).count(),
-            reserve_shortages: regulated.beyond_reserve_mw[used.clone()]
-                .iter()
-                .filter(|&&mw| mw > SHORTAGE_MW)
-                .count(),
-            lowest: judgements
-                .iter()
-                .map(|judgement| judgement.low_pressure)
-                .fold(judgements[0].low_pressure, |a, b| if b.slack < a.slack { b } else { a }),
-            width_kg_s: cycle.plan.min_kg_s.iter().zip(&cycle.plan.max_kg_s).map(widths).collect(),
-            memory_mb: crate::memory::resident_mb(),
-        };
-        self.last = Some(cycle);
-        Ok(record)
+        self.last_draw_kg_s = draw_kg_s;
+        Ok(judgements)
     }
 
     /// Gives the gas side the pressures at a moment, and the draws that hold from then on.
