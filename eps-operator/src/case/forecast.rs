@@ -34,7 +34,9 @@ impl LoadForecast {
         Profile::read(path, clock, ANY_MW, |heading| {
             let name = heading.to_lowercase();
             let bare = name.strip_prefix("bus").map(|rest| rest.trim_start_matches([' ', '_']));
-            match buses.get(&name).or_else(|| buses.get(bare?)) {
+            // A spreadsheet may write bus 7 as 7.0.
+            let as_number = || buses.get(&name.parse::<f64>().ok()?.to_string());
+            match buses.get(&name).or_else(|| buses.get(bare?)).or_else(as_number) {
                 Some(&bus) => Ok(Some(bus)),
                 None if !TOTAL_HEADINGS.contains(&&*name.replace('_', " ")) => {
                     Err(format!("{} is neither a bus of the grid nor \"total\"", quoted(heading)))

@@ -61,6 +61,15 @@ impl<Key: PartialEq> Profile<Key> {
                 Between::Hold,
             ))));
         }
+        // The first column may be a row number with no heading.
+        for column in
+            (1..table.columns().last().unwrap_or(0)).filter(|&column| table.heading(column).is_empty())
+        {
+            if (0..table.row_count()).any(|row| !table.text(row, column).is_empty()) {
+                faults
+                    .push(table.column_fault(column, "has values, but no heading to say what they are for"));
+            }
+        }
         if columns.is_empty() && faults.is_empty() {
             faults.push(Fault::new("has no column of numbers").file(path));
         }

@@ -94,6 +94,8 @@ fn forecast_tables_give_loads_by_bus_or_in_total_and_wind_by_farm() {
     let faults =
         load(&[("case.toml", &text), ("load.csv", &loads.replace("Bus 1", "Bus 7")), wind]).unwrap_err();
     assert_mentions(&faults, &["load.csv, line 1: column \"Bus 7\""]);
+    let faults = load(&[("case.toml", &text), ("load.csv", &loads.replace("Bus 1", "")), wind]).unwrap_err();
+    assert_mentions(&faults, &["column 2: has values, but no heading"]);
 }
 
 #[test]

@@ -106,7 +106,8 @@ fn a_caller_can_bound_the_regulated_output_in_a_program_of_its_own() {
 
 #[test]
 fn inputs_that_do_not_fit_are_refused_by_name() {
-    let changes: [(&str, fn(&mut Inputs)); 5] = [
+    type Change = fn(&mut Inputs);
+    let changes: [(&str, Change); 5] = [
         ("load_mw", |inputs| inputs.load_mw[1][2] = f64::NAN),
         ("wind_mw", |inputs| inputs.wind_mw.clear()),
         ("dear", |inputs| inputs.grid.units[1].bus = 2),

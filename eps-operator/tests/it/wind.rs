@@ -1,6 +1,7 @@
 //! Wind files, their errors, and the calibrated radius.
 
 use eps_operator::case::Case;
+use eps_operator::dispatch::dispatch;
 use eps_operator::grid::Farm;
 use eps_operator::wind::{ErrorPath, History, Sampling, Uncertainty};
 
@@ -70,6 +71,15 @@ fn the_radius_gives_the_coverage_asked_for_on_wind_that_it_never_saw() {
         let missed = 1.0 - coverage(&set, &unseen);
         assert!((0.1 * (1.0 - target)..=1.0 - target).contains(&missed), "{missed} missed, for {target}");
     }
+}
+
+#[test]
+fn a_history_too_short_for_the_coverage_gets_a_warning() {
+    let mut case = Case::load(&example("e22-n10")).unwrap();
+    let warns = |case: &Case| dispatch(&first_window(case)).unwrap().warnings.join(" ").contains("too short");
+    assert!(!warns(&case));
+    case.history = case.history.slice(0..288);
+    assert!(warns(&case));
 }
 
 #[test]

@@ -58,6 +58,7 @@ pub(super) fn refine(
 ) -> bool {
     let gains: Vec<(f64, f64)> = curves.iter().map(|curve| curve.gain(solution)).collect();
     let allowed = tolerance * curves.iter().map(|curve| curve.cost.at(solution[curve.mw]).abs()).sum::<f64>();
+    // Costs of opposite sign can leave a total that is far smaller than its parts.
     let allowed = allowed.min(tolerance * solution.cost.abs().max(allowed));
     let gap: f64 = gains.iter().map(|gain| gain.0).sum();
     tracing::debug!(gap, allowed, "curved costs");

@@ -12,6 +12,7 @@ mod outages;
 mod ramps;
 mod read;
 mod units;
+mod worth;
 
 use std::collections::BTreeMap;
 

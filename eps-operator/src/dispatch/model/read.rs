@@ -4,17 +4,13 @@ use std::collections::BTreeMap;
 
 use headroom_shared::lp::Solution;
 
-use super::flows::Flows;
 use super::units::reserve_price;
-use super::{Item, Layout, Problem, TOLERANCE_MW, value};
-use crate::dispatch::boxes::{Side, Spans, add_scaled};
+use super::{Item, Layout, Problem, TOLERANCE_MW, value, worth};
+use crate::dispatch::boxes::{Side, Spans};
+use crate::dispatch::warnings::warnings;
 use crate::dispatch::{
-    BoundSource, BoundWorth, BusPrice, Costs, Dispatch, FarmDispatch, Inputs, LineFlow, Relief, ReliefAmount,
-    UnitDispatch,
+    BoundSource, Costs, Dispatch, FarmDispatch, Inputs, LineFlow, Relief, ReliefAmount, UnitDispatch,
 };
-
-/// A start that is outside its gas bounds by less than this is not worth a warning.
-const METERING_MW: f64 = 0.5;
 
 type Reliefs = BTreeMap<(Relief, Item), Vec<f64>>;
 
@@ -66,12 +62,12 @@ pub(super) fn dispatch(problem: &Problem, layout: &Layout, solution: &Solution) 
         cost_per_hour: costs.energy + costs.reserve + costs.regulation,
         costs,
         units,
-        gas_bounds: bound_worths(problem, layout, solution),
+        gas_bounds: worth::bound_worths(problem, layout, solution),
         farms: (0..grid.farms.len()).map(farm).collect(),
         least_shortfall_mw: series(&|period| totals[period].least_mw),
         greatest_shortfall_mw: series(&|period| totals[period].greatest_mw),
-        buses: prices(problem, layout, solution),
-        lines: lines(problem, layout, solution),
+        buses: worth::prices(problem, layout, solution),
+        lines: worth::lines(problem, layout, solution),
         dc_lines,
         reliefs,
         warnings: warnings(inputs),
@@ -165,98 +161,4 @@ fn costs(
         reliefs.iter().for_each(|relief| costs.penalty += weight * relief.price * relief.mw[period]);
     }
     costs
-}
-
-/// A bus's price is its island's, less what its load would do for each line that binds.
-fn prices(problem: &Problem, layout: &Layout, solution: &Solution) -> Vec<BusPrice> {
-    let of_islands =
-        |now: &super::Period| problem.flow.island.iter().map(|&i| solution.dual(now.balances[i])).collect();
-    let mut prices: Vec<Vec<f64>> = layout.periods.iter().map(of_islands).collect();
-    for (&(line, period), tracked) in &layout.lines.tracked {
-        add_scaled(&mut prices[period], -solution.dual(tracked.definition), &layout.lines.factors[&line]);
-    }
-    let may_shed = layout.slacks.limits.allow(Relief::Shedding);
-    let cap =
-        if may_shed { problem.inputs.settings.penalties.price(Relief::Shedding) } else { f64::INFINITY };
-    (problem.inputs.grid.buses.iter().enumerate())
-        .map(|(index, bus)| BusPrice {
-            id: bus.id.clone(),
-            price: prices.iter().map(|now| tidy(now[index].min(cap))).collect(),
-        })
-        .collect()
-}
-
-fn lines(problem: &Problem, layout: &Layout, solution: &Solution) -> Vec<LineFlow> {
-    let flows = Flows::new(problem, layout, solution);
-    let mut lines: Vec<LineFlow> = (problem.inputs.grid.lines.iter().enumerate())
-        .map(|(index, line)| LineFlow {
-            id: line.id.clone(),
-            mw: flows.mw.iter().map(|now| tidy(now[index])).collect(),
-            worth: vec![0.0; layout.periods.len()],
-        })
-        .collect();
-    for &(line, period, row) in &layout.lines.limits {
-        lines[line].worth[period] += tidy(-solution.dual(row));
-    }
-    lines
-}
-
-/// A dual belongs to a gas bound where that is tighter than the unit's own limit.
-fn bound_worths(problem: &Problem, layout: &Layout, solution: &Solution) -> Vec<BoundWorth> {
-    let worth_of = |(index, unit): (usize, &crate::grid::Unit)| {
-        let bounds = problem.inputs.gas_bounds_of(index)?.clone();
-        let mut worths = Side::BOTH.map(|_| vec![0.0; layout.periods.len()]);
-        for (now, range) in layout.periods.iter().zip(&problem.ranges[index]).filter(|(_, range)| range.runs)
-        {
-            let slot = &now.units[index];
-            let upper = range.gas_max.filter(|gas| gas.mw < unit.max_mw);
-            let lower = range.gas_min.filter(|gas| gas.mw > unit.min_mw);
-            for (side, bound) in Side::BOTH.into_iter().zip([upper, lower]) {
-                let Some(bound) = bound else { continue };
-                let of_rows: f64 =
-                    slot.limit_rows[side as usize].iter().map(|&row| -solution.dual(row)).sum();
-                let of_column = (-side.sign() * solution.reduced_cost(slot.mw)).max(0.0);
-                worths[side as usize][bound.period] += tidy(of_rows + of_column);
-            }
-        }
-        let [max_worth, min_worth] = worths;
-        Some(BoundWorth { bounds, max_worth, min_worth })
-    };
-    problem.inputs.grid.units.iter().enumerate().filter_map(worth_of).collect()
-}
-
-fn warnings(inputs: &Inputs) -> Vec<String> {
-    let mut warnings = Vec::new();
-    let periods = inputs.periods();
-    for (source, cause) in [
-        (BoundSource::Firm, "no region covers them, so the firm bounds apply"),
-        (
-            BoundSource::DegradedRegion,
-            "their gas bounds come from a degraded region, which is not known to be safe",
-        ),
-    ] {
-        let count = (0..periods)
-            .filter(|&period| inputs.gas_bounds.iter().any(|gas| gas.source[period] == source))
-            .count();
-        if count > 0 {
-            warnings.push(format!("{count} of {periods} periods: {cause}"));
-        }
-    }
-    for (index, start_mw) in inputs.start_mw.iter().enumerate() {
-        if let (Some(mw), Some(gas)) = (start_mw, inputs.gas_bounds_of(index))
-            && !(gas.min_mw[0] - METERING_MW..=gas.max_mw[0] + METERING_MW).contains(mw)
-        {
-            let (id, min, max) = (&gas.id, gas.min_mw[0], gas.max_mw[0]);
-            warnings.push(format!(
-                "unit {id} starts at {mw:.1} MW, and is within its gas bounds ({min:.1} to {max:.1} MW) only from the \
-                 end of the first period"
-            ));
-        }
-    }
-    if !inputs.grid.farms.is_empty() && inputs.uncertainty.paths.is_empty() {
-        warnings.push(
-            "the wind history is shorter than one window, so the forecast is taken as certain".to_owned(),
-        );
-    }
-    warnings
 }
