@@ -76,7 +76,7 @@ fn a_load_forecast_in_local_time_is_used_until_it_runs_out_and_outlasts_a_restar
     let case = fs::read_to_string(pair.gas.path("case.toml")).unwrap();
     fs::write(pair.gas.path("case.toml"), case + "\n[tables]\ntime_zone = 'Europe/Berlin'\n").unwrap();
     pair.start();
-    let usual = last_inputs(&pair.gas, "cycle")["load_kg_s"][0][0].take();
+    let usual = last_inputs(&pair.gas, "cycle")["load_kg_s"][0][3].take();
     let table = pair.gas.path("forecast.csv");
     fs::write(&table, "time,3\n2026-01-15 01:20,13\n2026-01-15 01:25,14\n").unwrap();
     assert_eq!(pair.gas.json("send", &["load-forecast", table.to_str().unwrap()])["taken"], 2);

@@ -38,12 +38,14 @@ fn pruning_keeps_the_last_of_each_kind_and_its_model() {
 }
 
 #[test]
-fn one_changed_letter_is_found_and_costs_one_record() {
+fn changed_text_in_sound_pages_is_found_and_costs_one_record() {
     let folder = tempfile::tempdir().unwrap();
     let path = filled(folder.path(), 5).path;
     let mut bytes = fs::read(&path).unwrap();
-    let at = bytes.windows(3).position(|text| text == b"<3>").unwrap();
-    bytes[at + 1] = b'8';
+    // Free space in the file may hold an old copy.
+    while let Some(at) = bytes.windows(3).position(|text| text == b"<3>") {
+        bytes[at + 1] = b'8';
+    }
     fs::write(&path, &bytes).unwrap();
 
     let store = Store::open(folder.path(), Side::Power).unwrap();
