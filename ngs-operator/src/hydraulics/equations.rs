@@ -22,6 +22,9 @@ use super::mesh::{Duct, Mesh};
 pub(super) const FLOOR_MPA: f64 = 0.05;
 /// Of anything wide open, in kg/s for each MPa². It loses 10 Pa at 1000 kg/s and 5 MPa.
 pub(super) const OPEN_CONDUCTANCE: f64 = 1e7;
+/// Gas that has nowhere to go, or none to come from, would drive `s` beyond all rounding. Past the mesh's
+/// roof, on either side, this much is let out or in for each MPa².
+const RELIEF_CONDUCTANCE: f64 = 1.0;
 /// Keeps a wild iterate from turning `z` negative.
 const LEAST_Z: f64 = 0.2;
 
@@ -101,6 +104,9 @@ pub(super) struct Linearised<'a> {
     pub kg_per_squared: Vec<Lanes>,
     /// What each gate was last linearised as. Cleared between steps.
     pub clamps: Vec<[Clamp; LANES]>,
+    /// Whether the guess may be far off. Friction's tangent in still gas would then overshoot a millionfold, so
+    /// its chord is taken.
+    pub far: bool,
 }
 
 impl<'a> Linearised<'a> {
@@ -110,6 +116,7 @@ impl<'a> Linearised<'a> {
             surplus: vec![Lanes::ZERO; mesh.points()],
             edges: vec![EdgeLine::default(); mesh.edges()],
             kg_per_squared: vec![Lanes::ZERO; mesh.points()],
+            far: false,
             clamps: vec![Default::default(); mesh.gates.len()],
         }
     }
@@ -119,12 +126,25 @@ impl<'a> Linearised<'a> {
     pub fn assemble(&mut self, mesh: &Mesh, forcing: &Forcing, old: &Field, now: &mut Field) {
         let per_s = 1.0 / forcing.step_s;
         self.matrix.clear_edges();
+        let mut farthest = Lanes::ZERO;
         for point in 0..mesh.points() {
+            farthest = now.squared[point].abs().max(farthest);
             let (kg, kg_per_squared) = storage(mesh, point, now.mpa[point]);
             now.kg[point] = kg;
             self.kg_per_squared[point] = kg_per_squared;
             self.matrix.ground[point] = kg_per_squared * per_s;
             self.surplus[point] = (old.kg[point] - kg) * per_s - forcing.withdrawal_kg_s[point];
+        }
+        if farthest.0.iter().any(|&squared| squared > mesh.roof) {
+            for (point, &squared) in now.squared.iter().enumerate() {
+                self.surplus[point] -= beyond_roof(mesh, squared) * RELIEF_CONDUCTANCE;
+                let conductance = Lanes::splat(mesh.roof).if_below(
+                    squared.abs(),
+                    Lanes::splat(RELIEF_CONDUCTANCE),
+                    Lanes::ZERO,
+                );
+                self.matrix.ground[point] += conductance;
+            }
         }
         for &(point, lane, kg_s_per_mpa) in &forcing.leaks {
             let mpa = now.mpa[point].0[lane];
@@ -139,7 +159,10 @@ impl<'a> Linearised<'a> {
                 + terms.friction * flow * flow.abs()
                 + terms.gravity * (to + from)
                 + flow * duct.linear;
-            let conductance = terms.resistance(flow).recip();
+            let tangent = terms.resistance(flow);
+            let conductance =
+                if self.far { (terms.friction * residual.abs()).sqrt().max(tangent) } else { tangent }
+                    .recip();
             let lift = conductance * terms.gravity;
             let line = EdgeLine {
                 flow: flow - residual * conductance,
@@ -234,13 +257,18 @@ fn gate_line(
             target = gate.station.map_or(target, |station| Target::holding(forcing.set_points_mpa[station]));
         }
         *clamp = target.clamp;
-        if flow.0[lane] > 0.0 || (flow.0[lane] == 0.0 && target.squared > outlet) {
+        if flow.0[lane] > 0.0 || target.squared > outlet {
             line.flow.0[lane] = OPEN_CONDUCTANCE * (target.squared - outlet);
             line.push.0[lane] = OPEN_CONDUCTANCE * target.per_inlet_squared;
             line.resist.0[lane] = OPEN_CONDUCTANCE;
         }
     }
     line
+}
+
+#[inline(always)]
+fn beyond_roof(mesh: &Mesh, squared: Lanes) -> Lanes {
+    squared - squared.at_least(-mesh.roof).min(Lanes::splat(mesh.roof))
 }
 
 #[inline(always)]

@@ -25,7 +25,7 @@ pub(super) struct Target {
 }
 
 /// What, if anything, keeps a gate from its set-point.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Clamp {
     #[default]
     None,

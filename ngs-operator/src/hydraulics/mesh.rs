@@ -56,6 +56,8 @@ pub(crate) struct Mesh {
     /// Line pack for each MPa at `z = 1`, at each point.
     pub capacity_kg_per_mpa: Vec<f64>,
     pub compressibility_per_mpa: f64,
+    /// A squared pressure far beyond every limit.
+    pub roof: f64,
     pub ducts: Vec<Duct>,
     pub gates: Vec<Gate>,
     pub pipes: Vec<Cells>,
@@ -114,6 +116,7 @@ impl Mesh {
             pattern: Pattern::new(volumes_m3.len(), duct_ends.chain(gate_ends)),
             capacity_kg_per_mpa: volumes_m3.iter().map(|volume| volume * 1e6 / c2).collect(),
             compressibility_per_mpa: network.gas.compressibility_per_mpa,
+            roof: (2.0 * network.nodes.iter().map(|node| node.max_mpa).fold(10.0, f64::max)).powi(2),
             ducts,
             gates,
             pipes,

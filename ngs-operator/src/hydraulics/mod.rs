@@ -2,6 +2,7 @@
 
 mod correction;
 mod course;
+mod damping;
 mod elimination;
 mod equations;
 mod gate;

@@ -1,18 +1,16 @@
 //! Advances a batch by one step, with Newton's method.
 
+use super::damping::{PAST_THE_SWITCH, shorten};
 use super::equations::OPEN_CONDUCTANCE;
-use super::equations::{FLOOR_MPA, Field, Forcing, Frame, Linearised, gate_target, pressure};
-use super::gate::Gate;
+use super::equations::{Field, Forcing, Frame, Linearised, gate_target, pressure};
 use super::lanes::{LANES, Lanes, vectorised};
 use super::mesh::Mesh;
 
 /// Full Newton steps are tried this often. Careful ones get this many more, and some for each gate.
-const BOLD_ITERATIONS: usize = 25;
-const CAREFUL_ITERATIONS: (usize, usize) = (80, 4);
+const BOLD_ITERATIONS: usize = 16;
+const CAREFUL_ITERATIONS: (usize, usize) = (100, 6);
 /// If both fail, the same step is solved for these shares of its length, each from the one before.
 const CONTINUATION: [f64; 8] = [1e-4, 1e-3, 0.01, 0.04, 0.125, 0.25, 0.5, 1.0];
-/// How far a careful step goes past the point at which a gate opens or shuts, in MPa² or kg/s.
-const PAST_THE_SWITCH: f64 = 1e-6;
 /// The gas that a gate may pass backwards in one step, so that one with no flow need not choose a side.
 const BACKFLOW_KG: f64 = 0.5;
 
@@ -74,6 +72,7 @@ impl<'a> Stepper<'a> {
     fn converge(&mut self, forcing: &Forcing, careful: bool) -> [bool; LANES] {
         let mut unsolved = self.failed;
         self.system.clamps.fill(Default::default());
+        self.system.far = careful || forcing.inertia_per_s == 0.0;
         let most = if careful {
             CAREFUL_ITERATIONS.0 + CAREFUL_ITERATIONS.1 * self.mesh.gates.len()
         } else {
@@ -100,7 +99,7 @@ impl<'a> Stepper<'a> {
         let (mesh, now, system) = (self.mesh, &mut self.now, &mut self.system);
         system.assemble(mesh, forcing, &self.old, now);
         system.matrix.solve::<false>(&mut system.surplus);
-        let mut error = if careful { stop_at_first_switch(mesh, forcing, now, system) } else { Lanes::ZERO };
+        let mut error = if careful { shorten(mesh, forcing, now, system) } else { Lanes::ZERO };
         let change = &system.surplus[..];
 
         let mut greatest_move_mpa = Lanes::ZERO;
@@ -108,9 +107,7 @@ impl<'a> Stepper<'a> {
             now.squared[point] += change;
             now.kg[point] += system.kg_per_squared[point] * change;
             let mpa = pressure(now.squared[point]);
-            // Below the floor the equations are linear, and a move there leaves no error.
-            greatest_move_mpa =
-                (mpa.at_least(FLOOR_MPA) - now.mpa[point].at_least(FLOOR_MPA)).abs().max(greatest_move_mpa);
+            greatest_move_mpa = (mpa - now.mpa[point]).abs().max(greatest_move_mpa);
             now.mpa[point] = mpa;
         }
         error += greatest_move_mpa * greatest_move_mpa;
@@ -140,38 +137,4 @@ impl<'a> Stepper<'a> {
         }
         error
     }
-}
-
-/// Shortens a solved step to end just past the first gate that it opens or shuts (Katzenelson's method).
-/// Full steps can switch several gates back and forth for ever. A shortened lane's error is infinite.
-#[cold]
-fn stop_at_first_switch(mesh: &Mesh, forcing: &Forcing, now: &Field, system: &mut Linearised) -> Lanes {
-    let share = Lanes::from_fn(|lane| {
-        let until_switch = |(edge, gate): (usize, &Gate)| {
-            let line = &system.edges[edge];
-            let [inlet, outlet] =
-                [gate.inlet.unwrap_or(gate.outlet), gate.outlet].map(|point| system.surplus[point].0[lane]);
-            // What keeps it as it is: its flow if it is open, and its outlet's excess if it is shut.
-            let (before, after) = if line.resist.0[lane] > 0.0 {
-                (
-                    now.flow[edge].0[lane],
-                    line.flow.0[lane] + line.push.0[lane] * inlet - line.resist.0[lane] * outlet,
-                )
-            } else {
-                let target = gate_target(gate, forcing, now, lane);
-                let excess = now.squared[gate.outlet].0[lane] - target.squared;
-                (excess, excess + outlet - target.per_inlet_squared * inlet)
-            };
-            let before = before.max(0.0);
-            if after < -PAST_THE_SWITCH { (before + PAST_THE_SWITCH) / (before - after) } else { 1.0 }
-        };
-        (mesh.ducts.len()..).zip(&mesh.gates).map(until_switch).fold(1.0, f64::min)
-    });
-    system.surplus.iter_mut().for_each(|change| *change = *change * share);
-    for (edge, (line, &flow)) in system.edges.iter_mut().zip(&now.flow).enumerate() {
-        let shortened = flow + (line.flow - flow) * share;
-        let is_shut = |lane: usize| edge >= mesh.ducts.len() && line.resist.0[lane] == 0.0;
-        line.flow = Lanes::from_fn(|lane| if is_shut(lane) { 0.0 } else { shortened.0[lane] });
-    }
-    share.if_below(Lanes::splat(1.0), Lanes::splat(f64::INFINITY), Lanes::ZERO)
 }

@@ -11,7 +11,7 @@ use crate::network::{Network, Parts};
 
 /// A steady, level pipe is exact on any grid. This one is for slopes and compressibility.
 const RESOLUTION: Resolution = Resolution { cell_m: 2500.0, step_s: f64::INFINITY };
-const STEPS_S: [f64; 12] = [1e3, 3e3, 1e4, 3e4, 1e5, 1e6, 1e7, 1e7, 1e7, 1e7, 1e7, 1e7];
+const STEPS_S: [f64; 10] = [1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e9, 1e9, 1e9];
 /// A pressure that moves more than this in the last step has not settled.
 const DRIFT_MPA: f64 = 1e-3;
 /// A part of the network that nothing feeds or drains rests this far above its least pressure.
@@ -34,6 +34,10 @@ pub fn steady_start(network: &Network, load_kg_s: &[f64]) -> Result<State, Error
         }
         let (fastest, drift) =
             worst(&|point| (signed_root(last.squared[point]) - signed_root(before.squared[point])).abs());
+        let (highest, height) = worst(&|point| last.squared[point]);
+        if height > simulator.mesh.roof {
+            return Err(Error::Unsettled(highest));
+        }
         if drift > DRIFT_MPA {
             return Err(Error::Unsettled(fastest));
         }
@@ -51,7 +55,7 @@ impl Simulator<'_> {
     pub(crate) fn settle<R>(
         &self,
         load_kg_s: &[f64],
-        inspect: impl FnOnce(&Course, Trace) -> R,
+        inspect: impl FnOnce(Course, Trace) -> R,
     ) -> Result<R, Error> {
         let outlook = self.at_rest(load_kg_s);
         let set_points = held(&outlook.start.set_points_mpa);
@@ -67,7 +71,7 @@ impl Simulator<'_> {
         course.has_inertia = false;
         let scenario = Scenario { draw_kg_s: held(&outlook.start.draw_kg_s), leaks: Vec::new() };
         let trace = course.trace(&[scenario], true).ok_or(Error::Unsolved)?.swap_remove(0);
-        Ok(inspect(&course, trace))
+        Ok(inspect(course, trace))
     }
 
     /// One period that starts from still gas, at the lowest pressure that suits each part of the network, so
@@ -94,6 +98,13 @@ impl Simulator<'_> {
 }
 
 impl Course<'_> {
+    /// Forgets all but the last step of a trace. A steady flow has, and its gradients come cheaper so.
+    pub fn keep_last_step(&mut self, trace: &mut Trace) {
+        let last = self.steps.len() - 1;
+        self.steps.drain(..last);
+        self.start = trace.frames.drain(..last).next_back().unwrap_or_else(|| self.start.clone());
+    }
+
     /// The state at the end of a trace whose frames were kept, under set-points and draws that were held.
     pub fn end_state(&self, trace: &Trace) -> State {
         let (start, last) = (&self.outlook.start, &trace.frames[self.steps.len() - 1]);

@@ -23,8 +23,6 @@ mod weights;
 pub use check::{Report, last_check};
 pub use goal::{Columns, Goal};
 pub use operating_point::operating_point;
-#[allow(unused_imports)]
-pub(crate) use operating_point::{Pinned, operating_point_with};
 pub use outcome::{Corner, Finding, Outcome, Shedding, Verdict};
 pub use plan::Plan;
 pub use request::{Objective, Previous, Request, Settings};
@@ -45,12 +43,7 @@ pub enum Error {
     /// The first master problem could not be solved.
     #[error("the master problem: {0}")]
     Master(#[from] headroom_shared::lp::Unsolved),
-    /// No steady flow was found that keeps every limit.
-    #[error("no operating point was found; the closest breaks the {limit}")]
-    NoOperatingPoint {
-        /// The limit that comes off worst.
-        limit: String,
-        /// The network at that closest point.
-        closest: Box<crate::network::Network>,
-    },
+    /// No steady flow was found that keeps every limit. This names the one that comes off worst.
+    #[error("no operating point was found; the closest breaks the {0}")]
+    NoOperatingPoint(String),
 }

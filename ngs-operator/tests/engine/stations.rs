@@ -135,7 +135,7 @@ fn without_an_operating_point_the_limit_is_named() {
     // Even from 8 MPa, 200 km of this pipe carries only 153 kg/s above 3 MPa.
     let error = operating_point(&line_to_line_up(150.0)).unwrap_err();
     assert!(
-        matches!(&error, Error::NoOperatingPoint { limit, .. } if limit.starts_with("least pressure")),
+        matches!(&error, Error::NoOperatingPoint(limit) if limit.starts_with("least pressure")),
         "{error}"
     );
 }

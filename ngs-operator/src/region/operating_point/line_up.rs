@@ -2,52 +2,91 @@
 
 use super::steady::Steady;
 use super::tuning::within_range;
-use super::{Pinned, is_pinned};
 use crate::hydraulics;
 use crate::network::{LinkKind, Network, Parts, Station, StationKind, StationMode};
 
 /// A first set-point is this share of the ceiling of what it feeds.
 const OF_CEILING: f64 = 0.93;
+/// A part whose ceiling is below this share of its neighbour's is a lower tier, and is fed from it.
+const LOWER_TIER: f64 = 0.7;
 /// A smaller flow gives no direction.
 const STILL_KG_S: f64 = 1e-3;
 
 /// Every station working in the direction in which gas would pass it anyway, and no valve short-circuiting one.
-pub(super) fn with_the_flow(given: &Network, pinned: &Pinned) -> Result<Network, hydraulics::Error> {
+pub(super) fn with_the_flow(given: &Network) -> Result<Network, hydraulics::Error> {
     let mut open = given.clone();
-    shut_short_circuits(&mut open, pinned);
+    shut_short_circuits(&mut open);
     let ceilings_mpa = ceilings(&open);
     let wells =
         open.stations.iter().filter(|station| station.inlet().is_none() && station.mode != StationMode::Shut);
     let highest = |well: &Station| within_range(well, OF_CEILING * ceilings_mpa[well.outlet]);
-    let common_mpa = wells.map(highest).fold(f64::INFINITY, f64::min);
-    for station in open.stations.iter_mut().filter(|station| station.mode != StationMode::Shut) {
-        if station.inlet().is_some() {
-            station.mode = StationMode::Bypassed;
-        } else {
-            station.start_mpa = within_range(station, common_mpa);
+    let mut highest_mpa: Vec<f64> = wells.map(highest).collect();
+    highest_mpa.sort_by(f64::total_cmp);
+    let common_mpa = highest_mpa.get(highest_mpa.len() / 2).copied().unwrap_or(0.0);
+    let tiers = tiers(&open, &ceilings_mpa);
+    for (station, &tier) in
+        open.stations.iter_mut().zip(&tiers).filter(|entry| entry.0.mode != StationMode::Shut)
+    {
+        match (station.inlet(), tier) {
+            (None, _) => station.start_mpa = highest(station).min(within_range(station, common_mpa)),
+            (_, Some(backwards)) => station.mode = facing(station, backwards),
+            (_, None) => station.mode = StationMode::Bypassed,
         }
     }
+    aim_all(&mut open, &ceilings_mpa);
 
     let Steady { mut network, state, .. } = Steady::solve(open)?;
-    for (index, (station, &flow_kg_s)) in network.stations.iter_mut().zip(&state.station_kg_s).enumerate() {
-        let (Some(inlet), StationMode::Bypassed) = (station.inlet(), station.mode) else { continue };
-        let steps_down = ceilings_mpa[inlet] < ceilings_mpa[station.outlet];
-        let backwards =
-            flow_kg_s < -STILL_KG_S || (flow_kg_s < STILL_KG_S && steps_down && station.can_reverse);
-        station.mode = match modes(station)[..] {
-            _ if is_pinned(&pinned.modes, index) => given.stations[index].mode,
-            [_, other, ..] if backwards => other,
-            _ => StationMode::Active,
-        };
-        aim(station, &ceilings_mpa, &state.pressure_mpa);
+    for ((station, tier), &flow_kg_s) in network.stations.iter_mut().zip(tiers).zip(&state.station_kg_s) {
+        if station.mode == StationMode::Bypassed && tier.is_none() {
+            station.mode = facing(station, flow_kg_s < -STILL_KG_S);
+        }
     }
+    aim_all(&mut network, &state.pressure_mpa);
     Ok(network)
 }
 
+fn facing(station: &Station, backwards: bool) -> StationMode {
+    match modes(station)[..] {
+        [_, other, ..] if backwards => other,
+        _ => StationMode::Active,
+    }
+}
+
+/// For each regulator between two pressure tiers, whether the lower one is at its inlet.
+fn tiers(network: &Network, ceilings_mpa: &[f64]) -> Vec<Option<bool>> {
+    let mut is_plain = vec![false; network.nodes.len()];
+    let ends = network
+        .pipes
+        .iter()
+        .map(|pipe| [pipe.from, pipe.to])
+        .chain(network.links.iter().map(|link| [link.from, link.to]));
+    ends.flatten().chain(network.loads.iter().map(|load| load.node)).for_each(|node| is_plain[node] = true);
+    // A node that only joins stations, as between two regulators back to back, belongs to what lies beyond it.
+    let seen_from = |index: usize, node: usize| {
+        let others = network.stations.iter().enumerate().filter(|other| other.0 != index && !is_plain[node]);
+        let joined = others
+            .filter_map(|(_, other)| Some([other.inlet()?, other.outlet]))
+            .filter(|ends| ends.contains(&node));
+        joined.flatten().chain([node]).map(|node| ceilings_mpa[node]).fold(f64::INFINITY, f64::min)
+    };
+    let tier = |(index, station): (usize, &Station)| {
+        let StationKind::Regulator { inlet, .. } = station.kind else { return None };
+        let (inlet_mpa, outlet_mpa) = (seen_from(index, inlet), seen_from(index, station.outlet));
+        (inlet_mpa.min(outlet_mpa) < LOWER_TIER * inlet_mpa.max(outlet_mpa)).then_some(inlet_mpa < outlet_mpa)
+    };
+    network.stations.iter().enumerate().map(tier).collect()
+}
+
+fn aim_all(network: &mut Network, pressure_mpa: &[f64]) {
+    let ceilings_mpa = ceilings(network);
+    let driven = network.stations.iter_mut().filter(|station| station.inlet().is_some());
+    driven.for_each(|station| aim(station, &ceilings_mpa, pressure_mpa));
+}
+
 /// Every network that differs from this one in one valve or one station.
-pub(super) fn switches(given: &Network, pinned: &Pinned, from: &Steady) -> Vec<Network> {
+pub(super) fn switches(given: &Network, from: &Steady) -> Vec<Network> {
     let mut all = Vec::new();
-    for (index, link) in given.links.iter().enumerate().filter(|entry| !is_pinned(&pinned.valves, entry.0)) {
+    for (index, link) in given.links.iter().enumerate() {
         let mut network = from.network.clone();
         if let (LinkKind::Valve { open: true, .. }, LinkKind::Valve { open, .. }) =
             (link.kind, &mut network.links[index].kind)
@@ -56,12 +95,8 @@ pub(super) fn switches(given: &Network, pinned: &Pinned, from: &Steady) -> Vec<N
             all.push(network);
         }
     }
-    let ceilings_mpa = ceilings(&from.network);
-    for (index, station) in given
-        .stations
-        .iter()
-        .enumerate()
-        .filter(|entry| entry.1.mode != StationMode::Shut && !is_pinned(&pinned.modes, entry.0))
+    for (index, station) in
+        given.stations.iter().enumerate().filter(|entry| entry.1.mode != StationMode::Shut)
     {
         for mode in modes(station)
             .into_iter()
@@ -70,6 +105,7 @@ pub(super) fn switches(given: &Network, pinned: &Pinned, from: &Steady) -> Vec<N
         {
             let mut network = from.network.clone();
             network.stations[index].mode = mode;
+            let ceilings_mpa = ceilings(&network);
             aim(&mut network.stations[index], &ceilings_mpa, &from.state.pressure_mpa);
             all.push(network);
         }
@@ -100,7 +136,7 @@ fn aim(station: &mut Station, ceilings_mpa: &[f64], pressure_mpa: &[f64]) {
 }
 
 /// Shuts each valve whose ends are already joined through a station, with no pipe on the way.
-fn shut_short_circuits(network: &mut Network, pinned: &Pinned) {
+fn shut_short_circuits(network: &mut Network) {
     let (mut plain, mut through_stations) =
         (Parts::new(network.nodes.len()), Parts::new(network.nodes.len()));
     for station in network.stations.iter().filter(|station| station.mode != StationMode::Shut) {
@@ -110,10 +146,9 @@ fn shut_short_circuits(network: &mut Network, pinned: &Pinned) {
         plain.join(link.from, link.to);
         through_stations.join(link.from, link.to);
     }
-    for (index, link) in network.links.iter_mut().enumerate() {
+    for link in &mut network.links {
         if let LinkKind::Valve { open: open @ true, .. } = &mut link.kind {
-            *open = is_pinned(&pinned.valves, index)
-                || plain.of(link.from) == plain.of(link.to)
+            *open = plain.of(link.from) == plain.of(link.to)
                 || through_stations.of(link.from) != through_stations.of(link.to);
             if *open {
                 plain.join(link.from, link.to);
@@ -123,14 +158,19 @@ fn shut_short_circuits(network: &mut Network, pinned: &Pinned) {
     }
 }
 
-/// For each node, the lowest ceiling among the nodes that pipes and open links join it to.
+/// For each node, the lowest ceiling among the nodes that pipes, open links and bypasses join it to.
 fn ceilings(network: &Network) -> Vec<f64> {
     let mut zones = Parts::new(network.nodes.len());
     network.pipes.iter().for_each(|pipe| zones.join(pipe.from, pipe.to));
     let open = network.links.iter().filter(|link| !matches!(link.kind, LinkKind::Valve { open: false, .. }));
     open.for_each(|link| zones.join(link.from, link.to));
-    let discharges =
-        network.stations.iter().filter_map(|station| Some((station.outlet, station.discharge_mpa.max?)));
+    let mut discharges = Vec::new();
+    for station in &network.stations {
+        if let (Some(inlet), StationMode::Bypassed) = (station.inlet(), station.mode) {
+            zones.join(inlet, station.outlet);
+        }
+        discharges.extend(station.working_ends().map(|ends| ends.1).zip(station.discharge_mpa.max));
+    }
     let mut lowest = vec![f64::INFINITY; network.nodes.len()];
     for (node, max_mpa) in network.nodes.iter().map(|node| node.max_mpa).enumerate().chain(discharges) {
         let zone = zones.of(node);

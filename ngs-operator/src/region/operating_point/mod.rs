@@ -20,42 +20,17 @@ const SHORTLIST: usize = 4;
 /// Rounds of tuning: in full, and to compare switches.
 const ROUNDS: (usize, usize) = (30, 6);
 
-/// What the user has chosen already. A list may be empty.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Pinned {
-    /// For each station: its starting set-point.
-    pub set_points: Vec<bool>,
-    /// For each station: its mode.
-    pub modes: Vec<bool>,
-    /// For each link: its state, if it is a valve.
-    pub valves: Vec<bool>,
-}
-
-fn is_pinned(list: &[bool], index: usize) -> bool {
-    list.get(index) == Some(&true)
-}
-
 /// The same network with each station's mode and starting set-point, and each valve's state, chosen so that
 /// the steady flow under its loads and starting draws keeps every limit, with as much room as it can.
 /// Valves and stations that are shut stay shut.
 pub fn operating_point(network: &Network) -> Result<Network, Error> {
-    operating_point_with(network, &Pinned::default())
-}
-
-pub(crate) fn operating_point_with(given: &Network, pinned: &Pinned) -> Result<Network, Error> {
-    let mut network = given.clone();
-    for (_, station) in
-        network.stations.iter_mut().enumerate().filter(|entry| is_pinned(&pinned.set_points, entry.0))
-    {
-        (station.min_set_point_mpa, station.max_set_point_mpa) = (station.start_mpa, station.start_mpa);
-    }
-    let network = &network;
-    let mut best = tuning::tune(Steady::solve(line_up::with_the_flow(network, pinned)?)?, ROUNDS.0);
+    let mut best = tuning::tune(Steady::solve(line_up::with_the_flow(network)?)?, ROUNDS.0);
     for _ in 0..MOST_SWITCHES {
+        tracing::debug!(best.penalty, worst = best.worst.describe(&best.network));
         if !best.worst.is_broken() {
             break;
         }
-        let switches = line_up::switches(network, pinned, &best);
+        let switches = line_up::switches(network, &best);
         let mut tried: Vec<Steady> =
             switches.into_par_iter().filter_map(|network| Steady::solve(network).ok()).collect();
         tried.sort_by(|a, b| a.penalty.total_cmp(&b.penalty));
@@ -67,13 +42,8 @@ pub(crate) fn operating_point_with(given: &Network, pinned: &Pinned) -> Result<N
         }
     }
     best = tuning::tune(best, ROUNDS.0);
-    for (station, given) in best.network.stations.iter_mut().zip(&given.stations) {
-        (station.min_set_point_mpa, station.max_set_point_mpa) =
-            (given.min_set_point_mpa, given.max_set_point_mpa);
-    }
     if best.worst.is_broken() {
-        let limit = best.worst.describe(&best.network);
-        return Err(Error::NoOperatingPoint { limit, closest: Box::new(best.network) });
+        return Err(Error::NoOperatingPoint(best.worst.describe(&best.network)));
     }
     crate::hydraulics::steady_start(&best.network, &steady::loads(network))?;
     Ok(best.network)

@@ -30,7 +30,7 @@ pub(super) fn loads(network: &Network) -> Vec<f64> {
 /// Settles the network, and lends the result to `inspect`.
 pub(super) fn settle<R>(
     network: &Network,
-    inspect: impl FnOnce(&Course, Trace) -> R,
+    inspect: impl FnOnce(Course, Trace) -> R,
 ) -> Result<R, hydraulics::Error> {
     let simulator = Simulator::new(network, RESOLUTION);
     simulator.settle(&loads(network), inspect)

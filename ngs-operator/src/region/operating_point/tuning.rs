@@ -53,8 +53,10 @@ pub(super) fn within_range(station: &Station, mpa: f64) -> f64 {
 }
 
 fn step(mut network: Network, reach_mpa: f64) -> Option<Network> {
-    let moves = settle(&network, |course, trace| {
+    let moves = settle(&network, |mut course, mut trace| {
+        course.keep_last_step(&mut trace);
         let mut model = Model::new();
+        model.set_option("presolve", "off");
         let moves: Vec<[Col; 2]> = (network.stations.iter())
             .map(|station| {
                 let now = station.start_mpa;
@@ -72,7 +74,7 @@ fn step(mut network: Network, reach_mpa: f64) -> Option<Network> {
             .enumerate()
             .filter(|(limit, least)| least.0 < wanted_most(*limit) + reach_mpa);
         let (probes, slacks): (Vec<Probe>, Vec<f64>) =
-            near.map(|(limit, &(slack, step))| (Probe { trace: 0, limit, step }, slack)).unzip();
+            near.map(|(limit, &(slack, _))| (Probe { trace: 0, limit, step: 0 }, slack)).unzip();
         for ((probe, slack), gradient) in probes.iter().zip(slacks).zip(course.gradients(&[trace], &probes)) {
             let slopes = moves.iter().zip(&gradient.per_set_point).filter(|term| term.1.abs() > 1e-6);
             let mut terms: Vec<(Col, f64)> =

@@ -1,0 +1,84 @@
+//! Careful Newton steps, for when full ones switch several gates back and forth for ever.
+
+use super::equations::{Field, Forcing, Linearised, OPEN_CONDUCTANCE, gate_target, pressure};
+use super::gate::Gate;
+use super::lanes::Lanes;
+use super::mesh::Mesh;
+
+/// How far a step goes past the point at which a gate opens or shuts, in MPa² or kg/s.
+pub(super) const PAST_THE_SWITCH: f64 = 1e-6;
+/// No squared pressure moves by more than this many MPa², and half of itself.
+const LONGEST_MOVE: f64 = 30.0;
+const BISECTIONS: usize = 24;
+
+/// Shortens a solved step to end just past the first gate that it switches (Katzenelson's method).
+/// Gives an infinite error for each lane that it shortens.
+#[cold]
+pub(super) fn shorten(mesh: &Mesh, forcing: &Forcing, now: &Field, system: &mut Linearised) -> Lanes {
+    let allowed = |(squared, change): (&Lanes, &Lanes)| (squared.abs() * 0.5 + LONGEST_MOVE) / change.abs();
+    let mut share = now
+        .squared
+        .iter()
+        .zip(&system.surplus)
+        .map(allowed)
+        .fold(Lanes::splat(1.0), |least, next| next.min(least));
+    for (lane, share) in share.0.iter_mut().enumerate() {
+        let step = LaneStep { forcing, now, system, lane };
+        for (edge, gate) in (mesh.ducts.len()..).zip(&mesh.gates) {
+            *share = step.until_clamped(gate, share.min(step.until_switched(edge, gate)));
+        }
+    }
+    system.surplus.iter_mut().for_each(|change| *change = *change * share);
+    for (edge, (line, &flow)) in system.edges.iter_mut().zip(&now.flow).enumerate() {
+        let shortened = flow + (line.flow - flow) * share;
+        let is_shut = |lane: usize| edge >= mesh.ducts.len() && line.resist.0[lane] == 0.0;
+        line.flow = Lanes::from_fn(|lane| if is_shut(lane) { 0.0 } else { shortened.0[lane] });
+    }
+    share.if_below(Lanes::splat(1.0), Lanes::splat(f64::INFINITY), Lanes::ZERO)
+}
+
+struct LaneStep<'a> {
+    forcing: &'a Forcing,
+    now: &'a Field,
+    system: &'a Linearised<'a>,
+    lane: usize,
+}
+
+impl LaneStep<'_> {
+    /// The share of the step after which a gate has opened or shut.
+    fn until_switched(&self, edge: usize, gate: &Gate) -> f64 {
+        let (lane, line) = (self.lane, &self.system.edges[edge]);
+        let [inlet, outlet] =
+            [gate.inlet.unwrap_or(gate.outlet), gate.outlet].map(|point| self.system.surplus[point].0[lane]);
+        let target = gate_target(gate, self.forcing, self.now, lane);
+        let excess = self.now.squared[gate.outlet].0[lane] - target.squared;
+        // What keeps it as it is: its flow if it is open, and its outlet's excess if it is shut.
+        let (before, after) = if line.resist.0[lane] > 0.0 {
+            let flow = line.flow.0[lane] + line.push.0[lane] * inlet - line.resist.0[lane] * outlet;
+            (self.now.flow[edge].0[lane].max(-excess * OPEN_CONDUCTANCE), flow)
+        } else {
+            (excess, excess + outlet - target.per_inlet_squared * inlet)
+        };
+        if after < -PAST_THE_SWITCH { (before + PAST_THE_SWITCH) / (before - after) } else { 1.0 }
+    }
+
+    /// The share of the step, up to `most`, after which a station has reached or left a clamp.
+    fn until_clamped(&self, gate: &Gate, most: f64) -> f64 {
+        let (Some(inlet), Some(station)) = (gate.inlet, gate.station) else { return most };
+        let clamp_after = |share: f64| {
+            let squared =
+                self.now.squared[inlet].0[self.lane] + share * self.system.surplus[inlet].0[self.lane];
+            gate.target(self.forcing.set_points_mpa[station], squared, pressure(Lanes::splat(squared)).0[0])
+                .clamp
+        };
+        let (first, mut same, mut changed) = (clamp_after(0.0), 0.0, most);
+        if clamp_after(most) == first {
+            return most;
+        }
+        for _ in 0..BISECTIONS {
+            let middle = (same + changed) / 2.0;
+            *if clamp_after(middle) == first { &mut same } else { &mut changed } = middle;
+        }
+        changed
+    }
+}

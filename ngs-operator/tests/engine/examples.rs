@@ -1,0 +1,137 @@
+//! The examples' regions: safe by a second simulator, and as wide as an independent prototype's.
+
+use std::path::Path;
+
+use ngs_operator::case::Case;
+use ngs_operator::hydraulics::{Outlook, Scenario};
+use ngs_operator::network::Leak;
+use ngs_operator::region::{Plan, last_check, search};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rayon::prelude::*;
+
+use crate::build::{assert_near, midway};
+use crate::reference::{Extremes, simulate};
+
+fn example(name: &str) -> (Case, Outlook) {
+    let case = Case::load(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples").join(name).join("gas"))
+        .unwrap();
+    let outlook = case.outlook(case.start).unwrap();
+    (case, outlook)
+}
+
+fn safe_plan(case: &Case, outlook: &Outlook) -> Plan {
+    let outcome = search(&case.network, outlook, &case.request()).unwrap();
+    assert!(outcome.verdict.is_safe() && outcome.keeps_firm && !outcome.cut_short, "{outcome:?}");
+    outcome.plan
+}
+
+fn path(plan: &Plan, mut share: impl FnMut(usize, usize) -> f64, leak: Option<Leak>) -> Scenario {
+    let mut draw = |unit: usize, period: usize| {
+        plan.min_kg_s[unit][period]
+            + share(unit, period) * (plan.max_kg_s[unit][period] - plan.min_kg_s[unit][period])
+    };
+    let draw_kg_s =
+        (0..plan.max_kg_s.len()).map(|unit| (0..12).map(|period| draw(unit, period)).collect()).collect();
+    Scenario { draw_kg_s, leaks: leak.into_iter().collect() }
+}
+
+/// The upper corner under every leak, and corners, alternating and random paths with a leak at any time or none.
+fn extremes(case: &Case, outlook: &Outlook, plan: &Plan) -> Extremes {
+    let (pipes, mut rng) = (case.network.pipes.len(), ChaCha8Rng::seed_from_u64(7));
+    let mut runs: Vec<_> =
+        (0..pipes).map(|pipe| (path(plan, |_, _| 1.0, Some(midway(pipe, 0.0))), 60)).collect();
+    for round in 0..24 {
+        for kind in 0..6 {
+            let leak =
+                (round >= 4).then(|| midway(rng.random_range(0..pipes), rng.random_range(0.0..3600.0)));
+            let share = |unit: usize, period: usize| match kind {
+                0 => f64::from(round % 2 == 0),
+                1 => f64::from((period + round) % 2 == 0),
+                2 => f64::from(((period + round) / 2 + unit) % 2 == 0),
+                3 => f64::from(rng.random_bool(0.5)),
+                4 => f64::from(rng.random_bool(0.9)),
+                _ => rng.random(),
+            };
+            runs.push((path(plan, share, leak), 3));
+        }
+    }
+    let run = |(scenario, extra): &(Scenario, usize)| {
+        simulate(&case.network, outlook, &plan.set_points_mpa, scenario, *extra)
+    };
+    let widest = |a: Extremes, b: Extremes| Extremes {
+        lowest_mpa: a.lowest_mpa.min(b.lowest_mpa),
+        highest_mpa: a.highest_mpa.max(b.highest_mpa),
+        well_kg_s: a.well_kg_s.max(b.well_kg_s),
+    };
+    runs.par_iter().map(run).reduce_with(widest).unwrap()
+}
+
+fn is_safe_and_wide(name: &str, max_mpa: f64, max_well_kg_s: f64, reference_kg_s: f64) {
+    let (case, outlook) = example(name);
+    let plan = safe_plan(&case, &outlook);
+    assert!(plan.mean_width_kg_s() >= 0.95 * reference_kg_s, "{} kg/s", plan.mean_width_kg_s());
+    for (schedule, start) in plan.set_points_mpa.iter().zip(&outlook.start.set_points_mpa) {
+        let before = [start].into_iter().chain(schedule);
+        assert!(
+            before.zip(schedule).all(|(before, after)| (after - before).abs() <= 0.2 + 1e-6),
+            "{schedule:?}"
+        );
+    }
+
+    let found = extremes(&case, &outlook, &plan);
+    println!("{name}: {found:?}");
+    assert!(
+        found.lowest_mpa >= 4.0 && found.highest_mpa <= max_mpa && found.well_kg_s <= max_well_kg_s,
+        "{found:?}"
+    );
+    assert!(found.lowest_mpa < 4.05, "the region should use the room that there is: {found:?}");
+}
+
+#[test]
+fn e22_n10_is_safe_and_wide() {
+    is_safe_and_wide("e22-n10", 6.0, 480.0, 105.2);
+}
+
+#[test]
+fn e39_n20_is_safe_and_wide() {
+    is_safe_and_wide("e39-n20", 7.0, 520.0, 55.9);
+}
+
+#[test]
+fn e22_n10_starts_at_the_reference_pressures() {
+    let expected = [5.600, 5.378, 5.429, 5.003, 5.386, 5.026, 4.724, 5.395, 5.032, 5.032];
+    let (_, outlook) = example("e22-n10");
+    outlook
+        .start
+        .pressure_mpa
+        .iter()
+        .zip(expected)
+        .for_each(|(&found, expected)| assert_near(found, expected, 0.005));
+}
+
+#[test]
+fn a_region_that_is_widened_on_purpose_fails_the_last_check_and_the_second_simulator() {
+    for name in ["e22-n10", "e39-n20"] {
+        let (case, outlook) = example(name);
+        let mut plan = safe_plan(&case, &outlook);
+        assert!(last_check(&case.network, &outlook, &plan, &case.request()).unwrap().passed);
+        plan.max_kg_s[1].iter_mut().for_each(|kg_s| *kg_s *= 1.04);
+        let report = last_check(&case.network, &outlook, &plan, &case.request()).unwrap();
+        assert!(!report.passed && report.tightest.reading.is_broken(), "{report:?}");
+        assert!(extremes(&case, &outlook, &plan).lowest_mpa < 4.0);
+    }
+}
+
+#[test]
+fn the_number_of_threads_changes_nothing() {
+    let (case, outlook) = example("e39-n20");
+    let [one, three] = [1, 3].map(|threads| {
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .unwrap()
+            .install(|| safe_plan(&case, &outlook))
+    });
+    assert_eq!(one, three);
+}
