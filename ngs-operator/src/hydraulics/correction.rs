@@ -28,18 +28,14 @@ impl State {
         }
         let mesh = Mesh::new(network, f64::INFINITY);
         let mut matrix = Matrix::new(&mesh.pattern);
-        let mut error = vec![Lanes::ZERO; mesh.points()];
+        let mut error = vec![Lanes::ZERO; nodes];
         matrix.ground.fill(Lanes::splat(FADING));
         for &(node, mpa) in measured_mpa {
             matrix.ground[node] += Lanes::splat(MEASURED);
             error[node] += Lanes::splat(MEASURED * (mpa * mpa - signed_square(self.pressure_mpa[node])));
         }
-        let mut weights = vec![RIGID; mesh.ducts.len()];
-        for (pipe, cells) in network.pipes.iter().zip(&mesh.pipes) {
-            for (duct, marks) in (cells.first_duct..).zip(cells.along.windows(2)) {
-                weights[duct] = 1.0 / (pipe.length_m * (marks[1] - marks[0]));
-            }
-        }
+        let mut weights: Vec<f64> = network.pipes.iter().map(|pipe| 1.0 / pipe.length_m).collect();
+        weights.resize(mesh.chains.len(), RIGID);
         for gate in &mesh.gates {
             let flowing = gate.station.is_none_or(|station| self.station_kg_s[station] != 0.0);
             let off_set_point =

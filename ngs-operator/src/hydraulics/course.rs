@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::equations::{Field, Forcing, Frame};
+use super::equations::{Field, Forcing, Frame, Holes};
 use super::lanes::{LANES, Lanes};
 use super::newton::{Stepper, Tolerance};
 use super::state::{State, signed_root};
@@ -13,6 +13,9 @@ use crate::network::Leak;
 const SETTLED_STEP_S: f64 = 1e7;
 /// Steps longer than this see only the slow drift of line pack, and may grow quickly.
 const DRIFT_STEP_S: f64 = 2e4;
+
+/// Changes in flow die away, so a little less than the last one is expected.
+const TREND: f64 = 0.85;
 
 /// Where a window starts, and the loads expected in it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -138,6 +141,9 @@ impl<'a> Course<'a> {
         for (index, step) in self.steps.iter().enumerate() {
             let new_period = index == 0 || self.steps[index - 1].period != step.period;
             self.force(&mut forcing, step, lanes, new_period);
+            // Draws jump at the start of a period, which is no trend.
+            let is_smooth = index >= 2 && self.has_inertia && self.steps[index - 2].period == step.period;
+            forcing.trend = if is_smooth { TREND } else { 0.0 };
             stepper.advance(&mut forcing);
             observe(index, &stepper.now, &forcing);
         }
@@ -147,9 +153,10 @@ impl<'a> Course<'a> {
     pub(super) fn idle_forcing(&self) -> Forcing {
         Forcing {
             step_s: 0.0,
+            trend: 0.0,
             inertia_per_s: 0.0,
-            withdrawal_kg_s: vec![Lanes::ZERO; self.simulator.mesh.points()],
-            leaks: Vec::new(),
+            withdrawal_kg_s: vec![Lanes::ZERO; self.simulator.mesh.nodes],
+            leaks: Holes::new(self.simulator.mesh.points()),
             set_points_mpa: self.outlook.start.set_points_mpa.clone(),
         }
     }
@@ -172,7 +179,7 @@ impl<'a> Course<'a> {
             forcing.set_points_mpa[station] = before + (schedule[step.period] - before) * step.ramp;
         }
         if new_period {
-            forcing.withdrawal_kg_s[..network.nodes.len()].fill(Lanes::ZERO);
+            forcing.withdrawal_kg_s.fill(Lanes::ZERO);
             for (load, kg_s) in network.loads.iter().zip(&self.outlook.load_kg_s) {
                 forcing.withdrawal_kg_s[load.node] += Lanes::splat(kg_s[step.period]);
             }
@@ -192,7 +199,9 @@ impl<'a> Course<'a> {
                 let z = 1.0
                     + mesh.compressibility_per_mpa * signed_root(self.start.squared[around[0].0]).max(0.0);
                 let rate = open * leak.hole.kg_s_per_mpa(&network.gas) / z.sqrt();
-                forcing.leaks.extend(around.map(|(point, share)| (point, lane, rate * share)));
+                for (point, share) in around.into_iter().filter(|near| near.1 > 0.0) {
+                    forcing.leaks.add(point, lane, rate * share);
+                }
             }
         }
     }

@@ -1,8 +1,9 @@
 //! Careful Newton steps, for when full ones switch several gates back and forth for ever.
 
-use super::equations::{Field, Forcing, Linearised, OPEN_CONDUCTANCE, gate_target, pressure};
+use super::equations::{Field, Forcing, OPEN_CONDUCTANCE, gate_target, pressure};
 use super::gate::Gate;
 use super::lanes::Lanes;
+use super::linearised::Linearised;
 use super::mesh::Mesh;
 
 /// How far a step goes past the point at which a gate opens or shuts, in MPa² or kg/s.
@@ -19,7 +20,7 @@ pub(super) fn shorten(mesh: &Mesh, forcing: &Forcing, now: &Field, system: &mut 
     let mut share = now
         .squared
         .iter()
-        .zip(&system.surplus)
+        .zip(&system.change)
         .map(allowed)
         .fold(Lanes::splat(1.0), |least, next| next.min(least));
     for (lane, share) in share.0.iter_mut().enumerate() {
@@ -28,7 +29,7 @@ pub(super) fn shorten(mesh: &Mesh, forcing: &Forcing, now: &Field, system: &mut 
             *share = step.until_clamped(gate, share.min(step.until_switched(edge, gate)));
         }
     }
-    system.surplus.iter_mut().for_each(|change| *change = *change * share);
+    system.change.iter_mut().for_each(|change| *change = *change * share);
     for (edge, (line, &flow)) in system.edges.iter_mut().zip(&now.flow).enumerate() {
         let shortened = flow + (line.flow - flow) * share;
         let is_shut = |lane: usize| edge >= mesh.ducts.len() && line.resist.0[lane] == 0.0;
@@ -49,7 +50,7 @@ impl LaneStep<'_> {
     fn until_switched(&self, edge: usize, gate: &Gate) -> f64 {
         let (lane, line) = (self.lane, &self.system.edges[edge]);
         let [inlet, outlet] =
-            [gate.inlet.unwrap_or(gate.outlet), gate.outlet].map(|point| self.system.surplus[point].0[lane]);
+            [gate.inlet.unwrap_or(gate.outlet), gate.outlet].map(|point| self.system.change[point].0[lane]);
         let target = gate_target(gate, self.forcing, self.now, lane);
         let excess = self.now.squared[gate.outlet].0[lane] - target.squared;
         // What keeps it as it is: its flow if it is open, and its outlet's excess if it is shut.
@@ -67,7 +68,7 @@ impl LaneStep<'_> {
         let (Some(inlet), Some(station)) = (gate.inlet, gate.station) else { return most };
         let clamp_after = |share: f64| {
             let squared =
-                self.now.squared[inlet].0[self.lane] + share * self.system.surplus[inlet].0[self.lane];
+                self.now.squared[inlet].0[self.lane] + share * self.system.change[inlet].0[self.lane];
             gate.target(self.forcing.set_points_mpa[station], squared, pressure(Lanes::splat(squared)).0[0])
                 .clamp
         };

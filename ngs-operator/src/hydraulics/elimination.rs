@@ -30,15 +30,14 @@ pub(super) struct Pattern {
 }
 
 impl Pattern {
-    /// Orders by least degree. Ties go to the highest index, which walks along each pipe in turn.
+    /// Orders by least degree.
     pub fn new(points: usize, edges: impl Iterator<Item = (usize, usize)>) -> Self {
         let mut graph = Graph { slots: vec![BTreeMap::new(); points], weights: 2 };
         let edges = edges.map(|(from, to)| graph.slot(from, to)).collect();
-        let key = |graph: &Graph, point: usize| (graph.slots[point].len().max(2), points - point);
+        let key = |graph: &Graph, point: usize| (graph.slots[point].len(), point);
         let mut queue: BTreeSet<_> = (0..points).map(|point| key(&graph, point)).collect();
         let (mut pivots, mut neighbours, mut fill) = (Vec::new(), Vec::new(), Vec::new());
-        while let Some((_, reversed)) = queue.pop_first() {
-            let pivot = points - reversed;
+        while let Some((_, pivot)) = queue.pop_first() {
             let around: Vec<(usize, u32)> = std::mem::take(&mut graph.slots[pivot]).into_iter().collect();
             for &(point, away) in &around {
                 queue.remove(&key(&graph, point));

@@ -11,9 +11,8 @@
 //! `P` is the duct's mean pressure at the start of the step, and a duct's `z` is taken there. In squared
 //! pressures a steady pipe is exact on any grid, and a trial that asks for too much gas gets a negative `s`
 //! with a useful gradient, not a breakdown. Each edge's equation gives its flow from its two ends, which
-//! leaves a nodal system in `s` for [`Matrix`].
+//! leaves a nodal system in `s`.
 
-use super::elimination::Matrix;
 use super::gate::{Clamp, Gate, Target};
 use super::lanes::{LANES, Lanes};
 use super::mesh::{Duct, Mesh};
@@ -55,7 +54,8 @@ impl Field {
         for point in 0..mesh.points() {
             self.squared[point] = Lanes::from_fn(|lane| frames[lane].squared[point]);
             self.mpa[point] = pressure(self.squared[point]);
-            self.kg[point] = storage(mesh, point, self.mpa[point]).0;
+            self.kg[point] =
+                storage(mesh.capacity_kg_per_mpa[point], mesh.compressibility_per_mpa, self.mpa[point]).0;
         }
         for (edge, flow) in self.flow.iter_mut().enumerate() {
             *flow = Lanes::from_fn(|lane| frames[lane].flow[edge]);
@@ -80,10 +80,45 @@ pub(crate) struct Forcing {
     pub step_s: f64,
     /// What inertia is multiplied by: `1 / step_s`, or 0 on the way to a steady flow.
     pub inertia_per_s: f64,
+    /// How much of the last step's change in flows is expected again.
+    pub trend: f64,
+    /// At each node.
     pub withdrawal_kg_s: Vec<Lanes>,
-    /// `(point, lane, kg/s for each MPa)`.
-    pub leaks: Vec<(usize, usize, f64)>,
+    pub leaks: Holes,
     pub set_points_mpa: Vec<f64>,
+}
+
+/// The open leaks, in kg/s for each MPa.
+pub(crate) struct Holes {
+    is_open: Vec<bool>,
+    pub open: Vec<(usize, Lanes)>,
+}
+
+impl Holes {
+    pub fn new(points: usize) -> Self {
+        Self { is_open: vec![false; points], open: Vec::new() }
+    }
+
+    pub fn clear(&mut self) {
+        self.open.drain(..).for_each(|(point, _)| self.is_open[point] = false);
+    }
+
+    pub fn add(&mut self, point: usize, lane: usize, kg_s_per_mpa: f64) {
+        if !std::mem::replace(&mut self.is_open[point], true) {
+            self.open.push((point, Lanes::ZERO));
+        }
+        self.open.iter_mut().filter(|hole| hole.0 == point).for_each(|hole| hole.1.0[lane] += kg_s_per_mpa);
+    }
+
+    /// The flow out of a point, and its derivative in the squared pressure.
+    #[inline(always)]
+    pub(super) fn at(&self, point: usize, mpa: Lanes) -> (Lanes, Lanes) {
+        if !self.is_open[point] {
+            return (Lanes::ZERO, Lanes::ZERO);
+        }
+        let rate = self.open.iter().find(|hole| hole.0 == point).map_or(Lanes::ZERO, |hole| hole.1);
+        (rate * mpa, rate * mpa_per_squared(mpa))
+    }
 }
 
 /// An edge's flow after a change of pressures is `flow + push * ds[tail] - resist * ds[head]`.
@@ -92,102 +127,6 @@ pub(super) struct EdgeLine {
     pub flow: Lanes,
     pub push: Lanes,
     pub resist: Lanes,
-}
-
-/// The equations of one step, linearised about a guess.
-pub(super) struct Linearised<'a> {
-    pub matrix: Matrix<'a>,
-    /// The gas that each point gains at the guess, beyond what it stores. Solving turns it into the change of `s`.
-    pub surplus: Vec<Lanes>,
-    pub edges: Vec<EdgeLine>,
-    /// The line pack for each unit of `s`.
-    pub kg_per_squared: Vec<Lanes>,
-    /// What each gate was last linearised as. Cleared between steps.
-    pub clamps: Vec<[Clamp; LANES]>,
-    /// Whether the guess may be far off. Friction's tangent in still gas would then overshoot a millionfold, so
-    /// its chord is taken.
-    pub far: bool,
-}
-
-impl<'a> Linearised<'a> {
-    pub fn new(mesh: &'a Mesh) -> Self {
-        Self {
-            matrix: Matrix::new(&mesh.pattern),
-            surplus: vec![Lanes::ZERO; mesh.points()],
-            edges: vec![EdgeLine::default(); mesh.edges()],
-            kg_per_squared: vec![Lanes::ZERO; mesh.points()],
-            far: false,
-            clamps: vec![Default::default(); mesh.gates.len()],
-        }
-    }
-
-    /// Linearises about `now`, whose line pack it brings into line with its pressures, and factors.
-    #[inline(always)]
-    pub fn assemble(&mut self, mesh: &Mesh, forcing: &Forcing, old: &Field, now: &mut Field) {
-        let per_s = 1.0 / forcing.step_s;
-        self.matrix.clear_edges();
-        let mut farthest = Lanes::ZERO;
-        for point in 0..mesh.points() {
-            farthest = now.squared[point].abs().max(farthest);
-            let (kg, kg_per_squared) = storage(mesh, point, now.mpa[point]);
-            now.kg[point] = kg;
-            self.kg_per_squared[point] = kg_per_squared;
-            self.matrix.ground[point] = kg_per_squared * per_s;
-            self.surplus[point] = (old.kg[point] - kg) * per_s - forcing.withdrawal_kg_s[point];
-        }
-        if farthest.0.iter().any(|&squared| squared > mesh.roof) {
-            for (point, &squared) in now.squared.iter().enumerate() {
-                self.surplus[point] -= beyond_roof(mesh, squared) * RELIEF_CONDUCTANCE;
-                let conductance = Lanes::splat(mesh.roof).if_below(
-                    squared.abs(),
-                    Lanes::splat(RELIEF_CONDUCTANCE),
-                    Lanes::ZERO,
-                );
-                self.matrix.ground[point] += conductance;
-            }
-        }
-        for &(point, lane, kg_s_per_mpa) in &forcing.leaks {
-            let mpa = now.mpa[point].0[lane];
-            self.surplus[point].0[lane] -= kg_s_per_mpa * mpa;
-            self.matrix.ground[point].0[lane] += kg_s_per_mpa * 0.5 / mpa.max(FLOOR_MPA);
-        }
-        for (edge, duct) in mesh.ducts.iter().enumerate() {
-            let terms = DuctTerms::new(mesh, duct, old, forcing.inertia_per_s);
-            let (flow, from, to) = (now.flow[edge], now.squared[duct.from], now.squared[duct.to]);
-            let residual = terms.inertia * (flow - old.flow[edge])
-                + (to - from)
-                + terms.friction * flow * flow.abs()
-                + terms.gravity * (to + from)
-                + flow * duct.linear;
-            let tangent = terms.resistance(flow);
-            let conductance =
-                if self.far { (terms.friction * residual.abs()).sqrt().max(tangent) } else { tangent }
-                    .recip();
-            let lift = conductance * terms.gravity;
-            let line = EdgeLine {
-                flow: flow - residual * conductance,
-                push: conductance - lift,
-                resist: conductance + lift,
-            };
-            self.surplus[duct.from] -= line.flow;
-            self.surplus[duct.to] += line.flow;
-            self.matrix.add_edge(edge, line.push, line.resist);
-            self.edges[edge] = line;
-        }
-        for ((edge, gate), clamps) in (mesh.ducts.len()..).zip(&mesh.gates).zip(&mut self.clamps) {
-            let line = gate_line(gate, forcing, now, now.flow[edge], clamps);
-            self.surplus[gate.outlet] += line.flow;
-            match gate.inlet {
-                Some(inlet) => {
-                    self.surplus[inlet] -= line.flow;
-                    self.matrix.add_edge(edge, line.push, line.resist);
-                }
-                None => self.matrix.ground[gate.outlet] += line.resist,
-            }
-            self.edges[edge] = line;
-        }
-        self.matrix.factor();
-    }
 }
 
 /// The coefficients of a duct's equation, which depend on the start of the step alone.
@@ -201,9 +140,9 @@ pub(super) struct DuctTerms {
 
 impl DuctTerms {
     #[inline(always)]
-    pub fn new(mesh: &Mesh, duct: &Duct, old: &Field, per_s: f64) -> Self {
-        let mean_mpa = ((old.mpa[duct.from] + old.mpa[duct.to]) * 0.5).at_least(FLOOR_MPA);
-        let z = (mean_mpa * mesh.compressibility_per_mpa + 1.0).at_least(LEAST_Z);
+    pub fn new(duct: &Duct, compressibility_per_mpa: f64, old_ends_mpa: Lanes, per_s: f64) -> Self {
+        let mean_mpa = (old_ends_mpa * 0.5).at_least(FLOOR_MPA);
+        let z = (mean_mpa * compressibility_per_mpa + 1.0).at_least(LEAST_Z);
         let gravity = if duct.gravity == 0.0 { Lanes::ZERO } else { Lanes::splat(duct.gravity) / z };
         Self {
             inertia: mean_mpa * (duct.inertia * per_s),
@@ -212,6 +151,20 @@ impl DuctTerms {
             z,
             linear: duct.linear,
         }
+    }
+
+    /// If the guess is `far` off, friction's chord is taken, as its tangent in still gas overshoots a millionfold.
+    #[inline(always)]
+    pub fn line(&self, flow: Lanes, old_flow: Lanes, from: Lanes, to: Lanes, far: bool) -> EdgeLine {
+        let residual = self.inertia * (flow - old_flow)
+            + (to - from)
+            + (self.friction * flow.abs() + self.linear) * flow
+            + self.gravity * (to + from);
+        let tangent = self.resistance(flow);
+        let conductance =
+            if far { (self.friction * residual.abs()).sqrt().max(tangent) } else { tangent }.recip();
+        let lift = conductance * self.gravity;
+        EdgeLine { flow: flow - residual * conductance, push: conductance - lift, resist: conductance + lift }
     }
 
     /// The derivative of the duct's equation in its flow.
@@ -242,7 +195,7 @@ pub(super) fn gate_target(gate: &Gate, forcing: &Forcing, now: &Field, lane: usi
 
 /// A gate stays open while gas flows through it, and opens when its outlet falls below its target.
 #[inline(always)]
-fn gate_line(
+pub(super) fn gate_line(
     gate: &Gate,
     forcing: &Forcing,
     now: &Field,
@@ -266,9 +219,12 @@ fn gate_line(
     line
 }
 
+/// The flow let out of a node beyond the roof, and its derivative.
 #[inline(always)]
-fn beyond_roof(mesh: &Mesh, squared: Lanes) -> Lanes {
-    squared - squared.at_least(-mesh.roof).min(Lanes::splat(mesh.roof))
+pub(super) fn relief(mesh: &Mesh, squared: Lanes) -> (Lanes, Lanes) {
+    let roof = Lanes::splat(mesh.roof);
+    let beyond = squared - squared.max(-roof).min(roof);
+    (beyond * RELIEF_CONDUCTANCE, roof.if_below(squared.abs(), Lanes::splat(RELIEF_CONDUCTANCE), Lanes::ZERO))
 }
 
 #[inline(always)]
@@ -285,13 +241,12 @@ pub(super) fn mpa_per_squared(mpa: Lanes) -> Lanes {
 
 /// A point's line pack, and its derivative in the squared pressure.
 #[inline(always)]
-pub(super) fn storage(mesh: &Mesh, point: usize, mpa: Lanes) -> (Lanes, Lanes) {
-    let capacity = mesh.capacity_kg_per_mpa[point];
+pub(super) fn storage(capacity: f64, compressibility_per_mpa: f64, mpa: Lanes) -> (Lanes, Lanes) {
     let (kg, slope) = (mpa * capacity, mpa_per_squared(mpa) * capacity);
-    if mesh.compressibility_per_mpa == 0.0 {
+    if compressibility_per_mpa == 0.0 {
         return (kg, slope);
     }
-    let z = mpa.at_least(0.0) * mesh.compressibility_per_mpa + 1.0;
+    let z = mpa.at_least(0.0) * compressibility_per_mpa + 1.0;
     let per_z = z.at_least(LEAST_Z).recip();
     (kg * per_z, slope * z.if_below(Lanes::splat(LEAST_Z), per_z, per_z * per_z))
 }

@@ -1,5 +1,7 @@
 //! The staggered grid: pressures at points, and flows on the edges between them.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 use super::elimination::Pattern;
@@ -48,21 +50,41 @@ pub(crate) struct Cells {
     pub first_duct: usize,
 }
 
+/// Ducts in series between two nodes: a pipe, or a single link.
+pub(crate) struct Chain {
+    pub from: usize,
+    pub to: usize,
+    pub first_duct: usize,
+    /// The points between them.
+    pub inner: Range<usize>,
+}
+
+impl Chain {
+    #[inline(always)]
+    pub fn last_duct(&self) -> usize {
+        self.first_duct + self.inner.len()
+    }
+}
+
 /// The edges that carry an item's flow, as `(edge, sign)`. Ducts are numbered before gates.
 pub(crate) type Carriers = Vec<(usize, f64)>;
 
 /// A network on a grid. The first points are the network's own nodes.
 pub(crate) struct Mesh {
+    pub nodes: usize,
     /// Line pack for each MPa at `z = 1`, at each point.
     pub capacity_kg_per_mpa: Vec<f64>,
     pub compressibility_per_mpa: f64,
     /// A squared pressure far beyond every limit.
     pub roof: f64,
     pub ducts: Vec<Duct>,
+    /// Every duct is in one. The pipes' come first.
+    pub chains: Vec<Chain>,
     pub gates: Vec<Gate>,
     pub pipes: Vec<Cells>,
     pub links: Vec<Carriers>,
     pub stations: Vec<Carriers>,
+    /// Of the nodes, joined by the chains and then the gates.
     pub(super) pattern: Pattern,
 }
 
@@ -110,14 +132,17 @@ impl Mesh {
             stations[index].extend(Gate::of_station(index, station).map(|gate| add_gate(gate, sign)));
         }
 
-        let duct_ends = ducts.iter().map(|duct| (duct.from, duct.to));
+        let chains = chains(network.nodes.len(), &ducts);
+        let chain_ends = chains.iter().map(|chain| (chain.from, chain.to));
         let gate_ends = gates.iter().map(|gate| (gate.inlet.unwrap_or(gate.outlet), gate.outlet));
         Self {
-            pattern: Pattern::new(volumes_m3.len(), duct_ends.chain(gate_ends)),
+            nodes: network.nodes.len(),
+            pattern: Pattern::new(network.nodes.len(), chain_ends.chain(gate_ends)),
             capacity_kg_per_mpa: volumes_m3.iter().map(|volume| volume * 1e6 / c2).collect(),
             compressibility_per_mpa: network.gas.compressibility_per_mpa,
             roof: (2.0 * network.nodes.iter().map(|node| node.max_mpa).fold(10.0, f64::max)).powi(2),
             ducts,
+            chains,
             gates,
             pipes,
             links,
@@ -160,6 +185,21 @@ impl Mesh {
 pub(super) fn locate(marks: &[f64], at: f64) -> (usize, f64) {
     let before = marks.partition_point(|&mark| mark <= at).clamp(1, marks.len() - 1) - 1;
     (before, ((at - marks[before]) / (marks[before + 1] - marks[before])).clamp(0.0, 1.0))
+}
+
+fn chains(nodes: usize, ducts: &[Duct]) -> Vec<Chain> {
+    let mut first_duct = 0;
+    let chain = |run: &[Duct]| {
+        let (first, last) = (run[0], run[run.len() - 1]);
+        first_duct += run.len();
+        Chain {
+            from: first.from,
+            to: last.to,
+            first_duct: first_duct - run.len(),
+            inner: first.to..first.to + run.len() - 1,
+        }
+    };
+    ducts.split_inclusive(|duct| duct.to < nodes).map(chain).collect()
 }
 
 fn cut_pipes(network: &Network, cell_m: f64, volumes_m3: &mut Vec<f64>, ducts: &mut Vec<Duct>) -> Vec<Cells> {

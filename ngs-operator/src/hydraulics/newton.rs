@@ -1,9 +1,12 @@
 //! Advances a batch by one step, with Newton's method.
 
+use std::ops::Range;
+
 use super::damping::{PAST_THE_SWITCH, shorten};
 use super::equations::OPEN_CONDUCTANCE;
-use super::equations::{Field, Forcing, Frame, Linearised, gate_target, pressure};
+use super::equations::{Field, Forcing, Frame, gate_target, pressure};
 use super::lanes::{LANES, Lanes, vectorised};
+use super::linearised::Linearised;
 use super::mesh::Mesh;
 
 /// Full Newton steps are tried this often. Careful ones get this many more, and some for each gate.
@@ -50,9 +53,6 @@ impl<'a> Stepper<'a> {
 
     pub fn advance(&mut self, forcing: &mut Forcing) {
         std::mem::swap(&mut self.old.kg, &mut self.now.kg);
-        self.old.squared.copy_from_slice(&self.now.squared);
-        self.old.mpa.copy_from_slice(&self.now.mpa);
-        self.old.flow.copy_from_slice(&self.now.flow);
         let mut unsolved = self.converge(forcing, false);
         let (step_s, inertia_per_s) = (forcing.step_s, forcing.inertia_per_s);
         for shares in [&[1.0][..], &CONTINUATION] {
@@ -78,10 +78,10 @@ impl<'a> Stepper<'a> {
         } else {
             BOLD_ITERATIONS
         };
-        for _ in 0..most {
+        for iteration in 0..most {
             let error = vectorised(
                 #[inline(always)]
-                || self.iterate(forcing, careful),
+                || self.iterate(forcing, careful, iteration == 0 && !careful),
             );
             unsolved = std::array::from_fn(|lane| {
                 self.failed[lane] || !(0.0..self.tolerance).contains(&error.0[lane])
@@ -95,29 +95,36 @@ impl<'a> Stepper<'a> {
 
     /// One iteration. It gives the error that is left, which is of second order and so known from the change.
     #[inline(always)]
-    fn iterate(&mut self, forcing: &Forcing, careful: bool) -> Lanes {
+    fn iterate(&mut self, forcing: &Forcing, careful: bool, beginning: bool) -> Lanes {
         let (mesh, now, system) = (self.mesh, &mut self.now, &mut self.system);
-        system.assemble(mesh, forcing, &self.old, now);
-        system.matrix.solve::<false>(&mut system.surplus);
-        let mut error = if careful { shorten(mesh, forcing, now, system) } else { Lanes::ZERO };
-        let change = &system.surplus[..];
+        system.assemble(forcing, &mut self.old, now, beginning);
+        system.solve_nodes();
+        let mut error = Lanes::ZERO;
+        if careful {
+            for chain in &mesh.chains {
+                system.solve_chain(chain);
+            }
+            error = shorten(mesh, forcing, now, system);
+        }
 
-        let mut greatest_move_mpa = Lanes::ZERO;
-        for (point, &change) in change.iter().enumerate() {
-            now.squared[point] += change;
-            now.kg[point] += system.kg_per_squared[point] * change;
-            let mpa = pressure(now.squared[point]);
-            greatest_move_mpa = (mpa - now.mpa[point]).abs().max(greatest_move_mpa);
-            now.mpa[point] = mpa;
+        let mut greatest_move_mpa = move_points(0..mesh.nodes, system, now);
+        for chain in &mesh.chains {
+            if !careful {
+                system.solve_chain(chain);
+            }
+            greatest_move_mpa = move_points(chain.inner.clone(), system, now).max(greatest_move_mpa);
+            let (edges, change) = (chain.first_duct..chain.last_duct() + 1, &system.change[..]);
+            let lines = system.edges[edges.clone()].iter().zip(&mesh.ducts[edges.clone()]);
+            for (flow, (line, duct)) in now.flow[edges].iter_mut().zip(lines) {
+                let before = std::mem::replace(
+                    flow,
+                    line.flow + line.push * change[duct.from] - line.resist * change[duct.to],
+                );
+                error += (*flow - before) * (*flow - before) * duct.friction;
+            }
         }
         error += greatest_move_mpa * greatest_move_mpa;
-        for (edge, duct) in mesh.ducts.iter().enumerate() {
-            let line = &system.edges[edge];
-            let flow = line.flow + line.push * change[duct.from] - line.resist * change[duct.to];
-            let moved = flow - now.flow[edge];
-            error += moved * moved * duct.friction;
-            now.flow[edge] = flow;
-        }
+        let change = &system.change;
         for (edge, gate) in (mesh.ducts.len()..).zip(&mesh.gates) {
             let line = &system.edges[edge];
             let flow = line.flow + line.push * change[gate.inlet.unwrap_or(gate.outlet)]
@@ -137,4 +144,20 @@ impl<'a> Stepper<'a> {
         }
         error
     }
+}
+
+/// Applies the solved change, and gives the greatest move in pressure.
+#[inline(always)]
+fn move_points(points: Range<usize>, system: &Linearised, now: &mut Field) -> Lanes {
+    let mut greatest_mpa = Lanes::ZERO;
+    let solved = system.change[points.clone()].iter().zip(&system.kg_per_squared[points.clone()]);
+    let unknowns =
+        now.squared[points.clone()].iter_mut().zip(&mut now.mpa[points.clone()]).zip(&mut now.kg[points]);
+    for (((squared, mpa), kg), (&change, &kg_per_squared)) in unknowns.zip(solved) {
+        *squared += change;
+        *kg += kg_per_squared * change;
+        let before = std::mem::replace(mpa, pressure(*squared));
+        greatest_mpa = (*mpa - before).abs().max(greatest_mpa);
+    }
+    greatest_mpa
 }

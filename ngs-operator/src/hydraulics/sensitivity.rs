@@ -6,9 +6,10 @@
 use rayon::prelude::*;
 
 use super::course::Course;
-use super::equations::{DuctTerms, Field, Forcing, Linearised, gate_target, mpa_per_squared, storage};
+use super::equations::{DuctTerms, Field, Forcing, gate_target, mpa_per_squared, storage};
 use super::lanes::{LANES, Lanes, vectorised};
 use super::limits::Seed;
+use super::linearised::Linearised;
 use super::trace::Trace;
 
 /// One limit, after one step of one trace.
@@ -90,7 +91,7 @@ impl Course<'_> {
                 #[inline(always)]
                 || {
                     old.load(mesh, frames(index.checked_sub(1)));
-                    system.assemble(mesh, &forcing, &old, &mut now);
+                    system.assemble(&forcing, &mut old, &mut now, false);
                     self.step_back(&mut adjoint, &system, &forcing, &old, &now);
                 },
             );
@@ -135,13 +136,20 @@ impl Course<'_> {
             supply[tail] += system.edges[edge].push * flow[edge];
             supply[head] -= system.edges[edge].resist * flow[edge];
         }
-        system.matrix.solve::<true>(supply);
+        system.solve_transposed(supply);
 
         for point in 0..mesh.points() {
-            squared[point] = supply[point] * storage(mesh, point, old.mpa[point]).1 * per_s;
+            squared[point] = supply[point]
+                * storage(mesh.capacity_kg_per_mpa[point], mesh.compressibility_per_mpa, old.mpa[point]).1
+                * per_s;
         }
         for (edge, duct) in mesh.ducts.iter().enumerate() {
-            let terms = DuctTerms::new(mesh, duct, old, forcing.inertia_per_s);
+            let terms = DuctTerms::new(
+                duct,
+                mesh.compressibility_per_mpa,
+                old.mpa[duct.from] + old.mpa[duct.to],
+                forcing.inertia_per_s,
+            );
             let per_drive =
                 (flow[edge] - supply[duct.from] + supply[duct.to]) / terms.resistance(now.flow[edge]);
             flow[edge] = per_drive * terms.inertia;

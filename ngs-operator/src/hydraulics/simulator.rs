@@ -87,10 +87,9 @@ impl<'a> Simulator<'a> {
             (vec![0.0; self.limits.all.len()], Watch::new(), course.start.clone());
         let failed = course.march(std::slice::from_ref(scenario), |step, field, forcing| {
             record(field);
-            let leaks = forcing.leaks.iter().filter(|leak| leak.1 == 0);
-            leak_kg_s.push(
-                leaks.map(|&(point, _, rate)| rate * field.mpa[point].0[0].max(0.0)).sum::<f64>() + 0.0,
-            );
+            let leaking =
+                forcing.leaks.open.iter().map(|(point, rate)| rate.0[0] * field.mpa[*point].0[0].max(0.0));
+            leak_kg_s.push(leaking.fold(0.0, |sum, kg_s| sum + kg_s));
             watch.observe(&self.limits, step, field, &needs);
             if step + 1 == course.steps.len() {
                 last = field.frame(0);

@@ -1,7 +1,32 @@
 //! Which items are connected.
 
+use super::{LinkKind, Network, StationMode};
+
 /// Disjoint sets of the numbers below a count.
 pub(crate) struct Parts(Vec<usize>);
+
+impl Network {
+    /// The nodes, joined by everything that can pass gas.
+    pub(crate) fn parts(&self) -> Parts {
+        let mut parts = self.zones();
+        for station in self.stations.iter().filter(|station| station.mode != StationMode::Shut) {
+            station.inlet().into_iter().for_each(|inlet| parts.join(inlet, station.outlet));
+        }
+        parts
+    }
+
+    /// The nodes, joined by pipes, open links and bypasses.
+    pub(crate) fn zones(&self) -> Parts {
+        let mut zones = Parts::new(self.nodes.len());
+        self.pipes.iter().for_each(|pipe| zones.join(pipe.from, pipe.to));
+        let open = self.links.iter().filter(|link| !matches!(link.kind, LinkKind::Valve { open: false, .. }));
+        open.for_each(|link| zones.join(link.from, link.to));
+        for station in self.stations.iter().filter(|station| station.mode == StationMode::Bypassed) {
+            station.inlet().into_iter().for_each(|inlet| zones.join(inlet, station.outlet));
+        }
+        zones
+    }
+}
 
 impl Parts {
     pub fn new(count: usize) -> Self {

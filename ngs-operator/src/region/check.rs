@@ -62,7 +62,7 @@ impl<'a> Checker<'a> {
     /// Also gives, worst first, the trials that fail, one for each limit.
     pub fn run(&self, plan: &Plan) -> Result<(Report, Vec<Trial>), hydraulics::Error> {
         let course = self.course(plan)?;
-        let mut trials = trial::corners(&self.simulator, self.known);
+        let mut trials = trial::corners(self.simulator.network, &self.simulator.mesh, self.known);
         trials.iter().try_for_each(|trial| course.check_leaks(&trial.leaks))?;
         let mut approaches = sweep(&course, plan, &trials, &self.needs)?;
 

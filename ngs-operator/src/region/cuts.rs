@@ -4,6 +4,7 @@
 //! turns out to promise less room than the simulator finds is dropped.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use headroom_shared::lp::{Col, Row, Solution};
 
@@ -13,6 +14,8 @@ use crate::hydraulics::{Course, Gradient, Needs, Probe, Trace};
 
 /// A cut this close to the simulator needs no other beside it.
 const AGREES_MPA: f64 = 5e-4;
+/// A cut that binds this far from where it was made is made anew.
+const STRETCH_MPA: f64 = 0.2;
 /// A term that cannot move a slack this far is left out.
 const NEGLIGIBLE_MPA: f64 = 2e-5;
 /// A cut that has not bound for this many rounds is dropped.
@@ -31,11 +34,21 @@ struct Cut {
     /// The slack is about `constant + sum(slope * value)`.
     constant: f64,
     slopes: Vec<(usize, f64)>,
+    /// The point about which it was linearised.
+    origin: Rc<[f64]>,
     dual: f64,
     idle_rounds: usize,
 }
 
 impl Cut {
+    /// How far it is being stretched, as the sum of the sizes of its terms.
+    fn stretch_mpa(&self, values: &[f64]) -> f64 {
+        self.slopes
+            .iter()
+            .map(|&(variable, slope)| (slope * (values[variable] - self.origin[variable])).abs())
+            .sum()
+    }
+
     fn slack_at(&self, values: &[f64]) -> f64 {
         self.constant + self.slopes.iter().map(|&(variable, slope)| slope * values[variable]).sum::<f64>()
     }
@@ -47,7 +60,7 @@ pub(super) struct Evidence<'a> {
     pub trials: &'a [Trial],
     pub traces: &'a [Trace],
     pub needs: &'a Needs,
-    pub values: &'a [f64],
+    pub values: Rc<[f64]>,
 }
 
 pub(super) struct Cuts {
@@ -71,13 +84,17 @@ impl Cuts {
         let limits = &evidence.course.simulator.limits;
         let mut expected: BTreeMap<Group, f64> = BTreeMap::new();
         self.cuts.retain(|cut| {
-            let predicted = cut.slack_at(evidence.values);
+            let predicted = cut.slack_at(&evidence.values);
             let actual =
                 limits.slack(cut.probe.limit, &evidence.traces[cut.probe.trace].frames[cut.probe.step]);
             let too_strict = cut.dual > 0.0 && predicted < actual - 2.0 * AGREES_MPA;
             let idle = cut.idle_rounds >= IDLE_ROUNDS
                 && predicted > evidence.needs[cut.group.0][cut.group.1] + near_mpa;
-            if too_strict || idle {
+            // It can be right in value and wrong in slope, since pressure is not concave everywhere.
+            let stale = cut.dual > 0.0
+                && predicted < actual + near_mpa
+                && cut.stretch_mpa(&evidence.values) > STRETCH_MPA;
+            if too_strict || idle || stale {
                 master.model.drop_row(cut.row);
                 return false;
             }
@@ -134,7 +151,20 @@ impl Cuts {
         let terms = slopes.iter().map(|&(index, slope)| (master.variables[index].col, slope));
         let terms: Vec<(Col, f64)> = terms.chain([(breach, 1.0), (self.given.0, 1.0)]).collect();
         let row = master.model.row(evidence.needs[group.0][group.1] - constant.., terms);
-        self.cuts.push(Cut { probe, group, row, constant, slopes, dual: 0.0, idle_rounds: 0 });
+        self.cuts.push(Cut {
+            probe,
+            group,
+            row,
+            constant,
+            slopes,
+            origin: evidence.values.clone(),
+            dual: 0.0,
+            idle_rounds: 0,
+        });
+    }
+
+    pub fn clear(&mut self, master: &mut Master) {
+        self.cuts.drain(..).for_each(|cut| master.model.drop_row(cut.row));
     }
 
     /// Moves the rows to new needs.
@@ -162,6 +192,11 @@ impl Cuts {
     /// How much of its need a limit was let off by the last master, short of a breach.
     pub fn margin_given_mpa(&self) -> f64 {
         self.given.1
+    }
+
+    /// Whether any cut of this trace held the last master back.
+    pub fn binds_in(&self, trace: usize) -> bool {
+        self.cuts.iter().any(|cut| cut.probe.trace == trace && cut.dual > 0.0)
     }
 
     /// The cut that does most to hold these variables back, by its price.

@@ -22,6 +22,10 @@ const SNAP_KG_S: f64 = 1e-6;
 /// The first round's reach from a cold start: a share of a unit's capacity, and MPa.
 const FIRST_REACH: (f64, f64) = (0.35, 0.6);
 
+/// A move of this share of a cold start's reach is a leap.
+const LEAP: f64 = 1.0;
+const MOST_LEAPS: usize = 3;
+
 /// A point of the master's space.
 #[derive(Clone)]
 pub(super) struct Point {
@@ -46,6 +50,8 @@ pub(super) struct Variable {
     first_reach: f64,
     reach: f64,
     last_move: f64,
+    /// How often it has turned back by a long way. After a few, its free range lapses.
+    leaps: usize,
     /// Values that it should take exactly, if it comes near.
     wanted: Vec<f64>,
 }
@@ -74,6 +80,7 @@ impl Master {
         {
             master.model.row(0.0.., [(max, 1.0), (min, -1.0)]);
         }
+        master.add_balances(network, outlook);
         for (station, &now_mpa) in network.stations.iter().zip(&outlook.start.set_points_mpa) {
             let range = set_point_range(simulator, station, request.settings.margin_mpa)
                 .unwrap_or((now_mpa, now_mpa));
@@ -98,6 +105,7 @@ impl Master {
             first_reach: reach,
             reach,
             last_move: 0.0,
+            leaps: 0,
             wanted,
         })
     }
@@ -126,10 +134,11 @@ impl Master {
                     wishes.filter_map(|(kg_s, price)| Some((kg_s?.clamp(0.0, capacity), price))).collect();
                 let variable = self.add(0.0, (0.0, capacity), FIRST_REACH.0 * capacity);
                 variable.wanted.extend(wishes.iter().map(|wish| wish.0));
+                let wished = wishes.iter().map(|wish| wish.0);
                 variable.free = if is_min {
-                    (0.0, capacity)
+                    (wished.fold(capacity, f64::min), capacity)
                 } else {
-                    (0.0, wishes.iter().map(|wish| wish.0).fold(0.0, f64::max))
+                    (0.0, wished.fold(0.0, f64::max))
                 };
                 let col = variable.col;
                 for (kg_s, price) in wishes.into_iter().filter(|wish| wish.0 != side((capacity, 0.0))) {
@@ -141,6 +150,25 @@ impl Master {
             table.push(row.collect());
         }
         table
+    }
+
+    /// Wells take no gas back, so for ever each connected part must draw what its fixed supplies bring. The
+    /// simulator sees only a cliff there, with no gradient that leads to its edge.
+    fn add_balances(&mut self, network: &Network, outlook: &Outlook) {
+        let (mut parts, last) = (network.parts(), outlook.periods - 1);
+        let mut surplus_kg_s = vec![0.0; network.nodes.len()];
+        for (load, kg_s) in network.loads.iter().zip(&outlook.load_kg_s) {
+            surplus_kg_s[parts.of(load.node)] -= kg_s[last];
+        }
+        for (part, surplus_kg_s) in surplus_kg_s.into_iter().enumerate().filter(|entry| entry.1 > SNAP_KG_S) {
+            let units =
+                network.units.iter().zip(&self.columns.min_kg_s).filter(|unit| parts.of(unit.0.node) == part);
+            let short = self.model.col(BREACH_PRICE, 0.0..);
+            self.model.row(
+                surplus_kg_s * (1.0 + 1e-3)..,
+                units.map(|unit| (unit.1[last], 1.0)).chain([(short, 1.0)]),
+            );
+        }
     }
 
     /// A station's schedule: within its range as soon as it can be, rate-limited, and priced by how far it moves.
@@ -184,10 +212,8 @@ impl Master {
         let before = from.values();
         for (variable, value) in self.variables.iter().zip(&before) {
             let within = |value: f64| value.clamp(variable.least, variable.greatest);
-            let (low, high) = (
-                (value - variable.reach).min(variable.free.0),
-                (value + variable.reach).max(variable.free.1),
-            );
+            let free = if variable.leaps < MOST_LEAPS { variable.free } else { (*value, *value) };
+            let (low, high) = ((value - variable.reach).min(free.0), (value + variable.reach).max(free.1));
             self.model.set_col_bounds(variable.col, within(low)..=within(high));
         }
         let solution = goal.solve(&mut self.model, &from.plan)?;
@@ -203,6 +229,7 @@ impl Master {
             let moved = value - before;
             if moved * variable.last_move < -1e-6 * variable.reach.powi(2) {
                 variable.reach *= 0.5;
+                variable.leaps += usize::from(moved.abs() > LEAP * variable.first_reach);
             } else if moved.abs() > 0.99 * variable.reach {
                 variable.reach = (variable.reach * 1.3).min(variable.first_reach);
             }

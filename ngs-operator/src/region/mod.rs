@@ -8,6 +8,7 @@
 mod check;
 mod climb;
 mod cuts;
+mod engage;
 mod goal;
 mod master;
 mod needs;

@@ -71,6 +71,23 @@ impl Plan {
         }
     }
 
+    /// The plan, as far as today's units and stations can follow it.
+    pub(super) fn within_reach(mut self, network: &Network, outlook: &Outlook) -> Self {
+        for (index, unit) in network.units.iter().enumerate() {
+            let bounds = self.min_kg_s[index].iter_mut().chain(&mut self.max_kg_s[index]);
+            bounds.for_each(|kg_s| *kg_s = kg_s.clamp(0.0, unit.max_draw_kg_s()));
+        }
+        for (index, station) in network.stations.iter().enumerate() {
+            let mut before = outlook.start.set_points_mpa[index];
+            for mpa in &mut self.set_points_mpa[index] {
+                let wanted = mpa.max(station.min_set_point_mpa).min(station.max_set_point_mpa);
+                *mpa = wanted.clamp(before - station.max_move_mpa, before + station.max_move_mpa);
+                before = *mpa;
+            }
+        }
+        self
+    }
+
     /// Every number, in the order of the master's columns.
     pub(super) fn values(&self) -> impl Iterator<Item = f64> {
         [&self.min_kg_s, &self.max_kg_s, &self.set_points_mpa].into_iter().flatten().flatten().copied()

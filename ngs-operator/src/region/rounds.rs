@@ -4,16 +4,22 @@ use std::borrow::Cow;
 
 use super::check::{Checker, sweep, worst_for_each_limit};
 use super::cuts::{Cuts, Evidence};
+use super::engage::engaged;
 use super::master::{Master, Point};
 use super::needs::needs;
-use super::trial::{self, Trial};
+use super::trial::{self, Path, Trial};
 use super::{Error, Finding, Goal, Plan, Request};
-use crate::hydraulics::{self, Course, LANES, Needs, Outlook, Simulator, Trace};
+use crate::hydraulics::{self, Course, LANES, Mesh, Needs, Outlook, Simulator, Trace};
 
 /// Up to this many subproblems are simply all followed in every round.
 const FEW_TRIALS: usize = 2 * LANES;
+/// Leaks anywhere are tried at every node, and this many cells apart. The last check hands back any between
+/// them that is worse.
+const SITE_CELLS: f64 = 10.0;
 /// Limits nearer than this get rows: in the first rounds from a cold start, and later.
 const NEAR_MPA: (f64, f64) = (1.0, 0.03);
+/// After these rounds, idle set-points are brought back to where they act: from a warm start, and from a cold.
+const ENGAGING_ROUNDS: [&[usize]; 2] = [&[1], &[2, 3, 5]];
 /// From this round of a run on, every reach shrinks by [`COOLING`], so that the run ends.
 const COOLING_ROUND: usize = 10;
 const COOLING: f64 = 0.8;
@@ -65,7 +71,8 @@ impl<'a> Rounds<'a> {
         let mut master = Master::new(simulator, outlook, request, !point.shed_kg_s.is_empty());
         let cuts = Cuts::new(&mut master, (settings.margin_mpa - settings.clearance_mpa) / 2.0);
         goal.install(&mut master.model, &master.columns);
-        let all_trials = trial::corners(simulator, &request.known_leaks);
+        let sites = Mesh::new(simulator.network, SITE_CELLS * settings.search.cell_m);
+        let all_trials = trial::corners(simulator.network, &sites, &request.known_leaks);
         let active = all_trials[..if all_trials.len() <= FEW_TRIALS { all_trials.len() } else { 2 }].to_vec();
         let margins = needs(simulator, outlook, settings.margin_mpa);
         Self {
@@ -131,6 +138,12 @@ impl<'a> Rounds<'a> {
             if self.count >= settings.max_rounds || self.request.should_stop() {
                 break;
             }
+            if ENGAGING_ROUNDS[usize::from(self.cold)].contains(&self.count) && self.engage()? {
+                // The old rows, blind to those set-points, would still hold the master where it is.
+                self.cuts.clear(&mut self.master);
+                self.cut(NEAR_MPA.0 / 4.0)?;
+                cost = f64::INFINITY;
+            }
             if round >= COOLING_ROUND {
                 self.master.scale_reach(COOLING);
             }
@@ -168,6 +181,21 @@ impl<'a> Rounds<'a> {
         Err(hydraulics::Error::Unsolved.into())
     }
 
+    fn engage(&mut self) -> Result<bool, hydraulics::Error> {
+        let is_binding =
+            |index: &usize| self.active[*index].path == Path::Upper && self.cuts.binds_in(*index);
+        let binding: Vec<&Trace> =
+            (0..self.traces.len()).filter(is_binding).map(|index| &self.traces[index]).collect();
+        let Some(plan) = self.on_course(|course| Ok(engaged(course, &self.point.plan, &binding)))? else {
+            return Ok(false);
+        };
+        let before = std::mem::replace(&mut self.point.plan, plan);
+        if self.follow().is_err() {
+            self.point.plan = before;
+        }
+        Ok(true)
+    }
+
     /// The outlook, less what is shed.
     pub fn served(&self) -> Cow<'a, Outlook> {
         let mut outlook = Cow::Borrowed(self.outlook);
@@ -192,15 +220,16 @@ impl<'a> Rounds<'a> {
 
     fn cut(&mut self, near_mpa: f64) -> Result<f64, hydraulics::Error> {
         let (outlook, values) = (self.served(), self.point.values());
+        let most = 60 + values.len() / 4;
         let course = Course::new(self.simulator, &outlook, &self.point.plan.set_points_mpa)?.with_tail();
         let evidence = Evidence {
             course: &course,
             trials: &self.active,
             traces: &self.traces,
             needs: &self.needs,
-            values: &values,
+            values: values.into(),
         };
-        Ok(self.cuts.refresh(&mut self.master, &evidence, near_mpa, 60 + values.len() / 4))
+        Ok(self.cuts.refresh(&mut self.master, &evidence, near_mpa, most))
     }
 
     /// The subproblems (21): simulates every leak, and follows from now on those that are worst for some limit.

@@ -14,7 +14,7 @@ const MOST_CHECKS: usize = 10;
 /// The trust region, as a share of a cold start's: from the last window's plan, and after a failed check.
 const WARM_REACH: f64 = 0.4;
 const MENDING_REACH: f64 = 0.15;
-/// When there is no time to mend a box, these shares of the way to today's draws are tried.
+/// When there is no time to mend a box, these shares of the way to a point are tried.
 const SHRINKING: [f64; 7] = [0.0, 0.02, 0.05, 0.12, 0.3, 0.6, 1.0];
 /// A smaller cut in a load is not worth reporting.
 const LEAST_SHEDDING_KG_S: f64 = 1e-3;
@@ -37,7 +37,7 @@ pub fn search_with(
     let checker = Checker::new(network, outlook, request);
     let holding = Plan::holding(network, outlook);
     let carried = request.previous.as_ref().map(|previous| previous.plan.shifted(previous.periods_ago));
-    let carried = carried.map(|plan| within_reach(plan, network, outlook));
+    let carried = carried.map(|plan| plan.within_reach(network, outlook));
     let start = Point { plan: carried.clone().unwrap_or_else(|| holding.clone()), shed_kg_s: Vec::new() };
     let mut rounds = Rounds::new(&simulator, outlook, request, goal, start);
 
@@ -50,13 +50,17 @@ pub fn search_with(
         fallbacks.extend(carried);
     }
     if !report.passed {
+        let nothing = vec![vec![0.0; outlook.periods]; network.units.len()];
+        // Towards today's draws, and towards none in case those are too much already.
         let shrunk = |from: &Plan| {
-            SHRINKING.map(|share| {
-                from.towards(&Plan { set_points_mpa: from.set_points_mpa.clone(), ..holding.clone() }, share)
-            })
+            let today = Plan { set_points_mpa: from.set_points_mpa.clone(), ..holding.clone() };
+            let off = Plan { max_kg_s: nothing.clone(), min_kg_s: nothing.clone(), ..from.clone() };
+            [today, off].map(|to| SHRINKING.map(|share| from.towards(&to, share))).concat()
         };
         let mut others: Vec<Plan> = rounds.last_sound.iter().chain([&plan]).flat_map(shrunk).collect();
-        others.sort_by(|a, b| b.mean_width_kg_s().total_cmp(&a.mean_width_kg_s()));
+        let room = |plan: &Plan| (plan.mean_width_kg_s(), plan.max_kg_s.iter().flatten().sum::<f64>());
+        others.sort_by(|a, b| room(b).partial_cmp(&room(a)).unwrap_or(std::cmp::Ordering::Equal));
+        others.dedup();
         fallbacks.extend(others.into_iter().chain([holding]));
     }
     if let Some(found) = first_safe(&checker, fallbacks, rounds.active.clone()) {
@@ -139,23 +143,6 @@ fn least_shedding(
     let cuts = rounds.point.shed_kg_s.iter().enumerate().map(|(load, &kg_s)| Shedding { load, kg_s });
     let cuts: Vec<Shedding> = cuts.filter(|cut| cut.kg_s > LEAST_SHEDDING_KG_S).collect();
     (ending == Ending::Settled && rounds.cuts.unavoidable_mpa() == 0.0 && !cuts.is_empty()).then_some(cuts)
-}
-
-/// An old plan, as far as today's units and stations can follow it.
-fn within_reach(mut plan: Plan, network: &Network, outlook: &Outlook) -> Plan {
-    for (index, unit) in network.units.iter().enumerate() {
-        let bounds = plan.min_kg_s[index].iter_mut().chain(&mut plan.max_kg_s[index]);
-        bounds.for_each(|kg_s| *kg_s = kg_s.clamp(0.0, unit.max_draw_kg_s()));
-    }
-    for (index, station) in network.stations.iter().enumerate() {
-        let mut before = outlook.start.set_points_mpa[index];
-        for mpa in &mut plan.set_points_mpa[index] {
-            let wanted = mpa.max(station.min_set_point_mpa).min(station.max_set_point_mpa);
-            *mpa = wanted.clamp(before - station.max_move_mpa, before + station.max_move_mpa);
-            before = *mpa;
-        }
-    }
-    plan
 }
 
 fn contains(plan: &Plan, unit: usize, period: usize, (min, max): (f64, f64)) -> bool {

@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::{Corner, Finding, Plan};
-use crate::hydraulics::{Reading, Resolution, Scenario, Simulator};
+use crate::hydraulics::{Mesh, Reading, Resolution, Scenario, Simulator};
 use crate::network::{Leak, LeakSites, Network, Site};
 
 /// Fixed, so that a check repeats.
@@ -61,16 +61,14 @@ impl Trial {
 
 /// The set `W` on a grid: no leak, then each listed leak or pair of them, all opening at time 0.
 pub fn leak_conditions(network: &Network, resolution: Resolution) -> Vec<Vec<Leak>> {
-    conditions(&Simulator::new(network, resolution))
+    conditions(network, &Simulator::new(network, resolution).mesh)
 }
 
-fn conditions(simulator: &Simulator) -> Vec<Vec<Leak>> {
-    let leaks = &simulator.network.leaks;
+fn conditions(network: &Network, mesh: &Mesh) -> Vec<Vec<Leak>> {
+    let leaks = &network.leaks;
     let sites = match &leaks.sites {
-        LeakSites::Anywhere => simulator.mesh.sites(),
-        LeakSites::Midpoints => {
-            (0..simulator.network.pipes.len()).map(|pipe| Site { pipe, along: 0.5 }).collect()
-        }
+        LeakSites::Anywhere => mesh.sites(),
+        LeakSites::Midpoints => (0..network.pipes.len()).map(|pipe| Site { pipe, along: 0.5 }).collect(),
         LeakSites::Listed(sites) => sites.clone(),
     };
     let singles: Vec<Leak> =
@@ -89,8 +87,8 @@ fn conditions(simulator: &Simulator) -> Vec<Vec<Leak>> {
 
 /// The lower corner, and then the upper one under each leak condition. The lower corner leaves out the known
 /// leaks too, since they may be smaller than thought, or be sealed.
-pub(super) fn corners(simulator: &Simulator, known: &[Leak]) -> Vec<Trial> {
-    let upper = conditions(simulator)
+pub(super) fn corners(network: &Network, mesh: &Mesh, known: &[Leak]) -> Vec<Trial> {
+    let upper = conditions(network, mesh)
         .into_iter()
         .map(|leaks| Trial { path: Path::Upper, leaks: [known, &leaks].concat() });
     [Trial { path: Path::Lower, leaks: Vec::new() }].into_iter().chain(upper).collect()

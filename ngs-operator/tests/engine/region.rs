@@ -199,13 +199,13 @@ fn a_higher_forecast_takes_back_no_more_than_it_needs_and_says_so() {
 fn firm_draws_and_todays_draw_are_kept_where_they_can_be() {
     let mut network = line(30.0);
     unit(&mut network, 1, 400.0, 0.0);
-    network.units[0].start_kg_s = 140.0;
+    network.units[0].start_kg_s = 110.0;
     let (outlook, mut request) = (outlook(&network, 12), Request::default());
-    request.firm_kg_s = vec![(0.0, 10.0), (0.0, 120.0)];
+    request.weights = vec![0.01, 10.0];
+    request.firm_kg_s = vec![(0.0, 60.0), (0.0, 10.0)];
     let outcome = safe(&network, &outlook, &request);
-    assert!(
-        outcome.keeps_firm && outcome.plan.max_kg_s[0][0] >= 140.0 && outcome.plan.max_kg_s[1][11] >= 120.0
-    );
+    assert!(outcome.keeps_firm);
+    assert_eq!(outcome.plan.max_kg_s[0][..2], [110.0, 60.0]);
     request.firm_kg_s[1].1 = 300.0;
     assert!(!safe(&network, &outlook, &request).keeps_firm);
 }

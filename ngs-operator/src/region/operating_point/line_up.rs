@@ -160,17 +160,11 @@ fn shut_short_circuits(network: &mut Network) {
 
 /// For each node, the lowest ceiling among the nodes that pipes, open links and bypasses join it to.
 fn ceilings(network: &Network) -> Vec<f64> {
-    let mut zones = Parts::new(network.nodes.len());
-    network.pipes.iter().for_each(|pipe| zones.join(pipe.from, pipe.to));
-    let open = network.links.iter().filter(|link| !matches!(link.kind, LinkKind::Valve { open: false, .. }));
-    open.for_each(|link| zones.join(link.from, link.to));
-    let mut discharges = Vec::new();
-    for station in &network.stations {
-        if let (Some(inlet), StationMode::Bypassed) = (station.inlet(), station.mode) {
-            zones.join(inlet, station.outlet);
-        }
-        discharges.extend(station.working_ends().map(|ends| ends.1).zip(station.discharge_mpa.max));
-    }
+    let mut zones = network.zones();
+    let discharges = network
+        .stations
+        .iter()
+        .filter_map(|station| Some((station.working_ends()?.1, station.discharge_mpa.max?)));
     let mut lowest = vec![f64::INFINITY; network.nodes.len()];
     for (node, max_mpa) in network.nodes.iter().map(|node| node.max_mpa).enumerate().chain(discharges) {
         let zone = zones.of(node);
