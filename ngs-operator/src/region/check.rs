@@ -6,7 +6,7 @@ use super::climb::steeper;
 use super::needs::needs;
 use super::trial::{self, Path, Trial};
 use super::{Error, Finding, Plan, Request};
-use crate::hydraulics::{self, Approach, Course, Needs, Outlook, Simulator};
+use crate::hydraulics::{self, Approach, Course, Needs, Outlook, ROUNDING_MPA, Simulator};
 use crate::network::{Leak, Network};
 
 /// The swinging paths share this many of the worst leak conditions.
@@ -93,10 +93,17 @@ impl<'a> Checker<'a> {
         }
 
         let ranked = worst_for_each_limit(&approaches);
-        let (index, closest) = ranked[0];
+        let least_spare = ranked[0].1.spare;
+        // Paths that end alike tie once the flow has settled. The corner among them is the plainest to report.
+        let ties = |approach: &Approach| approach.spare <= least_spare + ROUNDING_MPA;
+        let first_tie = approaches
+            .iter()
+            .enumerate()
+            .find_map(|(index, kinds)| Some((index, kinds.iter().copied().find(ties)?)));
+        let (index, closest) = first_tie.unwrap_or(ranked[0]);
         let tightest = trials[index].finding(course.reading(closest, Some(&self.needs)));
         let failing = ranked.iter().filter(|entry| entry.1.spare < 0.0).map(|entry| trials[entry.0].clone());
-        Ok((Report { passed: closest.spare >= 0.0, tightest, scenarios: trials.len() }, failing.collect()))
+        Ok((Report { passed: least_spare >= 0.0, tightest, scenarios: trials.len() }, failing.collect()))
     }
 }
 

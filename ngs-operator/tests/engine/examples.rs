@@ -80,7 +80,7 @@ fn is_safe_and_wide(name: &str, max_mpa: f64, max_well_kg_s: f64, reference_kg_s
     }
 
     let found = extremes(&case, &outlook, &plan);
-    println!("{name}: {found:?}");
+    println!("{name}: width {:.1} kg/s, {found:?}", plan.mean_width_kg_s());
     assert!(
         found.lowest_mpa >= 4.0 && found.highest_mpa <= max_mpa && found.well_kg_s <= max_well_kg_s,
         "{found:?}"
