@@ -1,19 +1,20 @@
 //! Line limits (4d), before and after regulation.
 //!
-//! A line that has been overloaded in a period gets two columns: its flow, and its response to the shares.
-//! Only their definitions are dense. Each corner of the set, and each outage, is then a row of a few terms.
+//! A row is dense, with a term for every unit, so it enters only for a corner and an outage that a solution breaks.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 
 use headroom_shared::lp::{self, Col, Row, Solution};
 
 use super::flows::{Flows, Watched};
-use super::{Item, Layout, Problem, TOLERANCE_MW, Terms, dual};
-use crate::dispatch::boxes::Side;
+use super::{Item, Layout, Problem, TOLERANCE_MW, Terms, dual, scaled};
+use crate::dispatch::boxes::{Side, add_scaled};
 use crate::dispatch::{Formulation, Relief};
 
-/// Relieving the worst lines relieves many others, so only this many cuts on new lines join in a period and round.
-const CUTS_PER_PERIOD: usize = 400;
+/// Relieving the worst lines relieves many others, so only this many rows join in a period and round.
+const CUTS_PER_PERIOD: usize = 100;
+/// A distribution or outage factor below this is rounding error.
+pub(super) const NEGLIGIBLE_FACTOR: f64 = 1e-9;
 
 /// A line's limit in one period, on one side, at one corner of the set.
 pub(super) struct Cut {
@@ -26,27 +27,29 @@ pub(super) struct Cut {
     severity: f64,
 }
 
-/// A line's columns in one period.
-#[derive(Clone, Copy)]
-pub(super) struct Tracked {
-    mw: Col,
-    response: Option<Col>,
-    pub definition: Row,
+/// A limit that is in the program.
+pub(super) struct Stated {
+    pub watched: Watched,
+    pub period: usize,
+    pub side: Side,
+    pub rows: Vec<Row>,
 }
 
 /// What the lines have added to a program.
 #[derive(Default)]
 pub(super) struct Rows {
-    /// The distribution factors of the tracked lines alone.
+    /// The distribution factors of those lines alone that are in a row.
     pub factors: HashMap<usize, Vec<f64>>,
-    /// By line and period.
-    pub tracked: BTreeMap<(usize, usize), Tracked>,
-    /// Each limit's line, period and row.
-    pub limits: Vec<(usize, usize, Row)>,
+    pub limits: Vec<Stated>,
     stated: HashSet<CutKey>,
 }
 
 impl Rows {
+    /// A cut that is already stated can be broken only by the solver's rounding.
+    pub fn lacks(&self, cut: &Cut) -> bool {
+        !self.stated.contains(&cut.key())
+    }
+
     pub fn has_outages(&self) -> bool {
         self.stated.iter().any(|key| key.1.is_some())
     }
@@ -100,16 +103,15 @@ pub(super) fn broken(problem: &Problem, layout: &Layout, flows: &Flows, solution
     most_severe(layout, cuts)
 }
 
-/// The cuts that are worth adding now. One that is already stated is broken only by the solver's rounding.
+/// The cuts that are worth adding now.
 pub(super) fn most_severe(layout: &Layout, mut cuts: Vec<Cut>) -> Vec<Cut> {
-    cuts.retain(|cut| !layout.lines.stated.contains(&cut.key()));
+    cuts.retain(|cut| layout.lines.lacks(cut));
     cuts.sort_by(|a, b| b.severity.total_cmp(&a.severity));
-    let mut new_lines = vec![0; layout.periods.len()];
+    let mut counts = vec![0; layout.periods.len()];
+
     cuts.retain(|cut| {
-        let is_tracked =
-            cut.watched.parts().all(|(line, _)| layout.lines.tracked.contains_key(&(line, cut.period)));
-        new_lines[cut.period] += usize::from(!is_tracked);
-        is_tracked || new_lines[cut.period] <= CUTS_PER_PERIOD
+        counts[cut.period] += 1;
+        counts[cut.period] <= CUTS_PER_PERIOD
     });
     cuts
 }
@@ -123,51 +125,43 @@ pub(super) fn add(problem: &Problem, layout: &mut Layout, program: &mut lp::Mode
     };
     let Some(limit_mw) = limit_mw else { return };
     let overload = layout.slacks.shared(problem, program, (relief, Item::Line(watched.line), period));
-    let mut certain: Terms = overload.map(|col| (col, -1.0)).into_iter().collect();
-    let mut response = Terms::new();
-    for (line, weight) in watched.parts() {
-        let tracked = track(problem, layout, program, line, period);
-        certain.push((tracked.mw, side.sign() * weight));
-        response.extend(tracked.response.map(|col| (col, side.sign() * weight)));
-    }
+    let (mut flow, response, fixed_mw) = flow_terms(problem, layout, cut);
+    flow.extend(overload.map(|col| (col, -1.0)));
     let farms = (0..cut.shortfall_mw.len())
         .filter_map(|farm| Some((farm, side.sign() * problem.farm_factor(watched, farm)?)));
     let rows = if problem.inputs.settings.formulation == Formulation::Dual && !cut.shortfall_mw.is_empty() {
+        let [flow, response] = [flow, response].map(|terms| dual::named(program, &terms));
         let spans = &problem.boxes.farms[period];
         let term = |(farm, own): (usize, f64)| dual::Uncertain {
             terms: response.clone(),
             constant: -own,
             spans: &spans[farm],
         };
-        dual::for_every_box(program, certain, &farms.map(term).collect::<Vec<_>>(), limit_mw)
+        dual::for_every_box(program, flow, &farms.map(term).collect::<Vec<_>>(), limit_mw - fixed_mw)
     } else {
         let (total_mw, own_mw) = farms.fold((0.0, 0.0), |(total, flow), (farm, own)| {
             (total + cut.shortfall_mw[farm], flow + own * cut.shortfall_mw[farm])
         });
-        vec![program.row(..=limit_mw + own_mw, super::scaled(&response, total_mw).chain(certain))]
+        vec![program.row(..=limit_mw - fixed_mw + own_mw, scaled(&response, total_mw).chain(flow))]
     };
-    layout.lines.limits.extend(rows.into_iter().map(|row| (watched.line, period, row)));
+    layout.lines.limits.push(Stated { watched, period, side, rows });
     layout.lines.stated.insert(cut.key());
 }
 
-fn track(
-    problem: &Problem,
-    layout: &mut Layout,
-    program: &mut lp::Model,
-    line: usize,
-    period: usize,
-) -> Tracked {
-    let (now, rows) = (&layout.periods[period], &mut layout.lines);
-    *rows.tracked.entry((line, period)).or_insert_with(|| {
-        let factors = rows.factors.entry(line).or_insert_with(|| problem.flow.distribution_factors(line));
-        let mut define = |constant: f64, terms: Terms| {
-            let col = program.col(0.0, ..);
-            (col, program.row(constant..=constant, super::scaled(&terms, -1.0).chain([(col, 1.0)])))
-        };
-        let injected = now.injections.iter().map(|&(bus, col, factor)| (col, factor * factors[bus]));
-        let (mw, definition) = define(now.fixed_flow_mw[line], injected.collect());
-        let slots = problem.inputs.grid.units.iter().zip(&now.units);
-        let shares: Terms = slots.filter_map(|(unit, slot)| Some((slot.share?, factors[unit.bus]))).collect();
-        Tracked { mw, definition, response: (!shares.is_empty()).then(|| define(0.0, shares).0) }
-    })
+/// The flow to a cut's side: from the columns, for each MW that the shares make up, and from what is fixed.
+fn flow_terms(problem: &Problem, layout: &mut Layout, cut: &Cut) -> (Terms, Terms, f64) {
+    let (now, grid) = (&layout.periods[cut.period], &problem.inputs.grid);
+    let (mut factors, mut fixed_mw) = (vec![0.0; grid.buses.len()], 0.0);
+    for (line, weight) in cut.watched.parts() {
+        let own = layout.lines.factors.entry(line).or_insert_with(|| problem.flow.distribution_factors(line));
+        add_scaled(&mut factors, cut.side.sign() * weight, own);
+        fixed_mw += cut.side.sign() * weight * now.fixed_flow_mw[line];
+    }
+    let term = |bus: usize, col: Col, by: f64| {
+        (factors[bus].abs() > NEGLIGIBLE_FACTOR).then(|| (col, by * factors[bus]))
+    };
+    let flow = now.injections.iter().filter_map(|&(bus, col, by)| term(bus, col, by));
+    let response =
+        grid.units.iter().zip(&now.units).filter_map(|(unit, slot)| term(unit.bus, slot.share?, 1.0));
+    (flow.collect(), response.collect(), fixed_mw)
 }

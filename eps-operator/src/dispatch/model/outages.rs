@@ -7,17 +7,13 @@ use headroom_shared::lp::Solution;
 use rayon::prelude::*;
 
 use super::flows::{Flows, Watched};
-use super::lines::{Cut, most_severe};
+use super::lines::{Cut, NEGLIGIBLE_FACTOR, most_severe};
 use super::{Item, Layout, Problem, TOLERANCE_MW};
 use crate::dispatch::Relief;
 use crate::dispatch::boxes::Side;
 
-/// An outage that moves less than this part of its flow to a line leaves that line as it was.
-const NEGLIGIBLE_FACTOR: f64 = 1e-9;
 /// A rough bound on a line's swing will do while it takes less than this part of the line's margin.
 const FAR_FROM_RATING: f64 = 0.3;
-/// Relieving a line of its worst outage tends to leave the next worst, so a few join together.
-const OUTAGES_PER_LIMIT: usize = 3;
 
 /// A line, period and side that an outage may overload.
 struct Suspect {
@@ -61,7 +57,7 @@ impl Reach {
     }
 }
 
-/// The worst outages of each line that a solution would overload, each at its worst corner.
+/// For each line that a solution would overload, the outage that bids to be worst, at its worst corner.
 pub(super) fn broken(problem: &Problem, layout: &Layout, flows: &Flows, solution: &Solution) -> Vec<Cut> {
     let lines = &problem.inputs.grid.lines;
     let reach_of = |line: usize| {
@@ -84,12 +80,10 @@ pub(super) fn broken(problem: &Problem, layout: &Layout, flows: &Flows, solution
     suspects.par_sort_by(|a, b| limit(a).cmp(&limit(b)).then(b.bound_mw.total_cmp(&a.bound_mw)));
     let confirm = |&Suspect { watched, period, side, .. }: &Suspect| {
         Cut::at_worst(problem, flows, (watched, period, side), reaches[watched.line].allowed_mw[period])
+            .filter(|cut| layout.lines.lacks(cut))
     };
     let by_limit = suspects.par_chunk_by(|a, b| limit(a) == limit(b));
-    most_severe(
-        layout,
-        by_limit.flat_map_iter(|same| same.iter().filter_map(confirm).take(OUTAGES_PER_LIMIT)).collect(),
-    )
+    most_severe(layout, by_limit.filter_map(|same| same.iter().find_map(confirm)).collect())
 }
 
 fn suspects(problem: &Problem, reaches: &[Reach], tripped: usize) -> Vec<Suspect> {

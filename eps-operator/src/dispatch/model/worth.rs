@@ -3,6 +3,7 @@
 use headroom_shared::lp::Solution;
 
 use super::flows::Flows;
+use super::lines::Stated;
 use super::{Layout, Period, Problem, tidy};
 use crate::dispatch::boxes::{Side, add_scaled};
 use crate::dispatch::{BoundWorth, BusPrice, LineFlow, Relief};
@@ -13,8 +14,11 @@ pub(super) fn prices(problem: &Problem, layout: &Layout, solution: &Solution) ->
     let of_islands =
         |now: &Period| problem.flow.island.iter().map(|&i| solution.dual(now.balances[i])).collect();
     let mut prices: Vec<Vec<f64>> = layout.periods.iter().map(of_islands).collect();
-    for (&(line, period), tracked) in &layout.lines.tracked {
-        add_scaled(&mut prices[period], -solution.dual(tracked.definition), &layout.lines.factors[&line]);
+    for limit in &layout.lines.limits {
+        let by = -limit.side.sign() * worth(limit, solution);
+        for (line, weight) in limit.watched.parts() {
+            add_scaled(&mut prices[limit.period], by * weight, &layout.lines.factors[&line]);
+        }
     }
     let may_shed = layout.slacks.limits.allow(Relief::Shedding);
     let cap =
@@ -36,10 +40,14 @@ pub(super) fn lines(problem: &Problem, layout: &Layout, solution: &Solution) -> 
             worth: vec![0.0; layout.periods.len()],
         })
         .collect();
-    for &(line, period, row) in &layout.lines.limits {
-        lines[line].worth[period] += tidy(-solution.dual(row));
+    for limit in &layout.lines.limits {
+        lines[limit.watched.line].worth[limit.period] += tidy(worth(limit, solution));
     }
     lines
+}
+
+fn worth(limit: &Stated, solution: &Solution) -> f64 {
+    limit.rows.iter().map(|&row| -solution.dual(row)).sum()
 }
 
 /// A dual belongs to a gas bound where that is tighter than the unit's own limit.
