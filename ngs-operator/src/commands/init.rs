@@ -144,13 +144,17 @@ fn choose(args: &Args, draft: &Draft) -> Result<(Departure, Vec<String>, bool), 
     Ok((*departure, remarks, false))
 }
 
-/// Whether a short search on the coarse grid finds a safe region.
+/// Whether, on the coarse grid, its operating point is safe as it is or a short search makes it so.
 fn try_out(mut case: Case) -> Result<(), Obstacle> {
     let none = |cause: String| Obstacle { has_operating_point: false, cause };
     case.find_operating_point().map_err(|error| none(error.to_string()))?;
     case.settings.check = case.settings.search;
     case.settings.max_rounds = TRIAL_ROUNDS;
     let outlook = case.outlook(case.start).map_err(|error| none(error.to_string()))?;
+    let held = region::Plan::holding(&case.network, &outlook);
+    if region::last_check(&case.network, &outlook, &held, &case.request()).is_ok_and(|report| report.passed) {
+        return Ok(());
+    }
     let cause = match region::search(&case.network, &outlook, &case.request()) {
         Ok(outcome) if outcome.verdict.is_safe() => return Ok(()),
         Ok(outcome) => {

@@ -58,9 +58,16 @@ fn the_public_link_file_gives_a_safe_region_for_its_two_units() {
 #[ignore = "needs HEADROOM_DATA"]
 fn gaslib_135_gives_a_safe_region_with_units_at_its_exits() {
     let folder = Folder::new();
-    assert_eq!(folder.run(&["init", &data("gaslib/GasLib-135.zip")]).status, Some(0));
-    folder.replace("gas/case.toml", "# { id = \"G", "{ id = \"G");
-    let message = folder.json(&["region", "gas"]);
+    let list = |count, entry: fn(usize) -> String| (1..=count).map(entry).collect::<Vec<_>>().join(", ");
+    let wells = list(6, |n| format!("{{ id = 'source_{n}' }}"));
+    let units =
+        list(5, |n| format!("{{ id = 'G{n}', node = 'sink_{n}', max_mw = 400, fuel = [0, 0.04, 0] }}"));
+    let file = data("gaslib/GasLib-135.zip");
+    folder.write(
+        "case.toml",
+        format!("wells = [{wells}]\nunits = [{units}]\nleaks.sites = 'midpoints'\nnetwork.file = '{file}'"),
+    );
+    let message = folder.json(&["region", "."]);
     assert_eq!(message["status"], "safe");
     assert!((0..5).all(|unit| numbers(&message["units"][unit]["max_mw"])[0] > 0.0));
 }
