@@ -61,6 +61,8 @@ pub(super) struct Master {
     /// In the order of [`Point::values`].
     pub variables: Vec<Variable>,
     pub columns: Columns,
+    /// By how much each wanted bound is missed.
+    misses: Vec<Col>,
 }
 
 impl Master {
@@ -71,6 +73,7 @@ impl Master {
         let mut master = Self {
             model,
             variables: Vec::new(),
+            misses: Vec::new(),
             columns: Columns { min_kg_s: Vec::new(), max_kg_s: Vec::new() },
         };
         master.columns.min_kg_s = master.add_bounds(network, outlook, request, true, may_shed);
@@ -143,6 +146,7 @@ impl Master {
                 let col = variable.col;
                 for (kg_s, price) in wishes.into_iter().filter(|wish| wish.0 != side((capacity, 0.0))) {
                     let (sign, missed) = (side((-1.0, 1.0)), self.model.col(price / capacity, 0.0..));
+                    self.misses.push(missed);
                     self.model.row(sign * kg_s.., [(col, sign), (missed, 1.0)]);
                 }
                 col
@@ -191,6 +195,11 @@ impl Master {
         }
     }
 
+    /// Whether a solution gives up today's draw, a firm draw or a promise.
+    pub fn gives_way(&self, solution: &Solution) -> bool {
+        self.misses.iter().any(|&missed| solution[missed] > SNAP_KG_S)
+    }
+
     /// Sets every reach to this share of a cold start's.
     pub fn set_reach(&mut self, share: f64) {
         self.variables.iter_mut().for_each(|variable| variable.reach = variable.first_reach * share);
@@ -216,7 +225,16 @@ impl Master {
             let (low, high) = ((value - variable.reach).min(free.0), (value + variable.reach).max(free.1));
             self.model.set_col_bounds(variable.col, within(low)..=within(high));
         }
-        let solution = goal.solve(&mut self.model, &from.plan)?;
+        let solution = match goal.solve(&mut self.model, &from.plan) {
+            // Rows from a collapsed network can be too badly scaled for the simplex method.
+            Err(Unsolved::Failed(_)) => {
+                self.model.set_option("solver", "ipm");
+                let retried = goal.solve(&mut self.model, &from.plan);
+                self.model.set_option("solver", "simplex");
+                retried?
+            }
+            solved => solved?,
+        };
 
         let mut values = self.variables.iter_mut().zip(before).map(|(variable, before)| {
             let found = solution[variable.col].clamp(variable.least, variable.greatest);

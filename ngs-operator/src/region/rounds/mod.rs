@@ -1,8 +1,12 @@
 //! Rounds of master and subproblems on the coarse grid, until the width has settled.
 
+mod subproblems;
+
 use std::borrow::Cow;
 
-use super::check::{Checker, sweep, worst_for_each_limit};
+use headroom_shared::lp::{Solution, Unsolved};
+
+use super::check::Checker;
 use super::cuts::{Cuts, Evidence};
 use super::engage::engaged;
 use super::master::{Master, Point};
@@ -12,18 +16,18 @@ use super::{Error, Finding, Goal, Plan, Request};
 use crate::hydraulics::{self, Course, LANES, Mesh, Needs, Outlook, Simulator, Trace};
 
 /// Up to this many subproblems are simply all followed in every round.
-const FEW_TRIALS: usize = 2 * LANES;
-/// Leaks anywhere are tried at every node, and this many cells apart. The last check hands back any between
-/// them that is worse.
+const FEW_TRIALS: usize = 3 * LANES;
+/// Leaks anywhere are tried at every node, and this many cells apart. Around the worst of those, every
+/// point is tried.
 const SITE_CELLS: f64 = 10.0;
 /// Limits nearer than this get rows: in the first rounds from a cold start, and later.
 const NEAR_MPA: (f64, f64) = (1.0, 0.03);
-/// After these rounds, idle set-points are brought back to where they act: from a warm start, and from a cold.
-const ENGAGING_ROUNDS: [&[usize]; 2] = [&[1], &[2, 3, 5]];
+/// After these rounds from a cold start, idle set-points are brought back to where they act.
+const ENGAGING_ROUNDS: [usize; 3] = [2, 3, 5];
 /// From this round of a run on, every reach shrinks by [`COOLING`], so that the run ends.
 const COOLING_ROUND: usize = 10;
 const COOLING: f64 = 0.8;
-/// A master that cannot avoid a breach may only be short of reach. It gets this much again, this often.
+/// A master that pays a penalty may only be short of reach. It gets this much again, this often.
 const WIDENED_REACH: f64 = 0.2;
 const WIDENINGS: usize = 8;
 /// Once no breach is larger than this, it is worth looking for worse leaks and at the fine grid.
@@ -46,6 +50,7 @@ pub(super) struct Rounds<'a> {
     /// The margin, and what the fine grid has shown this one to miss.
     needs: Needs,
     margins: Needs,
+    /// The corners, with leaks anywhere at only some sites.
     all_trials: Vec<Trial>,
     /// The trials that are followed in every round. The list only grows, as cuts refer to it by position.
     pub active: Vec<Trial>,
@@ -55,6 +60,8 @@ pub(super) struct Rounds<'a> {
     pub last_sound: Option<Plan>,
     pub count: usize,
     cold: bool,
+    /// Whether the last master broke a limit or missed a wanted bound.
+    penalised: bool,
     widenings: usize,
 }
 
@@ -90,6 +97,7 @@ impl<'a> Rounds<'a> {
             traces: Vec::new(),
             last_sound: None,
             count: 0,
+            penalised: false,
             widenings: WIDENINGS,
             cold: request.previous.is_none(),
         }
@@ -107,13 +115,15 @@ impl<'a> Rounds<'a> {
         for round in 0.. {
             let near_mpa = if self.cold && self.count < 2 { NEAR_MPA.0 } else { NEAR_MPA.1 };
             let mut surprise = self.cut(near_mpa)?;
-            let penalty = if self.cuts.unavoidable_mpa() > 0.0 { cost } else { 0.0 };
+            let penalty = if self.penalised { cost } else { 0.0 };
             let steady =
                 round > 1 && f64::abs(change) <= self.goal.settled_within() + 0.01 * f64::abs(penalty);
             let rough = surprise < ROUGHLY_MPA && (!self.cold || self.count >= 3);
             if (steady && surprise <= tolerance_mpa) || (rough && !surveyed) || (self.cold && self.count == 1)
             {
-                let mut changed = self.find_worse_leaks(if surveyed { -tolerance_mpa } else { near_mpa })?;
+                let within_mpa = if surveyed { -tolerance_mpa } else { NEAR_MPA.0 };
+                let mut changed = self.find_worse_leaks(within_mpa)?;
+                changed |= rough && self.find_worse_neighbours(within_mpa)?;
                 if let (true, Some(checker)) = (rough, checker) {
                     changed |= self.calibrate(checker)?;
                 }
@@ -138,7 +148,7 @@ impl<'a> Rounds<'a> {
             if self.count >= settings.max_rounds || self.request.should_stop() {
                 break;
             }
-            if ENGAGING_ROUNDS[usize::from(self.cold)].contains(&self.count) && self.engage()? {
+            if self.cold && ENGAGING_ROUNDS.contains(&self.count) && self.engage()? {
                 // The old rows, blind to those set-points, would still hold the master where it is.
                 self.cuts.clear(&mut self.master);
                 self.cut(NEAR_MPA.0 / 4.0)?;
@@ -159,15 +169,20 @@ impl<'a> Rounds<'a> {
         Ok(Ending::CutShort)
     }
 
+    fn solve(&mut self) -> Result<(Point, Solution), Unsolved> {
+        let (next, solution) = self.master.step(&self.point, self.goal)?;
+        self.cuts.note(&solution);
+        self.penalised = self.cuts.unavoidable_mpa() > 0.0 || self.master.gives_way(&solution);
+        Ok((next, solution))
+    }
+
     /// Solves the master and goes to its point, or as far towards it as the simulator can follow.
     fn step(&mut self) -> Result<f64, Error> {
         self.count += 1;
-        let (mut next, mut solution) = self.master.step(&self.point, self.goal)?;
-        self.cuts.note(&solution);
-        if self.cuts.unavoidable_mpa() > 0.0 && self.widenings > 0 && self.master.widen_reach(WIDENED_REACH) {
+        let (mut next, mut solution) = self.solve()?;
+        if self.penalised && self.widenings > 0 && self.master.widen_reach(WIDENED_REACH) {
             self.widenings -= 1;
-            (next, solution) = self.master.step(&self.point, self.goal)?;
-            self.cuts.note(&solution);
+            (next, solution) = self.solve()?;
         }
         let from = std::mem::replace(&mut self.point, next);
         for _ in 0..6 {
@@ -230,67 +245,6 @@ impl<'a> Rounds<'a> {
             values: values.into(),
         };
         Ok(self.cuts.refresh(&mut self.master, &evidence, near_mpa, most))
-    }
-
-    /// The subproblems (21): simulates every leak, and follows from now on those that are worst for some limit.
-    fn find_worse_leaks(&mut self, near_mpa: f64) -> Result<bool, hydraulics::Error> {
-        if self.all_trials.len() <= FEW_TRIALS {
-            return Ok(false);
-        }
-        let approaches =
-            self.on_course(|course| sweep(course, &self.point.plan, &self.all_trials, &self.needs))?;
-        let near_mpa = near_mpa - self.cuts.margin_given_mpa();
-        let is_news = |approach: &hydraulics::Approach| {
-            let slacks = self.traces.iter().flat_map(|trace| trace.least.iter().zip(&self.needs));
-            let known = slacks
-                .map(|(least, needs)| least[approach.limit].0 - needs[approach.limit])
-                .fold(f64::INFINITY, f64::min);
-            approach.spare < near_mpa && approach.spare < known - 1e-3
-        };
-        let worse = worst_for_each_limit(&approaches).into_iter().filter(|entry| is_news(&entry.1));
-        self.activate(worse.map(|entry| self.all_trials[entry.0].clone()).collect())
-    }
-
-    /// Follows the first few of these that are new.
-    pub fn activate(&mut self, trials: Vec<Trial>) -> Result<bool, hydraulics::Error> {
-        let before = self.active.len();
-        let room = (before + LANES).next_multiple_of(LANES);
-        for trial in trials {
-            if self.active.len() < room && !self.active.contains(&trial) {
-                self.active.push(trial);
-            }
-        }
-        if self.active.len() > before {
-            self.follow()?;
-        }
-        Ok(self.active.len() > before)
-    }
-
-    /// Runs the active trials on the fine grid, and adds to each limit's need what the coarse grid overlooks.
-    pub fn calibrate(&mut self, checker: &Checker) -> Result<bool, hydraulics::Error> {
-        let fine = trace(&checker.course(&self.point.plan)?, &self.point.plan, &self.active, false)?;
-        let coarse_limits = checker.simulator.nearest_limits(self.simulator);
-        let mut changed = false;
-        for (slot, (needs, margins)) in self.needs.iter_mut().zip(&self.margins).enumerate() {
-            let mut least = vec![(f64::INFINITY, f64::INFINITY); needs.len()];
-            for (fine, coarse) in fine.iter().zip(&self.traces) {
-                for (&limit, &(slack, _)) in coarse_limits.iter().zip(&fine.least[slot]) {
-                    least[limit] =
-                        (least[limit].0.min(slack), least[limit].1.min(coarse.least[slot][limit].0));
-                }
-            }
-            for (limit, (fine, coarse)) in
-                least.into_iter().enumerate().filter(|entry| entry.1.0 < 2.0 * ROUGHLY_MPA)
-            {
-                let need = margins[limit] + coarse - fine;
-                if need > needs[limit] {
-                    needs[limit] = need;
-                    changed = true;
-                }
-            }
-        }
-        self.cuts.demand(&mut self.master, &self.needs);
-        Ok(changed)
     }
 
     /// The limit that does most to hold in each unit's bounds.
