@@ -163,9 +163,7 @@ impl Outcome {
             Proof::NotProved if settled_s.is_some() => {
                 "not proved, though no bad vertex was found".to_owned()
             }
-            Proof::NotProved => {
-                "not proved: time ran out while bad vertices were still being found".to_owned()
-            }
+            Proof::NotProved => "not proved: time ran out in the search for bad vertices".to_owned(),
             Proof::NoRegion { shed_kg_s: Some(kg_s) } => {
                 format!("no region unless {kg_s:.1} kg/s of load is shed")
             }

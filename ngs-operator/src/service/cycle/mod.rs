@@ -30,6 +30,8 @@ const MOST_MARGIN_MPA: f64 = 1.9;
 const SAG_S: f64 = 150.0;
 /// An older leak is fed from upstream more than from line pack, and the bounds' own tail covers that.
 const MOST_UNSEEN_S: f64 = 450.0;
+/// A pressure that is measured this far below the model's is a sign of a leak.
+const SUSPECT_MPA: f64 = 0.01;
 
 /// What is known of the network's state at one moment.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -148,7 +150,7 @@ fn find(network: &Network, inputs: &Inputs, stop: &(dyn Fn() -> bool + Sync)) ->
         estimate.carried(&simulator, network, &inputs.ahead, &inputs.leaks)?;
     emptiest.draw_kg_s.clone_from(&inputs.draw_kg_s);
     emptiest.unseen_s = unseen_s(inputs);
-    let outlook = inputs.outlook(emptiest);
+    let mut outlook = inputs.outlook(emptiest);
     let when_full = inputs.outlook(fullest);
 
     let mut request = Request {
@@ -159,9 +161,24 @@ fn find(network: &Network, inputs: &Inputs, stop: &(dyn Fn() -> bool + Sync)) ->
         stop: Some(stop),
         ..Request::new(inputs.settings.clone())
     };
+    let is_losing_gas = || {
+        let unmeasured = inputs.past.iter().map(|leg| Leg { pressures_mpa: Vec::new(), ..leg.clone() });
+        let expected =
+            origin.carried(&simulator, network, &unmeasured.collect::<Vec<_>>(), &inputs.past_leaks)?;
+        let mut pressures = expected.emptiest.pressure_mpa.iter().zip(&estimate.emptiest.pressure_mpa);
+        Ok::<_, Error>(pressures.any(|(expected, measured)| expected - measured > SUSPECT_MPA))
+    };
     let mut widenings = 0;
     loop {
         let outcome = search(network, &outlook, &request)?;
+        // The promise was checked with leaks that open earlier still, so only a sign of one may break it.
+        if (outcome.tightened || !outcome.verdict.is_safe())
+            && outlook.start.unseen_s > 0.0
+            && !is_losing_gas()?
+        {
+            outlook.start.unseen_s = 0.0;
+            continue;
+        }
         let lower = Scenario { draw_kg_s: outcome.plan.min_kg_s.clone(), leaks: inputs.leaks.clone() };
         let tightest = simulator.run(&when_full, &outcome.plan.set_points_mpa, &lower)?.judgement.tightest();
         let overfull = Some(tightest).filter(|reading| reading.is_broken() && outcome.verdict.is_safe());
