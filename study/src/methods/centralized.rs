@@ -19,6 +19,8 @@ const LACK_PRICE: f64 = 20.0 * RANGE_WORTH;
 const WIDTH_REWARD: f64 = 1e-4;
 /// How closely the tangents follow a fuel curve.
 const FUEL_TOLERANCE_KG_S: f64 = 1e-4;
+/// The box is this much wider than the dispatch needs, so that it still holds it once rounded inward to MW.
+const SPARE_KG_S: f64 = 1e-3;
 /// The search has settled when a round changes the cost by less than this share of a range's worth.
 const SETTLED: f64 = 1e-4;
 
@@ -47,7 +49,7 @@ impl Tie<'_> {
     /// The fuel curve is convex, so every tangent holds under the upper bound.
     fn cut_ceiling(&self, model: &mut Model, at_mw: f64) {
         let (terms, constant) = self.tangent(&self.greatest_mw, at_mw, self.max_kg_s);
-        model.row(..=-constant, terms.into_iter().chain([(self.lack_kg_s, -1.0)]));
+        model.row(..=-constant - SPARE_KG_S, terms.into_iter().chain([(self.lack_kg_s, -1.0)]));
     }
 
     /// Over the lower bound a tangent asks too much, except where it touches; so it follows that bound.
@@ -111,7 +113,7 @@ impl Goal for LeastCost<'_> {
             let mut refined = self.power.refine(model, &solution);
             for tie in &self.ties {
                 let mw: f64 = tie.greatest_mw.iter().map(|&(col, factor)| factor * solution[col]).sum();
-                if tie.unit.draw_kg_s(mw)
+                if tie.unit.draw_kg_s(mw) + SPARE_KG_S
                     > solution[tie.max_kg_s] + solution[tie.lack_kg_s] + FUEL_TOLERANCE_KG_S
                 {
                     tie.cut_ceiling(model, mw);
