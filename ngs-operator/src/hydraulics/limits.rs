@@ -235,7 +235,7 @@ pub(crate) struct PressureRange {
     pub place: Place,
     pub min_mpa: f64,
     pub max_mpa: f64,
-    /// The ceiling of this part of the network. A pipe's own is often a nominal figure far above it.
+    /// The lowest ceiling in its zone. Its own is often a nominal figure far above it.
     working_mpa: f64,
 }
 
@@ -251,7 +251,6 @@ pub(crate) fn pressure_ranges(network: &Network, mesh: &Mesh) -> Vec<PressureRan
         let range = &mut ranges[node];
         range.min_mpa = range.min_mpa.max(span.min.unwrap_or(0.0));
         range.max_mpa = range.max_mpa.min(span.max.unwrap_or(f64::INFINITY));
-        range.working_mpa = range.max_mpa;
     };
     for pipe in &network.pipes {
         narrow(pipe.from, Span::new(pipe.min_mpa, pipe.max_mpa));
@@ -263,12 +262,14 @@ pub(crate) fn pressure_ranges(network: &Network, mesh: &Mesh) -> Vec<PressureRan
             narrow(outlet, station.discharge_mpa);
         }
     }
+    let ceilings_mpa = network.least_in_zone(ranges.iter().map(|range| range.max_mpa).enumerate());
+    ranges.iter_mut().zip(&ceilings_mpa).for_each(|(range, &ceiling_mpa)| range.working_mpa = ceiling_mpa);
     for (index, (pipe, cells)) in network.pipes.iter().zip(&mesh.pipes).enumerate() {
-        let working_mpa = ranges[pipe.from].max_mpa.max(ranges[pipe.to].max_mpa);
+        let working_mpa = ceilings_mpa[pipe.from];
         ranges.extend(cells.along[1..cells.along.len() - 1].iter().map(|&along| PressureRange {
             place: Place::Pipe(Site { pipe: index, along }),
             min_mpa: pipe.min_mpa.max(0.0),
-            max_mpa: pipe.max_mpa.min(10.0 * working_mpa),
+            max_mpa: pipe.max_mpa.min(1e3),
             working_mpa,
         }));
     }

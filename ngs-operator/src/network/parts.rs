@@ -15,8 +15,19 @@ impl Network {
         parts
     }
 
+    /// For each node, the least of the values, given as `(node, value)`, that lie in its zone.
+    pub(crate) fn least_in_zone(&self, values: impl Iterator<Item = (usize, f64)>) -> Vec<f64> {
+        let mut zones = self.zones();
+        let mut least = vec![f64::INFINITY; self.nodes.len()];
+        for (node, value) in values {
+            let zone = zones.of(node);
+            least[zone] = least[zone].min(value);
+        }
+        (0..self.nodes.len()).map(|node| least[zones.of(node)]).collect()
+    }
+
     /// The nodes, joined by pipes, open links and bypasses.
-    pub(crate) fn zones(&self) -> Parts {
+    fn zones(&self) -> Parts {
         let mut zones = Parts::new(self.nodes.len());
         self.pipes.iter().for_each(|pipe| zones.join(pipe.from, pipe.to));
         let open = self.links.iter().filter(|link| !matches!(link.kind, LinkKind::Valve { open: false, .. }));

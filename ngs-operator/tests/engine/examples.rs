@@ -41,14 +41,14 @@ fn extremes(case: &Case, outlook: &Outlook, plan: &Plan) -> Extremes {
     let (pipes, mut rng) = (case.network.pipes.len(), ChaCha8Rng::seed_from_u64(7));
     let mut runs: Vec<_> =
         (0..pipes).map(|pipe| (path(plan, |_, _| 1.0, Some(midway(pipe, 0.0))), 60)).collect();
-    for round in 0..24 {
+    for round in 0..24_usize {
         for kind in 0..6 {
             let leak =
                 (round >= 4).then(|| midway(rng.random_range(0..pipes), rng.random_range(0.0..3600.0)));
             let share = |unit: usize, period: usize| match kind {
-                0 => f64::from(round % 2 == 0),
-                1 => f64::from((period + round) % 2 == 0),
-                2 => f64::from(((period + round) / 2 + unit) % 2 == 0),
+                0 => f64::from(round.is_multiple_of(2)),
+                1 => f64::from((period + round).is_multiple_of(2)),
+                2 => f64::from(((period + round) / 2 + unit).is_multiple_of(2)),
                 3 => f64::from(rng.random_bool(0.5)),
                 4 => f64::from(rng.random_bool(0.9)),
                 _ => rng.random(),

@@ -83,6 +83,14 @@ fn aim_all(network: &mut Network, pressure_mpa: &[f64]) {
     driven.for_each(|station| aim(station, &ceilings_mpa, pressure_mpa));
 }
 
+/// What tells one line-up from another.
+pub(super) fn of(network: &Network) -> (Vec<StationMode>, Vec<LinkKind>) {
+    (
+        network.stations.iter().map(|station| station.mode).collect(),
+        network.links.iter().map(|link| link.kind).collect(),
+    )
+}
+
 /// Every network that differs from this one in one valve or one station.
 pub(super) fn switches(given: &Network, from: &Steady) -> Vec<Network> {
     let mut all = Vec::new();
@@ -160,15 +168,9 @@ fn shut_short_circuits(network: &mut Network) {
 
 /// For each node, the lowest ceiling among the nodes that pipes, open links and bypasses join it to.
 fn ceilings(network: &Network) -> Vec<f64> {
-    let mut zones = network.zones();
     let discharges = network
         .stations
         .iter()
         .filter_map(|station| Some((station.working_ends()?.1, station.discharge_mpa.max?)));
-    let mut lowest = vec![f64::INFINITY; network.nodes.len()];
-    for (node, max_mpa) in network.nodes.iter().map(|node| node.max_mpa).enumerate().chain(discharges) {
-        let zone = zones.of(node);
-        lowest[zone] = lowest[zone].min(max_mpa);
-    }
-    (0..network.nodes.len()).map(|node| lowest[zones.of(node)]).collect()
+    network.least_in_zone(network.nodes.iter().map(|node| node.max_mpa).enumerate().chain(discharges))
 }

@@ -6,6 +6,7 @@ use crate::network::Network;
 /// Steady pressures have their extremes at the nodes, so long cells will do.
 const RESOLUTION: Resolution = Resolution { cell_m: 25_000.0, step_s: f64::INFINITY };
 
+#[derive(Clone)]
 pub(super) struct Steady {
     pub network: Network,
     pub state: State,
