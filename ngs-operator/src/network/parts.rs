@@ -1,6 +1,6 @@
 //! Which items are connected.
 
-use super::{LinkKind, Network, StationMode};
+use super::{LinkKind, Network, Station, StationMode};
 
 /// Disjoint sets of the numbers below a count.
 pub(crate) struct Parts(Vec<usize>);
@@ -13,6 +13,18 @@ impl Network {
             station.inlet().into_iter().for_each(|inlet| parts.join(inlet, station.outlet));
         }
         parts
+    }
+
+    /// For each station, whether it can hold a set-point for ever. It cannot if no station feeds its suction,
+    /// since its flow is then fixed: it passes that flow in bypass, or drains its suction.
+    pub(crate) fn able_to_hold(&self) -> Vec<bool> {
+        let mut zones = self.zones();
+        let ends: Vec<_> = self.stations.iter().map(Station::working_ends).collect();
+        let fed: Vec<usize> = ends.iter().flatten().map(|ends| zones.of(ends.1)).collect();
+        let is_able = |ends: Option<(Option<usize>, usize)>| {
+            ends.is_some_and(|ends| ends.0.is_none_or(|inlet| fed.contains(&zones.of(inlet))))
+        };
+        ends.into_iter().map(is_able).collect()
     }
 
     /// For each node, the least of the values, given as `(node, value)`, that lie in its zone.

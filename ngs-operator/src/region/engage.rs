@@ -16,8 +16,10 @@ pub(super) fn engaged(course: &Course, plan: &Plan, traces: &[&Trace]) -> Option
         .filter_map(|slot| course.steps.iter().rposition(|step| step.slot == slot))
         .collect();
     let mut engaged = plan.clone();
-    for (station, schedule) in network.stations.iter().zip(&mut engaged.set_points_mpa) {
-        let Some((_, outlet)) = station.working_ends() else { continue };
+    for ((station, schedule), able) in
+        network.stations.iter().zip(&mut engaged.set_points_mpa).zip(network.able_to_hold())
+    {
+        let Some((_, outlet)) = station.working_ends().filter(|_| able) else { continue };
         for (set_point, &step) in schedule.iter_mut().zip(&period_ends) {
             let squared = traces.iter().map(|trace| trace.frames[step].squared[outlet]).reduce(f64::min)?;
             let gap_mpa = squared.max(0.0).sqrt() - *set_point;

@@ -42,6 +42,16 @@ pub(super) fn with_the_flow(given: &Network) -> Result<Network, hydraulics::Erro
         }
     }
     aim_all(&mut network, &state.pressure_mpa);
+    let able = network.able_to_hold();
+    for (station, _) in network.stations.iter_mut().zip(able).filter(|entry| !entry.1) {
+        if matches!(station.kind, StationKind::Compressor { .. }) && station.working_ends().is_some() {
+            if station.can_bypass {
+                station.mode = StationMode::Bypassed;
+            } else {
+                station.start_mpa = station.min_set_point_mpa;
+            }
+        }
+    }
     Ok(network)
 }
 

@@ -35,8 +35,10 @@ pub(super) fn tune(mut best: Steady, rounds: usize) -> Steady {
 /// gradient. This moves each such set-point to where it just begins to act, which changes almost nothing.
 fn engaged(steady: &Steady) -> Network {
     let mut network = steady.network.clone();
-    for (station, flow_kg_s) in network.stations.iter_mut().zip(&steady.state.station_kg_s) {
-        let Some((_, outlet)) = station.working_ends() else { continue };
+    let able = network.able_to_hold();
+    for ((station, flow_kg_s), able) in network.stations.iter_mut().zip(&steady.state.station_kg_s).zip(able)
+    {
+        let Some((_, outlet)) = station.working_ends().filter(|_| able) else { continue };
         let outlet_mpa = steady.state.pressure_mpa[outlet];
         let is_regulator = matches!(station.kind, StationKind::Regulator { .. });
         if outlet_mpa > station.start_mpa + NUDGE_MPA / 2.0 || (*flow_kg_s == 0.0 && !is_regulator) {
