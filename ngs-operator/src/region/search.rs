@@ -16,6 +16,8 @@ const WARM_REACH: f64 = 0.4;
 const MENDING_REACH: f64 = 0.15;
 /// When there is no time to mend a box, these shares of the way to a point are tried.
 const SHRINKING: [f64; 7] = [0.0, 0.02, 0.05, 0.12, 0.3, 0.6, 1.0];
+/// To keep a promise, these shares of the width of the periods beyond it are given up.
+const EASING: [f64; 7] = [0.0, 0.02, 0.04, 0.07, 0.12, 0.2, 0.3];
 /// A smaller cut in a load is not worth reporting.
 const LEAST_SHEDDING_KG_S: f64 = 1e-3;
 
@@ -47,7 +49,7 @@ pub fn search_with(
     let mut plan = rounds.point.plan.clone();
     let mut fallbacks = Vec::new();
     if !report.passed || is_tightened(&plan, request) {
-        fallbacks.extend(carried);
+        fallbacks.extend(carried.iter().flat_map(|carried| eased_beyond_promise(carried, request)));
     }
     if !report.passed {
         let nothing = vec![vec![0.0; outlook.periods]; network.units.len()];
@@ -143,6 +145,20 @@ fn least_shedding(
     let cuts = rounds.point.shed_kg_s.iter().enumerate().map(|(load, &kg_s)| Shedding { load, kg_s });
     let cuts: Vec<Shedding> = cuts.filter(|cut| cut.kg_s > LEAST_SHEDDING_KG_S).collect();
     (ending == Ending::Settled && rounds.cuts.unavoidable_mpa() == 0.0 && !cuts.is_empty()).then_some(cuts)
+}
+
+/// The last plan, with less and less in the periods that it never promised. Where the promise leaves less than
+/// the search's margin, this still keeps it against the loads that have come into view since.
+fn eased_beyond_promise(carried: &Plan, request: &Request) -> Vec<Plan> {
+    let mut shut = carried.clone();
+    for (unit, (min, max)) in shut.min_kg_s.iter().zip(&mut shut.max_kg_s).enumerate() {
+        for period in (0..min.len()).filter(|&period| request.promised(unit, period).is_none()) {
+            max[period] = min[period];
+        }
+    }
+    let mut plans = EASING.map(|share| carried.towards(&shut, share)).to_vec();
+    plans.dedup();
+    plans
 }
 
 fn contains(plan: &Plan, unit: usize, period: usize, (min, max): (f64, f64)) -> bool {
