@@ -37,6 +37,9 @@ fn bad_input_is_refused_by_name() {
 
 #[test]
 #[ignore = "needs HEADROOM_DATA"]
-fn three_hours_on_real_wind_are_safe_and_wide() {
-    assert_safe_and_wide(&study("replay e39-n20 --hours 3 --json --wind-history", &[&real_wind()]).json());
+fn a_night_and_the_morning_rise_on_real_wind_are_safe_wide_and_keep_every_promise() {
+    let ran = study("replay e39-n20 --hours 6 --json --wind-history", &[&real_wind()]);
+    let document = ran.json();
+    assert_safe_and_wide(&document);
+    assert_eq!((ran.status, &document["tightened_windows"]), (Some(0), &0.into()));
 }
