@@ -57,9 +57,11 @@ pub(crate) struct Least {
 impl Least {
     pub const NONE: Self = Self { value: Lanes([f64::INFINITY; LANES]), at: Lanes::ZERO };
 
+    /// `at` must rise from call to call. Keeping the old one by a choice would compile to a masked store, which
+    /// on some processors costs more than the flow equations.
     #[inline(always)]
     pub fn offer(&mut self, value: Lanes, at: usize) {
-        self.at = value.if_below(self.value, Lanes::splat(at as f64), self.at);
+        self.at = value.if_below(self.value, Lanes::splat(at as i64 as f64), Lanes::ZERO).max(self.at);
         self.value = value.min(self.value);
     }
 }
@@ -74,10 +76,10 @@ impl Watch {
 
     pub fn observe(&mut self, limits: &Limits, step: usize, field: &Field, needs: &[f64]) {
         let (points, first) = (limits.points(), step * limits.all.len());
-        let [mut low, mut high, mut other] = self.0;
-        vectorised(
+        self.0 = vectorised(
             #[inline(always)]
             || {
+                let [mut low, mut high, mut other] = self.0;
                 limits.each_slack(
                     field,
                     #[inline(always)]
@@ -92,9 +94,9 @@ impl Watch {
                         }
                     },
                 );
+                [low, high, other]
             },
         );
-        self.0 = [low, high, other];
     }
 
     pub fn approaches(&self, limits: &Limits, lane: usize) -> [Approach; 3] {
