@@ -5,6 +5,7 @@
 
 mod solver;
 
+use std::collections::BTreeMap;
 use std::ops::{Bound, Index, RangeBounds};
 
 use solver::Solver;
@@ -92,6 +93,14 @@ struct NewRows {
     factors: Vec<f64>,
 }
 
+/// Changes to what HiGHS holds. It clears its derived data at every call, so they too go in one batch.
+#[derive(Default)]
+struct Changes {
+    costs: BTreeMap<Col, f64>,
+    col_bounds: BTreeMap<Col, (f64, f64)>,
+    row_bounds: BTreeMap<Row, (f64, f64)>,
+}
+
 /// A minimisation. It stays on the thread that made it.
 pub struct Model {
     solver: Solver,
@@ -99,6 +108,7 @@ pub struct Model {
     rows: usize,
     new_cols: NewCols,
     new_rows: NewRows,
+    changes: Changes,
 }
 
 impl Default for Model {
@@ -116,6 +126,7 @@ impl Model {
             rows: 0,
             new_cols: NewCols::default(),
             new_rows: NewRows::default(),
+            changes: Changes::default(),
         }
     }
 
@@ -160,7 +171,7 @@ impl Model {
     pub fn set_cost(&mut self, col: Col, cost: f64) {
         match self.unsent_col(col) {
             Some(index) => self.new_cols.costs[index] = cost,
-            None => self.solver.set_cost(col, cost),
+            None => _ = self.changes.costs.insert(col, cost),
         }
     }
 
@@ -169,7 +180,7 @@ impl Model {
         let (lower, upper) = ends(&bounds);
         match self.unsent_col(col) {
             Some(index) => (self.new_cols.lower[index], self.new_cols.upper[index]) = (lower, upper),
-            None => self.solver.set_col_bounds(col, lower, upper),
+            None => _ = self.changes.col_bounds.insert(col, (lower, upper)),
         }
     }
 
@@ -178,7 +189,7 @@ impl Model {
         let (lower, upper) = ends(&bounds);
         match (row.0 + self.new_rows.lower.len()).checked_sub(self.rows) {
             Some(index) => (self.new_rows.lower[index], self.new_rows.upper[index]) = (lower, upper),
-            None => self.solver.set_row_bounds(row, lower, upper),
+            None => _ = self.changes.row_bounds.insert(row, (lower, upper)),
         }
     }
 
@@ -205,6 +216,7 @@ impl Model {
 
     /// Finds the least cost, starting from the last solve's basis.
     pub fn solve(&mut self) -> Result<Solution, Unsolved> {
+        self.solver.change(&std::mem::take(&mut self.changes));
         self.solver.add(&std::mem::take(&mut self.new_cols), &std::mem::take(&mut self.new_rows));
         self.solver.run()
     }

@@ -8,10 +8,15 @@ use std::ptr::null;
 
 use highs_sys::{self as sys, HighsInt};
 
-use super::{Col, NewCols, NewRows, Row, Solution, Unsolved};
+use super::{Changes, NewCols, NewRows, Row, Solution, Unsolved};
 
 /// HiGHS's code for a basic variable.
 const BASIC: HighsInt = 1;
+
+/// Positions, with their lower and upper bounds.
+type NewBounds = (Vec<HighsInt>, (Vec<f64>, Vec<f64>));
+type BoundsBySet =
+    unsafe extern "C" fn(*mut c_void, HighsInt, *const HighsInt, *const f64, *const f64) -> HighsInt;
 
 pub(super) struct Solver {
     highs: highs::Model,
@@ -48,23 +53,32 @@ impl Solver {
         self.expect(accepted, name);
     }
 
-    pub fn set_cost(&mut self, col: Col, cost: f64) {
-        let status = unsafe { sys::Highs_changeColCost(self.ptr(), col.0 as HighsInt, cost) };
-        self.expect(status != sys::STATUS_ERROR && cost.is_finite(), "a cost");
+    pub fn change(&mut self, changes: &Changes) {
+        let (cols, costs): (Vec<HighsInt>, Vec<f64>) =
+            changes.costs.iter().map(|(col, cost)| (col.0 as HighsInt, cost)).unzip();
+        if !cols.is_empty() {
+            let count = cols.len() as HighsInt;
+            let status =
+                unsafe { sys::Highs_changeColsCostBySet(self.ptr(), count, cols.as_ptr(), costs.as_ptr()) };
+            self.expect(status != sys::STATUS_ERROR && costs.iter().all(|cost| cost.is_finite()), "a cost");
+        }
+        let cols = changes.col_bounds.iter().map(|(col, &ends)| (col.0 as HighsInt, ends)).collect();
+        self.change_bounds(sys::Highs_changeColsBoundsBySet, cols, "a variable's bounds");
+        let held = |(row, &ends): (&Row, _)| Some((self.held.binary_search(row).ok()? as HighsInt, ends));
+        let rows = changes.row_bounds.iter().filter_map(held).collect();
+        self.change_bounds(sys::Highs_changeRowsBoundsBySet, rows, "a constraint's bounds");
     }
 
-    pub fn set_col_bounds(&mut self, col: Col, lower: f64, upper: f64) {
-        let status = unsafe { sys::Highs_changeColBounds(self.ptr(), col.0 as HighsInt, lower, upper) };
-        self.expect(status != sys::STATUS_ERROR && !lower.is_nan() && !upper.is_nan(), "a variable's bounds");
-    }
-
-    pub fn set_row_bounds(&mut self, row: Row, lower: f64, upper: f64) {
-        let Ok(position) = self.held.binary_search(&row) else { return };
-        let status = unsafe { sys::Highs_changeRowBounds(self.ptr(), position as HighsInt, lower, upper) };
-        self.expect(
-            status != sys::STATUS_ERROR && !lower.is_nan() && !upper.is_nan(),
-            "a constraint's bounds",
-        );
+    fn change_bounds(&mut self, call: BoundsBySet, (set, (lower, upper)): NewBounds, what: &str) {
+        if !set.is_empty() {
+            let status = unsafe {
+                call(self.ptr(), set.len() as HighsInt, set.as_ptr(), lower.as_ptr(), upper.as_ptr())
+            };
+            self.expect(
+                status != sys::STATUS_ERROR && !lower.iter().chain(&upper).any(|end| end.is_nan()),
+                what,
+            );
+        }
     }
 
     pub fn doom(&mut self, row: Row) {
