@@ -51,14 +51,14 @@ impl LaneStep<'_> {
         let (lane, line) = (self.lane, &self.system.edges[edge]);
         let [inlet, outlet] =
             [gate.inlet.unwrap_or(gate.outlet), gate.outlet].map(|point| self.system.change[point].0[lane]);
-        let target = gate_target(gate, self.forcing, self.now, lane);
-        let excess = self.now.squared[gate.outlet].0[lane] - target.squared;
+        let target = gate_target(gate, self.forcing, self.now);
+        let excess = self.now.squared[gate.outlet].0[lane] - target.squared.0[lane];
         // What keeps it as it is: its flow if it is open, and its outlet's excess if it is shut.
         let (before, after) = if line.resist.0[lane] > 0.0 {
             let flow = line.flow.0[lane] + line.push.0[lane] * inlet - line.resist.0[lane] * outlet;
             (self.now.flow[edge].0[lane].max(-excess * OPEN_CONDUCTANCE), flow)
         } else {
-            (excess, excess + outlet - target.per_inlet_squared * inlet)
+            (excess, excess + outlet - target.per_inlet_squared.0[lane] * inlet)
         };
         if after < -PAST_THE_SWITCH { (before + PAST_THE_SWITCH) / (before - after) } else { 1.0 }
     }
@@ -69,8 +69,8 @@ impl LaneStep<'_> {
         let clamp_after = |share: f64| {
             let squared =
                 self.now.squared[inlet].0[self.lane] + share * self.system.change[inlet].0[self.lane];
-            gate.target(self.forcing.set_points_mpa[station], squared, pressure(Lanes::splat(squared)).0[0])
-                .clamp
+            let squared = Lanes::splat(squared);
+            gate.target(self.forcing.set_points_mpa[station], (squared, pressure(squared))).clamp.0[0]
         };
         let (first, mut same, mut changed) = (clamp_after(0.0), 0.0, most);
         if clamp_after(most) == first {

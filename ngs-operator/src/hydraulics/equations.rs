@@ -13,7 +13,7 @@
 //! with a useful gradient, not a breakdown. Each edge's equation gives its flow from its two ends, which
 //! leaves a nodal system in `s`.
 
-use super::gate::{Clamp, Gate, Target};
+use super::gate::{Gate, Target};
 use super::lanes::{LANES, Lanes};
 use super::mesh::{Duct, Mesh};
 
@@ -156,15 +156,25 @@ impl DuctTerms {
     /// If the guess is `far` off, friction's chord is taken, as its tangent in still gas overshoots a millionfold.
     #[inline(always)]
     pub fn line(&self, flow: Lanes, old_flow: Lanes, from: Lanes, to: Lanes, far: bool) -> EdgeLine {
-        let residual = self.inertia * (flow - old_flow)
-            + (to - from)
-            + (self.friction * flow.abs() + self.linear) * flow
-            + self.gravity * (to + from);
+        let residual = self.level_residual(flow, old_flow, from, to) + self.gravity * (to + from);
         let tangent = self.resistance(flow);
         let conductance =
             if far { (self.friction * residual.abs()).sqrt().max(tangent) } else { tangent }.recip();
         let lift = conductance * self.gravity;
         EdgeLine { flow: flow - residual * conductance, push: conductance - lift, resist: conductance + lift }
+    }
+
+    /// The same where there is no gravity, and the guess is near.
+    #[inline(always)]
+    pub fn level_line(&self, flow: Lanes, old_flow: Lanes, from: Lanes, to: Lanes) -> EdgeLine {
+        let conductance = self.resistance(flow).recip();
+        let flow = flow - self.level_residual(flow, old_flow, from, to) * conductance;
+        EdgeLine { flow, push: conductance, resist: conductance }
+    }
+
+    #[inline(always)]
+    fn level_residual(&self, flow: Lanes, old_flow: Lanes, from: Lanes, to: Lanes) -> Lanes {
+        self.inertia * (flow - old_flow) + (to - from) + (self.friction * flow.abs() + self.linear) * flow
     }
 
     /// The derivative of the duct's equation in its flow.
@@ -187,10 +197,10 @@ impl DuctTerms {
 }
 
 #[inline(always)]
-pub(super) fn gate_target(gate: &Gate, forcing: &Forcing, now: &Field, lane: usize) -> Target {
+pub(super) fn gate_target(gate: &Gate, forcing: &Forcing, now: &Field) -> Target {
     let set_point_mpa = gate.station.map_or(f64::INFINITY, |station| forcing.set_points_mpa[station]);
     let inlet = gate.inlet.unwrap_or(gate.outlet);
-    gate.target(set_point_mpa, now.squared[inlet].0[lane], now.mpa[inlet].0[lane])
+    gate.target(set_point_mpa, (now.squared[inlet], now.mpa[inlet]))
 }
 
 /// A gate stays open while gas flows through it, and opens when its outlet falls below its target.
@@ -200,23 +210,22 @@ pub(super) fn gate_line(
     forcing: &Forcing,
     now: &Field,
     flow: Lanes,
-    clamps: &mut [Clamp; LANES],
+    clamp: &mut Lanes,
 ) -> EdgeLine {
-    let mut line = EdgeLine::default();
-    for (lane, clamp) in clamps.iter_mut().enumerate() {
-        let (mut target, outlet) = (gate_target(gate, forcing, now, lane), now.squared[gate.outlet].0[lane]);
+    let mut target = gate_target(gate, forcing, now);
+    if let Some(station) = gate.station {
         // Newton could jump from one clamp to the other for ever, over an answer that lies between them.
-        if let (Clamp::Floor, Clamp::Ceiling) | (Clamp::Ceiling, Clamp::Floor) = (*clamp, target.clamp) {
-            target = gate.station.map_or(target, |station| Target::holding(forcing.set_points_mpa[station]));
-        }
-        *clamp = target.clamp;
-        if flow.0[lane] > 0.0 || target.squared > outlet {
-            line.flow.0[lane] = OPEN_CONDUCTANCE * (target.squared - outlet);
-            line.push.0[lane] = OPEN_CONDUCTANCE * target.per_inlet_squared;
-            line.resist.0[lane] = OPEN_CONDUCTANCE;
-        }
+        let between = Target::holding(forcing.set_points_mpa[station]);
+        target = target.unless_below(*clamp * target.clamp, Lanes::ZERO, between);
     }
-    line
+    *clamp = target.clamp;
+    let shortfall = target.squared - now.squared[gate.outlet];
+    let conductance = Lanes::ZERO.if_below(flow.max(shortfall), Lanes::splat(OPEN_CONDUCTANCE), Lanes::ZERO);
+    EdgeLine {
+        flow: conductance * shortfall,
+        push: conductance * target.per_inlet_squared,
+        resist: conductance,
+    }
 }
 
 /// The flow let out of a node beyond the roof, and its derivative.
@@ -242,11 +251,13 @@ pub(super) fn mpa_per_squared(mpa: Lanes) -> Lanes {
 /// A point's line pack, and its derivative in the squared pressure.
 #[inline(always)]
 pub(super) fn storage(capacity: f64, compressibility_per_mpa: f64, mpa: Lanes) -> (Lanes, Lanes) {
-    let (kg, slope) = (mpa * capacity, mpa_per_squared(mpa) * capacity);
     if compressibility_per_mpa == 0.0 {
-        return (kg, slope);
+        return (mpa * capacity, mpa_per_squared(mpa) * capacity);
     }
-    let z = mpa.at_least(0.0) * compressibility_per_mpa + 1.0;
-    let per_z = z.at_least(LEAST_Z).recip();
-    (kg * per_z, slope * z.if_below(Lanes::splat(LEAST_Z), per_z, per_z * per_z))
+    let (z, floored_mpa) = (mpa.at_least(0.0) * compressibility_per_mpa + 1.0, mpa.at_least(FLOOR_MPA));
+    // One division serves for both, as dividing is the slowest thing that a step does.
+    let per_both = (z.at_least(LEAST_Z) * floored_mpa).recip();
+    let per_z = per_both * floored_mpa;
+    let slope = per_both * (0.5 * capacity) * z.if_below(Lanes::splat(LEAST_Z), Lanes::splat(1.0), per_z);
+    (mpa * capacity * per_z, slope)
 }

@@ -1,6 +1,7 @@
 //! One-way elements that hold their outlet at a target: working stations, and fixed pressure losses.
 
 use super::equations::FLOOR_MPA;
+use super::lanes::Lanes;
 use crate::network::{Station, StationKind};
 
 /// While open it passes `OPEN_CONDUCTANCE * (target - outlet)`, in squared pressures. It shuts rather than
@@ -15,30 +16,58 @@ pub(crate) struct Gate {
     max_rise_mpa: Option<f64>,
 }
 
-/// The squared pressure that a gate aims at, and its derivatives.
+/// The squared pressure that a gate aims at.
 #[derive(Clone, Copy)]
 pub(super) struct Target {
-    pub squared: f64,
-    pub per_inlet_squared: f64,
-    pub per_set_point: f64,
-    pub clamp: Clamp,
+    pub squared: Lanes,
+    pub per_inlet_squared: Lanes,
+    /// What keeps it from its set-point: [`FLOOR`], [`CEILING`], or 0 for nothing.
+    pub clamp: Lanes,
 }
 
-/// What, if anything, keeps a gate from its set-point.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub(super) enum Clamp {
-    #[default]
-    None,
-    /// A compressor's suction is above it.
-    Floor,
-    /// It is beyond the greatest boost, or a regulator is wide open.
-    Ceiling,
-}
+/// A compressor's suction is above its set-point.
+const FLOOR: f64 = -1.0;
+/// The set-point is beyond the greatest boost, or a regulator is wide open.
+const CEILING: f64 = 1.0;
 
 impl Target {
     #[inline(always)]
     pub fn holding(mpa: f64) -> Self {
-        Self { squared: mpa * mpa, per_inlet_squared: 0.0, per_set_point: 2.0 * mpa, clamp: Clamp::None }
+        Self { squared: Lanes::splat(mpa * mpa), per_inlet_squared: Lanes::ZERO, clamp: Lanes::ZERO }
+    }
+
+    /// An outlet at `mpa`, which follows the inlet down to `floor_mpa`. Below that, which only an unsafe trial
+    /// reaches, it goes on with slope 1.
+    #[inline(always)]
+    fn following(mpa: Lanes, slope: Lanes, (squared, inlet_mpa): (Lanes, Lanes), floor_mpa: f64) -> Self {
+        let floor = Lanes::splat(floor_mpa);
+        Self {
+            squared: mpa * mpa + floor.if_below(inlet_mpa, Lanes::ZERO, squared - floor * floor),
+            per_inlet_squared: floor.if_below(inlet_mpa, slope, Lanes::splat(1.0)),
+            clamp: Lanes::splat(CEILING),
+        }
+    }
+
+    #[inline(always)]
+    fn by_ratio(ratio: f64, inlet: (Lanes, Lanes)) -> Self {
+        Self::following(inlet.1.at_least(FLOOR_MPA) * ratio, Lanes::splat(ratio * ratio), inlet, FLOOR_MPA)
+    }
+
+    #[inline(always)]
+    fn by_rise(rise_mpa: f64, inlet: (Lanes, Lanes)) -> Self {
+        let floor_mpa = FLOOR_MPA - rise_mpa.min(0.0);
+        let inlet_mpa = inlet.1.at_least(floor_mpa);
+        Self::following(inlet_mpa + rise_mpa, (inlet_mpa + rise_mpa) / inlet_mpa, inlet, floor_mpa)
+    }
+
+    /// `other` in the lanes where `low < high`.
+    #[inline(always)]
+    pub fn unless_below(self, low: Lanes, high: Lanes, other: Self) -> Self {
+        Self {
+            squared: low.if_below(high, other.squared, self.squared),
+            per_inlet_squared: low.if_below(high, other.per_inlet_squared, self.per_inlet_squared),
+            clamp: low.if_below(high, other.clamp, self.clamp),
+        }
     }
 }
 
@@ -70,33 +99,22 @@ impl Gate {
         }
     }
 
-    /// The set-point, clamped to what the suction allows.
+    /// The set-point, clamped to what the suction allows. `inlet` is the squared pressure and the pressure.
     #[inline(always)]
-    pub(super) fn target(&self, set_point_mpa: f64, inlet_squared: f64, inlet_mpa: f64) -> Target {
-        // Below the floor, which only an unsafe trial reaches, a clamp goes on with slope 1.
-        let following = |floor_mpa: f64, mpa: f64, slope: f64| {
-            let (squared, per_inlet_squared) = if inlet_mpa > floor_mpa {
-                (mpa * mpa, slope * mpa / inlet_mpa)
-            } else {
-                (mpa * mpa + inlet_squared - floor_mpa * floor_mpa, 1.0)
-            };
-            Target { squared, per_inlet_squared, per_set_point: 0.0, clamp: Clamp::Ceiling }
-        };
-        let by_ratio = |ratio: f64| following(FLOOR_MPA, ratio * inlet_mpa.max(FLOOR_MPA), ratio);
-        let by_rise = |rise: f64| {
-            let floor_mpa = FLOOR_MPA - rise.min(0.0);
-            following(floor_mpa, inlet_mpa.max(floor_mpa) + rise, 1.0)
-        };
-
+    pub(super) fn target(&self, set_point_mpa: f64, inlet: (Lanes, Lanes)) -> Target {
         let mut target = Target::holding(set_point_mpa);
-        if let Some(least) = self.min_ratio.map(by_ratio).filter(|least| least.squared > target.squared) {
-            target = Target { clamp: Clamp::Floor, ..least };
+        if let Some(ratio) = self.min_ratio {
+            let least = Target { clamp: Lanes::splat(FLOOR), ..Target::by_ratio(ratio, inlet) };
+            target = target.unless_below(target.squared, least.squared, least);
         }
-        if let Some(greatest) =
-            self.max_ratio.map(by_ratio).filter(|greatest| greatest.squared < target.squared)
-        {
-            target = greatest;
+        if let Some(ratio) = self.max_ratio {
+            let greatest = Target::by_ratio(ratio, inlet);
+            target = target.unless_below(greatest.squared, target.squared, greatest);
         }
-        self.max_rise_mpa.map(by_rise).filter(|greatest| greatest.squared < target.squared).unwrap_or(target)
+        if let Some(rise_mpa) = self.max_rise_mpa {
+            let greatest = Target::by_rise(rise_mpa, inlet);
+            target = target.unless_below(greatest.squared, target.squared, greatest);
+        }
+        target
     }
 }

@@ -5,9 +5,8 @@
 //! passes over it are what costs.
 
 use super::elimination::Matrix;
-use super::equations::{DuctTerms, EdgeLine, Field, Forcing, gate_line, relief, storage};
-use super::gate::Clamp;
-use super::lanes::{LANES, Lanes};
+use super::equations::{DuctTerms, EdgeLine, Field, Forcing, gate_line, mpa_per_squared, relief, storage};
+use super::lanes::Lanes;
 use super::mesh::{Chain, Mesh};
 
 /// What is kept of an eliminated inner point.
@@ -29,7 +28,7 @@ pub(super) struct Linearised<'a> {
     /// The line pack for each unit of `s`.
     pub kg_per_squared: Vec<Lanes>,
     /// What each gate was last linearised as. Cleared between steps.
-    pub clamps: Vec<[Clamp; LANES]>,
+    pub clamps: Vec<Lanes>,
     /// Whether the guess may be far off.
     pub far: bool,
 }
@@ -49,14 +48,16 @@ impl<'a> Linearised<'a> {
     }
 
     /// Linearises about `now`, whose line pack it brings into line with its pressures, and factors.
-    /// If a step is `beginning`, the pressures and flows of `now` become those of `old` on the way.
+    ///
+    /// If a step is `beginning`, `now` still holds the state before `old`. The guess is then `old`, with its
+    /// flows' trend; the inner points' pressures are not copied to `now`, but read where they are.
     #[inline(always)]
-    pub fn assemble(&mut self, forcing: &Forcing, old: &mut Field, now: &mut Field, beginning: bool) {
+    pub fn assemble(&mut self, forcing: &Forcing, old: &Field, now: &mut Field, beginning: bool) {
         let (mesh, per_s) = (self.mesh, 1.0 / forcing.step_s);
         self.matrix.clear_edges();
         for node in 0..mesh.nodes {
             if beginning {
-                (old.squared[node], old.mpa[node]) = (now.squared[node], now.mpa[node]);
+                (now.squared[node], now.mpa[node]) = (old.squared[node], old.mpa[node]);
             }
             let (kg, slope) =
                 storage(mesh.capacity_kg_per_mpa[node], mesh.compressibility_per_mpa, now.mpa[node]);
@@ -68,12 +69,26 @@ impl<'a> Linearised<'a> {
                 (old.kg[node] - kg) * per_s - forcing.withdrawal_kg_s[node] - leaked - relieved;
         }
         for (index, chain) in mesh.chains.iter().enumerate() {
-            self.eliminate(index, chain, forcing, old, now, beginning);
+            // The usual case gets a loop of its own, with no branches.
+            if !self.far && mesh.ducts[chain.first_duct].gravity == 0.0 {
+                self.linearise_ducts::<true>(chain, forcing, old, now, beginning);
+            } else {
+                self.linearise_ducts::<false>(chain, forcing, old, now, beginning);
+            }
+            if chain.inner.is_empty() {
+                let line = &self.edges[chain.first_duct];
+                self.change[chain.from] -= line.flow;
+                self.change[chain.to] += line.flow;
+                self.matrix.add_edge(index, line.push, line.resist);
+            } else {
+                self.linearise_points(chain, forcing, old, now, beginning);
+                self.eliminate(index, chain);
+            }
         }
         for (index, gate) in mesh.gates.iter().enumerate() {
             let edge = mesh.ducts.len() + index;
             if beginning {
-                old.flow[edge] = now.flow[edge];
+                now.flow[edge] = old.flow[edge];
             }
             let line = gate_line(gate, forcing, now, now.flow[edge], &mut self.clamps[index]);
             self.change[gate.outlet] += line.flow;
@@ -89,64 +104,77 @@ impl<'a> Linearised<'a> {
         self.matrix.factor();
     }
 
-    /// Reduces a chain to one edge between its ends, by the same sums of positive terms as [`Matrix`].
+    /// `PLAIN` ducts are level, and their guess is near.
     #[inline(always)]
-    fn eliminate(
+    fn linearise_ducts<const PLAIN: bool>(
         &mut self,
-        index: usize,
         chain: &Chain,
         forcing: &Forcing,
-        old: &mut Field,
+        old: &Field,
         now: &mut Field,
         beginning: bool,
     ) {
-        let (mesh, far, per_s) = (self.mesh, self.far, 1.0 / forcing.step_s);
-        let (inner, edges) = (chain.inner.clone(), chain.first_duct..chain.last_duct() + 1);
-        // Slices of one known length spare the loop its bounds checks.
-        let count = inner.len();
-        let (ducts, lines) = (&mesh.ducts[edges.clone()][..=count], &mut self.edges[edges.clone()][..=count]);
-        let (flow, old_flow) = (&mut now.flow[edges.clone()][..=count], &mut old.flow[edges][..=count]);
-        let (squared, old_squared) =
-            (&now.squared[inner.clone()][..count], &mut old.squared[inner.clone()][..count]);
-        let head = (now.squared[chain.from], old.mpa[chain.from]);
-        let tail = (now.squared[chain.to], old.mpa[chain.to]);
-        let (mpa, old_mpa) = (&now.mpa[inner.clone()][..count], &mut old.mpa[inner.clone()][..count]);
-        let (kg, old_kg) = (&mut now.kg[inner.clone()][..count], &old.kg[inner.clone()][..count]);
-        let (slopes, pivots) =
-            (&mut self.kg_per_squared[inner.clone()][..count], &mut self.pivots[inner.clone()][..count]);
-        let (surpluses, capacities) =
-            (&mut self.change[inner.clone()][..count], &mesh.capacity_kg_per_mpa[inner.clone()][..count]);
-        if beginning {
-            old_squared.copy_from_slice(squared);
-            old_mpa.copy_from_slice(mpa);
-            for (flow, old_flow) in flow.iter_mut().zip(old_flow.iter_mut()) {
+        let (edges, slope) = (chain.first_duct..chain.last_duct() + 1, self.mesh.compressibility_per_mpa);
+        let (squared, old_mpa) = (if beginning { &old.squared[..] } else { &now.squared[..] }, &old.mpa[..]);
+        let flows = now.flow[edges.clone()].iter_mut().zip(&old.flow[edges.clone()]);
+        let ducts = self.mesh.ducts[edges.clone()].iter().zip(&mut self.edges[edges]);
+        for ((duct, line), (flow, &old_flow)) in ducts.zip(flows) {
+            if beginning {
                 // A good guess of the flows often saves the second iteration.
-                (*old_flow, *flow) = (*flow, *flow + (*flow - *old_flow) * forcing.trend);
+                *flow = old_flow + (old_flow - *flow) * forcing.trend;
             }
-        }
-        let (slope, inertia_per_s) = (mesh.compressibility_per_mpa, forcing.inertia_per_s);
-
-        let mut behind = head;
-        let (mut from_head, mut to_head) = (Lanes::ZERO, Lanes::ZERO);
-        let (mut head_ground, mut head_surplus) = (Lanes::ZERO, Lanes::ZERO);
-        let (mut passed_ground, mut passed_surplus) = (Lanes::ZERO, Lanes::ZERO);
-        for duct in 0..count + 1 {
-            let ahead = if duct < count { (squared[duct], old_mpa[duct]) } else { tail };
-            let terms = DuctTerms::new(&ducts[duct], slope, behind.1 + ahead.1, inertia_per_s);
-            let onward = terms.line(flow[duct], old_flow[duct], behind.0, ahead.0, far);
-            (lines[duct], behind) = (onward, ahead);
-            let Some(point) = duct.checked_sub(1) else {
-                (from_head, to_head, head_surplus, passed_surplus) =
-                    (onward.push, onward.resist, -onward.flow, onward.flow);
-                continue;
+            let terms =
+                DuctTerms::new(duct, slope, old_mpa[duct.from] + old_mpa[duct.to], forcing.inertia_per_s);
+            let (from, to) = (squared[duct.from], squared[duct.to]);
+            *line = if PLAIN {
+                terms.level_line(*flow, old_flow, from, to)
+            } else {
+                terms.line(*flow, old_flow, from, to, self.far)
             };
-            (kg[point], slopes[point]) = storage(capacities[point], slope, mpa[point]);
-            let (leaked, leak_slope) = forcing.leaks.at(inner.start + point, mpa[point]);
-            let ground = slopes[point] * per_s + leak_slope + passed_ground;
-            let surplus = (old_kg[point] - kg[point]) * per_s - leaked - onward.flow + passed_surplus;
+        }
+    }
+
+    /// Leaves each inner point's own conductance to ground in its pivot's place.
+    #[inline(always)]
+    fn linearise_points(
+        &mut self,
+        chain: &Chain,
+        forcing: &Forcing,
+        old: &Field,
+        now: &mut Field,
+        beginning: bool,
+    ) {
+        let (mesh, inner, per_s) = (self.mesh, chain.inner.clone(), 1.0 / forcing.step_s);
+        let mpa = if beginning { &old.mpa } else { &now.mpa };
+        // Slices of one known length spare the loop its bounds checks.
+        let (kg, slopes) = (&mut now.kg[inner.clone()], &mut self.kg_per_squared[inner.clone()]);
+        let (pivots, surpluses) = (&mut self.pivots[inner.clone()], &mut self.change[inner.clone()]);
+        let (capacities, old_kg) = (&mesh.capacity_kg_per_mpa[inner.clone()], &old.kg[inner.clone()]);
+        for (point, &mpa) in mpa[inner.clone()].iter().enumerate() {
+            let (stored, slope) = storage(capacities[point], mesh.compressibility_per_mpa, mpa);
+            (kg[point], slopes[point]) = (stored, slope);
+            (pivots[point].inverse, surpluses[point]) = (slope * per_s, (old_kg[point] - stored) * per_s);
+        }
+        for &(point, rate) in forcing.leaks.open.iter().filter(|hole| inner.contains(&hole.0)) {
+            self.pivots[point].inverse += rate * mpa_per_squared(mpa[point]);
+            self.change[point] -= rate * mpa[point];
+        }
+    }
+
+    /// Reduces a chain to one edge between its ends, by the same sums of positive terms as [`Matrix`].
+    #[inline(always)]
+    fn eliminate(&mut self, index: usize, chain: &Chain) {
+        let first = &self.edges[chain.first_duct];
+        let (mut from_head, mut to_head) = (first.push, first.resist);
+        let (mut head_ground, mut head_surplus) = (Lanes::ZERO, -first.flow);
+        let (mut passed_ground, mut passed_surplus) = (Lanes::ZERO, first.flow);
+        let points = self.pivots[chain.inner.clone()].iter_mut().zip(&mut self.change[chain.inner.clone()]);
+        for ((pivot, surplus), onward) in points.zip(&self.edges[chain.first_duct + 1..]) {
+            let ground = pivot.inverse + passed_ground;
+            *surplus += passed_surplus - onward.flow;
             let inverse = (ground + onward.push + to_head).recip();
-            (pivots[point], surpluses[point]) = (Pivot { inverse, from_head, to_head }, surplus);
-            let (kept, spread) = (ground * inverse, surplus * inverse);
+            *pivot = Pivot { inverse, from_head, to_head };
+            let (kept, spread) = (ground * inverse, *surplus * inverse);
             head_ground += from_head * kept;
             head_surplus += to_head * spread;
             (passed_ground, passed_surplus) = (onward.resist * kept, onward.flow + onward.push * spread);

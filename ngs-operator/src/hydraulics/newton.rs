@@ -52,7 +52,7 @@ impl<'a> Stepper<'a> {
     }
 
     pub fn advance(&mut self, forcing: &mut Forcing) {
-        std::mem::swap(&mut self.old.kg, &mut self.now.kg);
+        std::mem::swap(&mut self.old, &mut self.now);
         let mut unsolved = self.converge(forcing, false);
         let (step_s, inertia_per_s) = (forcing.step_s, forcing.inertia_per_s);
         for shares in [&[1.0][..], &CONTINUATION] {
@@ -96,8 +96,8 @@ impl<'a> Stepper<'a> {
     /// One iteration. It gives the error that is left, which is of second order and so known from the change.
     #[inline(always)]
     fn iterate(&mut self, forcing: &Forcing, careful: bool, beginning: bool) -> Lanes {
-        let (mesh, now, system) = (self.mesh, &mut self.now, &mut self.system);
-        system.assemble(forcing, &mut self.old, now, beginning);
+        let (mesh, old, now, system) = (self.mesh, &self.old, &mut self.now, &mut self.system);
+        system.assemble(forcing, old, now, beginning);
         system.solve_nodes();
         let mut error = Lanes::ZERO;
         if careful {
@@ -107,12 +107,15 @@ impl<'a> Stepper<'a> {
             error = shorten(mesh, forcing, now, system);
         }
 
-        let mut greatest_move_mpa = move_points(0..mesh.nodes, system, now);
+        let mut greatest_move_mpa = move_points(0..mesh.nodes, system, None, now);
         for chain in &mesh.chains {
-            if !careful {
-                system.solve_chain(chain);
+            if !chain.inner.is_empty() {
+                if !careful {
+                    system.solve_chain(chain);
+                }
+                let moved_mpa = move_points(chain.inner.clone(), system, beginning.then_some(old), now);
+                greatest_move_mpa = moved_mpa.max(greatest_move_mpa);
             }
-            greatest_move_mpa = move_points(chain.inner.clone(), system, now).max(greatest_move_mpa);
             let (edges, change) = (chain.first_duct..chain.last_duct() + 1, &system.change[..]);
             let lines = system.edges[edges.clone()].iter().zip(&mesh.ducts[edges.clone()]);
             for (flow, (line, duct)) in now.flow[edges].iter_mut().zip(lines) {
@@ -130,34 +133,33 @@ impl<'a> Stepper<'a> {
             let flow = line.flow + line.push * change[gate.inlet.unwrap_or(gate.outlet)]
                 - line.resist * change[gate.outlet];
             now.flow[edge] = flow;
-            for lane in 0..LANES {
-                let shortfall =
-                    gate_target(gate, forcing, now, lane).squared - now.squared[gate.outlet].0[lane];
-                error.0[lane] += if line.resist.0[lane] == 0.0 {
-                    shortfall.max(0.0)
-                } else if flow.0[lane] < -(BACKFLOW_KG / forcing.step_s).max(2.0 * PAST_THE_SWITCH) {
-                    f64::INFINITY
-                } else {
-                    (shortfall - flow.0[lane] / OPEN_CONDUCTANCE).abs()
-                };
-            }
+            let shortfall = gate_target(gate, forcing, now).squared - now.squared[gate.outlet];
+            let backflow = Lanes::splat(-(BACKFLOW_KG / forcing.step_s).max(2.0 * PAST_THE_SWITCH));
+            let off_target = (shortfall - flow * (1.0 / OPEN_CONDUCTANCE)).abs();
+            let if_open = flow.if_below(backflow, Lanes::splat(f64::INFINITY), off_target);
+            error += Lanes::ZERO.if_below(line.resist, if_open, shortfall.at_least(0.0));
         }
         error
     }
 }
 
-/// Applies the solved change, and gives the greatest move in pressure.
+/// Applies the solved change to the pressures of `guess`, or of `now`, and gives the greatest move.
 #[inline(always)]
-fn move_points(points: Range<usize>, system: &Linearised, now: &mut Field) -> Lanes {
+fn move_points(points: Range<usize>, system: &Linearised, guess: Option<&Field>, now: &mut Field) -> Lanes {
     let mut greatest_mpa = Lanes::ZERO;
-    let solved = system.change[points.clone()].iter().zip(&system.kg_per_squared[points.clone()]);
-    let unknowns =
-        now.squared[points.clone()].iter_mut().zip(&mut now.mpa[points.clone()]).zip(&mut now.kg[points]);
-    for (((squared, mpa), kg), (&change, &kg_per_squared)) in unknowns.zip(solved) {
-        *squared += change;
-        *kg += kg_per_squared * change;
-        let before = std::mem::replace(mpa, pressure(*squared));
-        greatest_mpa = (*mpa - before).abs().max(greatest_mpa);
+    let (changes, slopes) = (&system.change[points.clone()], &system.kg_per_squared[points.clone()]);
+    let guess = guess.map(|guess| (&guess.squared[points.clone()], &guess.mpa[points.clone()]));
+    let (squared, mpa) = (&mut now.squared[points.clone()], &mut now.mpa[points.clone()]);
+    for (point, kg) in now.kg[points].iter_mut().enumerate() {
+        let before = match guess {
+            Some((squared, mpa)) => (squared[point], mpa[point]),
+            None => (squared[point], mpa[point]),
+        };
+        *kg += slopes[point] * changes[point];
+        let after = before.0 + changes[point];
+        let after_mpa = pressure(after);
+        (squared[point], mpa[point]) = (after, after_mpa);
+        greatest_mpa = (after_mpa - before.1).abs().max(greatest_mpa);
     }
     greatest_mpa
 }

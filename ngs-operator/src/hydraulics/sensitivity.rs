@@ -91,7 +91,7 @@ impl Course<'_> {
                 #[inline(always)]
                 || {
                     old.load(mesh, frames(index.checked_sub(1)));
-                    system.assemble(&forcing, &mut old, &mut now, false);
+                    system.assemble(&forcing, &old, &mut now, false);
                     self.step_back(&mut adjoint, &system, &forcing, &old, &now);
                 },
             );
@@ -163,7 +163,8 @@ impl Course<'_> {
                 flow[edge] + supply[gate.outlet] - gate.inlet.map_or(Lanes::ZERO, |inlet| supply[inlet]);
             flow[edge] = Lanes::ZERO;
             if let Some(station) = gate.station {
-                let aim = Lanes::from_fn(|lane| gate_target(gate, forcing, now, lane).per_set_point);
+                let free = Lanes::splat(1.0) - gate_target(gate, forcing, now).clamp.abs();
+                let aim = free * (2.0 * forcing.set_points_mpa[station]);
                 set_points[station] = per_flow * aim * system.edges[edge].resist;
             }
         }
