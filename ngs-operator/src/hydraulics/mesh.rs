@@ -7,19 +7,24 @@ use serde::{Deserialize, Serialize};
 use super::elimination::Pattern;
 use super::equations::OPEN_CONDUCTANCE;
 use super::gate::Gate;
-use crate::network::{LeakSites, LinkKind, Network, Site, StationMode, circle_m2};
+use crate::network::{LeakSites, LinkKind, Network, Pipe, Site, StationMode, circle_m2};
 
 const GRAVITY_M_S2: f64 = 9.80665;
 /// The volume of a junction itself, so that one cut off from every pipe still has a pressure.
 const JUNCTION_M3: f64 = 1.0;
 /// Below this flow, a pipe's friction is linear.
 const CREEP_KG_S: f64 = 1e-3;
+/// A pipe that a leak drains is divided as if it were at least this long, times the root of its [`thinness`].
+/// On 2.5 km cells, a leak between two points is then worse than at either by under 0.05 % of the pressure.
+const THIN_PIPE_M: f64 = 25_000.0;
+/// Beyond this, a leak takes most of the pressure wherever it opens.
+const GREATEST_THINNESS: f64 = 10.0;
 
 /// How finely space and time are divided.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Resolution {
-    /// The longest cell.
+    /// The longest cell. A pipe that is thin beside a leak's hole gets shorter ones, in proportion.
     pub cell_m: f64,
     /// The longest step within a period.
     pub step_s: f64,
@@ -217,7 +222,7 @@ fn cut_pipes(network: &Network, cell_m: f64, volumes_m3: &mut Vec<f64>, ducts: &
             let length_m = pipe.length_m * share;
             volumes_m3[ends[0]] += area * length_m / 2.0;
             volumes_m3[ends[1]] += area * length_m / 2.0;
-            let friction = 1e-12 * pipe.friction * length_m * c2 / (pipe.diameter_m * area * area);
+            let friction = friction(network, pipe, length_m);
             ducts.push(Duct {
                 from: ends[0],
                 to: ends[1],
@@ -230,6 +235,18 @@ fn cut_pipes(network: &Network, cell_m: f64, volumes_m3: &mut Vec<f64>, ducts: &
         pipes.push(Cells { points, along, first_duct });
     }
     pipes
+}
+
+/// The fall in squared pressure for each squared kg/s, over this much of a pipe.
+fn friction(network: &Network, pipe: &Pipe, length_m: f64) -> f64 {
+    let (c2, area) = (network.gas.sound_speed_m_s.powi(2), pipe.area_m2());
+    1e-12 * pipe.friction * length_m * c2 / (pipe.diameter_m * area * area)
+}
+
+/// The fall in squared pressure that a leak's flow would cause over the whole pipe, as a share of that at the hole.
+fn thinness(network: &Network, pipe: &Pipe) -> f64 {
+    let kg_s_per_mpa = network.leaks.hole.kg_s_per_mpa(&network.gas);
+    (friction(network, pipe, pipe.length_m) * kg_s_per_mpa.powi(2)).min(GREATEST_THINNESS)
 }
 
 /// Where a pipe's points lie. Every listed leak site is one of them.
@@ -245,11 +262,13 @@ fn marks(network: &Network, pipe: usize, cell_m: f64) -> Vec<f64> {
     }
     fixed.sort_by(f64::total_cmp);
     fixed.dedup();
+    let pipe = &network.pipes[pipe];
+    let length_m = pipe.length_m.max(THIN_PIPE_M * thinness(network, pipe).sqrt());
     let mut marks = Vec::new();
     for stretch in fixed.windows(2) {
         let share = stretch[1] - stretch[0];
         // A stretch that is over by a few per cent is not worth another cell.
-        let cells = (share * network.pipes[pipe].length_m / cell_m - 0.05).ceil().max(1.0);
+        let cells = (share * length_m / cell_m - 0.05).ceil().max(1.0);
         marks.extend((0..cells as usize).map(|cell| stretch[0] + share * cell as f64 / cells));
     }
     marks.push(1.0);

@@ -77,6 +77,27 @@ fn more_leaks_leave_less_room() {
 }
 
 #[test]
+fn a_leak_anywhere_is_tried_inside_a_short_thin_pipe() {
+    for (km, diameter_m) in [(0.4, 0.1), (2.0, 0.15), (2.4, 0.2), (7.0, 0.15)] {
+        let mut network = nodes(2, 5.0);
+        station(&mut network, StationKind::Well, 1, 5.0);
+        pipe(&mut network, 0, 1, km).diameter_m = diameter_m;
+        network.leaks.sites = LeakSites::Anywhere;
+        // Halfway is worst, where each well feeds half of the leak through half of the pipe.
+        let lowest_mpa = 5.0 / (1.0 + resistance(&network.pipes[0]) * (16.84_f64 / 5.0).powi(2) / 8.0).sqrt();
+        for (limit_mpa, is_safe) in [(lowest_mpa + 1e-3, false), (lowest_mpa - 0.02, true)] {
+            network.pipes[0].min_mpa = limit_mpa;
+            let outlook = outlook(&network, 1);
+            let report =
+                last_check(&network, &outlook, &Plan::holding(&network, &outlook), &Request::default());
+            let Report { passed, tightest, .. } = report.unwrap();
+            assert_eq!(passed, is_safe, "{km} km: {}", tightest.describe(&network));
+            assert!(is_safe || (tightest.reading.value - lowest_mpa).abs() < 0.0025, "{tightest:?}");
+        }
+    }
+}
+
+#[test]
 fn units_on_one_bottleneck_share_it_by_their_weights() {
     let mut network = line(30.0);
     unit(&mut network, 1, 400.0, 0.0);
