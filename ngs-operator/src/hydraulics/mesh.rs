@@ -14,17 +14,18 @@ const GRAVITY_M_S2: f64 = 9.80665;
 const JUNCTION_M3: f64 = 1.0;
 /// Below this flow, a pipe's friction is linear.
 const CREEP_KG_S: f64 = 1e-3;
-/// A pipe that a leak drains is divided as if it were at least this long, times the root of its [`thinness`].
-/// On 2.5 km cells, a leak between two points is then worse than at either by under 0.05 % of the pressure.
-const THIN_PIPE_M: f64 = 25_000.0;
+/// A pipe has at least this many cells, times the root of its [`thinness`], since a leak inside a thin pipe can be
+/// far worse than one at either end. All grids up to [`ROUGH_CELL_M`] agree on them, and rougher ones have fewer.
+const THIN_CELLS: f64 = 20.0;
+const ROUGH_CELL_M: f64 = 5000.0;
 /// Beyond this, a leak takes most of the pressure wherever it opens.
-const GREATEST_THINNESS: f64 = 10.0;
+const GREATEST_THINNESS: f64 = 2.5;
 
 /// How finely space and time are divided.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Resolution {
-    /// The longest cell. A pipe that is thin beside a leak's hole gets shorter ones, in proportion.
+    /// The longest cell. A pipe that is thin beside a leak's hole gets shorter ones.
     pub cell_m: f64,
     /// The longest step within a period.
     pub step_s: f64,
@@ -263,12 +264,13 @@ fn marks(network: &Network, pipe: usize, cell_m: f64) -> Vec<f64> {
     fixed.sort_by(f64::total_cmp);
     fixed.dedup();
     let pipe = &network.pipes[pipe];
-    let length_m = pipe.length_m.max(THIN_PIPE_M * thinness(network, pipe).sqrt());
+    let thin_cells = THIN_CELLS * (thinness(network, pipe) * (ROUGH_CELL_M / cell_m).min(1.0)).sqrt();
+    let cells = (pipe.length_m / cell_m).max(thin_cells);
     let mut marks = Vec::new();
     for stretch in fixed.windows(2) {
         let share = stretch[1] - stretch[0];
         // A stretch that is over by a few per cent is not worth another cell.
-        let cells = (share * length_m / cell_m - 0.05).ceil().max(1.0);
+        let cells = (share * cells - 0.05).ceil().max(1.0);
         marks.extend((0..cells as usize).map(|cell| stretch[0] + share * cell as f64 / cells));
     }
     marks.push(1.0);

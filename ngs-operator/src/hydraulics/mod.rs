@@ -17,6 +17,7 @@ mod sensitivity;
 mod simulator;
 mod state;
 mod steady;
+mod survey;
 mod trace;
 
 pub use course::{Outlook, Scenario};

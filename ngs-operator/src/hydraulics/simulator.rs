@@ -58,6 +58,16 @@ impl<'a> Simulator<'a> {
         (0..self.limits.all.len()).map(nearest).collect()
     }
 
+    /// For each limit, whether it is a pressure's, and the same limit at a neighbouring point has less to spare.
+    pub(crate) fn overshadowed(&self, spare: impl Fn(usize) -> f64) -> Vec<bool> {
+        let mut overshadowed = vec![false; self.limits.all.len()];
+        for (duct, side) in self.mesh.ducts.iter().flat_map(|duct| [(duct, 0), (duct, self.mesh.points())]) {
+            let (from, to) = (side + duct.from, side + duct.to);
+            overshadowed[if (spare(from), from) < (spare(to), to) { to } else { from }] |= from != to;
+        }
+        overshadowed
+    }
+
     /// Runs one scenario to the end of the outlook, under set-points given as `[station][period]`.
     pub fn run(
         &self,

@@ -14,6 +14,9 @@ use crate::hydraulics::{Course, Gradient, Needs, Probe, Trace};
 
 /// A cut this close to the simulator needs no other beside it.
 const AGREES_MPA: f64 = 5e-4;
+/// A cut that promises this much too little is dropped before it ever binds.
+const FAR_OFF_MPA: f64 = 0.02;
+const MOST_STEEPENING: f64 = 10.0;
 /// A cut that binds this far from where it was made is made anew.
 const STRETCH_MPA: f64 = 0.2;
 /// A term that cannot move a slack this far is left out.
@@ -61,6 +64,25 @@ pub(super) struct Evidence<'a> {
     pub traces: &'a [Trace],
     pub needs: &'a Needs,
     pub values: Rc<[f64]>,
+    /// The point before this one, and the trajectories there.
+    pub before: Option<(&'a [f64], &'a [Trace])>,
+}
+
+impl Evidence<'_> {
+    /// A pressure that has collapsed hardly answers to anything, so its tangent would ask far too much of the
+    /// master. This is the factor on a broken limit's slopes with which its row also fits the point before.
+    fn steepening(&self, candidate: &Candidate, slopes: &[(usize, f64)]) -> f64 {
+        let Probe { trace, limit, .. } = candidate.probe;
+        let Some((values, traces)) = self.before.filter(|before| trace < before.1.len()) else { return 1.0 };
+        let expected: f64 =
+            slopes.iter().map(|&(index, slope)| slope * (values[index] - self.values[index])).sum();
+        let actual = traces[trace].least[candidate.group.0][limit].0 - candidate.slack;
+        if candidate.slack < 0.0 && expected > AGREES_MPA {
+            (actual / expected).clamp(1.0, MOST_STEEPENING)
+        } else {
+            1.0
+        }
+    }
 }
 
 pub(super) struct Cuts {
@@ -87,7 +109,7 @@ impl Cuts {
             let predicted = cut.slack_at(&evidence.values);
             let actual =
                 limits.slack(cut.probe.limit, &evidence.traces[cut.probe.trace].frames[cut.probe.step]);
-            let too_strict = cut.dual > 0.0 && predicted < actual - 2.0 * AGREES_MPA;
+            let too_strict = predicted < actual - if cut.dual > 0.0 { 2.0 * AGREES_MPA } else { FAR_OFF_MPA };
             let idle = cut.idle_rounds >= IDLE_ROUNDS
                 && predicted > evidence.needs[cut.group.0][cut.group.1] + near_mpa;
             // It can be right in value and wrong in slope, since pressure is not concave everywhere.
@@ -141,7 +163,9 @@ impl Cuts {
                 .get(index)
                 .is_some_and(|variable| slope.abs() * (variable.greatest - variable.least) > NEGLIGIBLE_MPA)
         };
-        let slopes: Vec<(usize, f64)> = slopes.enumerate().filter(matters).collect();
+        let mut slopes: Vec<(usize, f64)> = slopes.enumerate().filter(matters).collect();
+        let steepening = evidence.steepening(candidate, &slopes);
+        slopes.iter_mut().for_each(|term| term.1 *= steepening);
         let constant = candidate.slack
             - slopes.iter().map(|&(index, slope)| slope * evidence.values[index]).sum::<f64>();
 
@@ -218,8 +242,8 @@ struct Candidate {
 
 /// For each limit and slot, the trace that comes nearest, unless a neighbouring point stands for it; nearest first.
 fn candidates(evidence: &Evidence, near_mpa: f64) -> Vec<Candidate> {
-    let (mesh, limits) = (&evidence.course.simulator.mesh, &evidence.course.simulator.limits);
-    let points = limits.points();
+    let simulator = evidence.course.simulator;
+    let points = simulator.limits.points();
     let mut found = Vec::new();
     for (slot, needs) in evidence.needs.iter().enumerate() {
         let mut nearest: BTreeMap<usize, Candidate> = BTreeMap::new();
@@ -227,16 +251,12 @@ fn candidates(evidence: &Evidence, near_mpa: f64) -> Vec<Candidate> {
             evidence.trials.iter().zip(evidence.traces.iter().map(|trace| &trace.least[slot])).enumerate()
         {
             let spare = |limit: usize| least[limit].0 - needs[limit];
-            let mut covered = vec![false; needs.len()];
+            let mut covered = simulator.overshadowed(spare);
             // The other corner is worse for these.
             match trial.path {
                 Path::Lower if trial.leaks.is_empty() => covered[..points].fill(true),
                 Path::Upper => covered[points..2 * points].fill(true),
                 _ => {}
-            }
-            for (duct, side) in mesh.ducts.iter().flat_map(|duct| [(duct, 0), (duct, points)]) {
-                let (from, to) = (side + duct.from, side + duct.to);
-                covered[if (spare(from), from) < (spare(to), to) { to } else { from }] |= from != to;
             }
             for limit in (0..needs.len()).filter(|&limit| !covered[limit] && spare(limit) < near_mpa) {
                 let (slack, step) = least[limit];

@@ -2,7 +2,7 @@
 //!
 //! What cannot all be had is given up in the order of the prices below, cheapest first.
 
-use headroom_shared::lp::{Col, Model, Solution, Unsolved};
+use headroom_shared::lp::{Col, Model, Row, Solution, Unsolved};
 
 use super::{Columns, Goal, Plan, Request};
 use crate::hydraulics::{Outlook, Simulator};
@@ -63,6 +63,9 @@ pub(super) struct Master {
     pub columns: Columns,
     /// By how much each wanted bound is missed.
     misses: Vec<Col>,
+    /// For each set-point: its variable, and the row that measures how far it strays from the last round.
+    anchors: Vec<(usize, Row)>,
+    strays: Vec<Col>,
 }
 
 impl Master {
@@ -74,6 +77,8 @@ impl Master {
             model,
             variables: Vec::new(),
             misses: Vec::new(),
+            anchors: Vec::new(),
+            strays: Vec::new(),
             columns: Columns { min_kg_s: Vec::new(), max_kg_s: Vec::new() },
         };
         master.columns.min_kg_s = master.add_bounds(network, outlook, request, true, may_shed);
@@ -192,6 +197,10 @@ impl Master {
             let [up, down] = [(); 2].map(|()| self.model.col(price, 0.0..=station.max_move_mpa));
             self.model.row(0.0..=0.0, [(col, 1.0), (before, -1.0), (up, -1.0), (down, 1.0)]);
             before = col;
+            let [above, below] = [(); 2].map(|()| self.model.col(0.0, 0.0..));
+            let anchor = self.model.row(0.0..=0.0, [(col, 1.0), (above, -1.0), (below, 1.0)]);
+            self.anchors.push((self.variables.len() - 1, anchor));
+            self.strays.extend([above, below]);
         }
     }
 
@@ -212,6 +221,11 @@ impl Master {
         short.map(|variable| variable.reach = variable.first_reach * share).count() > 0
     }
 
+    /// Sets what it costs to move a set-point by 1 MPa in one round.
+    pub fn set_straying_price(&mut self, price: f64) {
+        self.strays.iter().for_each(|&col| self.model.set_cost(col, price));
+    }
+
     pub fn scale_reach(&mut self, factor: f64) {
         self.variables.iter_mut().for_each(|variable| variable.reach *= factor);
     }
@@ -224,6 +238,9 @@ impl Master {
             let free = if variable.leaps < MOST_LEAPS { variable.free } else { (*value, *value) };
             let (low, high) = ((value - variable.reach).min(free.0), (value + variable.reach).max(free.1));
             self.model.set_col_bounds(variable.col, within(low)..=within(high));
+        }
+        for &(variable, anchor) in &self.anchors {
+            self.model.set_row_bounds(anchor, before[variable]..=before[variable]);
         }
         let solution = match goal.solve(&mut self.model, &from.plan) {
             // Rows from a collapsed network can be too badly scaled for the simplex method.

@@ -16,6 +16,9 @@ const WARM_REACH: f64 = 0.4;
 const MENDING_REACH: f64 = 0.15;
 /// When there is no time to mend a box, these shares of the way to a point are tried.
 const SHRINKING: [f64; 7] = [0.0, 0.02, 0.05, 0.12, 0.3, 0.6, 1.0];
+/// A plan that only just misses a promise is made to hold it. These shares of the way from the last plan to that
+/// one are tried, since the last has the search's margin to spend.
+const MEETING: [f64; 4] = [1.0, 0.7, 0.4, 0.15];
 /// To keep a promise, these shares of the width of the periods beyond it are given up.
 const EASING: [f64; 7] = [0.0, 0.02, 0.04, 0.07, 0.12, 0.2, 0.3];
 /// A smaller cut in a load is not worth reporting.
@@ -49,7 +52,10 @@ pub fn search_with(
     let mut plan = rounds.point.plan.clone();
     let mut fallbacks = Vec::new();
     if !report.passed || is_tightened(&plan, request) {
-        fallbacks.extend(carried.iter().flat_map(|carried| eased_beyond_promise(carried, request)));
+        if let Some(carried) = &carried {
+            fallbacks.extend(MEETING.map(|share| carried.towards(&with_promise(&plan, request), share)));
+            fallbacks.extend(eased_beyond_promise(carried, request));
+        }
     }
     if !report.passed {
         let nothing = vec![vec![0.0; outlook.periods]; network.units.len()];
@@ -110,7 +116,8 @@ fn settle_and_check(
         {
             return Ok((ending, report));
         }
-        rounds.activate(failing)?;
+        let count = failing.len();
+        rounds.activate(failing, count)?;
         rounds.calibrate(checker)?;
         (reach, hopeless_before) = (if hopeless { WARM_REACH } else { MENDING_REACH }, hopeless);
     }
@@ -140,11 +147,23 @@ fn least_shedding(
     let start = Point { plan: failed.point.plan.clone(), shed_kg_s: vec![0.0; outlook.load_kg_s.len()] };
     let mut goal = AnyBox;
     let mut rounds = Rounds::new(simulator, outlook, request, &mut goal, start);
-    rounds.activate(failed.active.clone()).ok()?;
+    rounds.activate(failed.active.clone(), failed.active.len()).ok()?;
     let ending = rounds.settle(1.0, None).ok()?;
     let cuts = rounds.point.shed_kg_s.iter().enumerate().map(|(load, &kg_s)| Shedding { load, kg_s });
     let cuts: Vec<Shedding> = cuts.filter(|cut| cut.kg_s > LEAST_SHEDDING_KG_S).collect();
     (ending == Ending::Settled && rounds.cuts.unavoidable_mpa() == 0.0 && !cuts.is_empty()).then_some(cuts)
+}
+
+/// The plan, widened to hold what was promised.
+fn with_promise(plan: &Plan, request: &Request) -> Plan {
+    let mut plan = plan.clone();
+    for (unit, (min, max)) in plan.min_kg_s.iter_mut().zip(&mut plan.max_kg_s).enumerate() {
+        for (period, (min, max)) in min.iter_mut().zip(max).enumerate() {
+            let promise = request.promised(unit, period).unwrap_or((*min, *max));
+            (*min, *max) = (min.min(promise.0), max.max(promise.1));
+        }
+    }
+    plan
 }
 
 /// The last plan, with less and less in the periods that it never promised. Where the promise leaves less than

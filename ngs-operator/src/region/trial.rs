@@ -61,16 +61,19 @@ impl Trial {
 
 /// The set `W` on a grid: no leak, then each listed leak or pair of them, all opening at time 0.
 pub fn leak_conditions(network: &Network, resolution: Resolution) -> Vec<Vec<Leak>> {
-    conditions(network, &Simulator::new(network, resolution).mesh)
+    conditions(network, sites(network, &Simulator::new(network, resolution).mesh))
 }
 
-fn conditions(network: &Network, mesh: &Mesh) -> Vec<Vec<Leak>> {
-    let leaks = &network.leaks;
-    let sites = match &leaks.sites {
+fn sites(network: &Network, mesh: &Mesh) -> Vec<Site> {
+    match &network.leaks.sites {
         LeakSites::Anywhere => mesh.sites(),
         LeakSites::Midpoints => (0..network.pipes.len()).map(|pipe| Site { pipe, along: 0.5 }).collect(),
         LeakSites::Listed(sites) => sites.clone(),
-    };
+    }
+}
+
+fn conditions(network: &Network, sites: Vec<Site>) -> Vec<Vec<Leak>> {
+    let leaks = &network.leaks;
     let singles: Vec<Leak> =
         sites.into_iter().map(|site| Leak { site, hole: leaks.hole, start_s: 0.0 }).collect();
     let mut conditions = vec![Vec::new()];
@@ -88,10 +91,14 @@ fn conditions(network: &Network, mesh: &Mesh) -> Vec<Vec<Leak>> {
 /// The lower corner, and then the upper one under each leak condition. The lower corner leaves out the known
 /// leaks too, since they may be smaller than thought, or be sealed.
 pub(super) fn corners(network: &Network, mesh: &Mesh, known: &[Leak]) -> Vec<Trial> {
-    let upper = conditions(network, mesh)
-        .into_iter()
-        .map(|leaks| Trial { path: Path::Upper, leaks: [known, &leaks].concat() });
+    let upper = upper_corners(network, sites(network, mesh), known);
     [Trial { path: Path::Lower, leaks: Vec::new() }].into_iter().chain(upper).collect()
+}
+
+/// The upper corner under each leak condition that these sites allow.
+pub(super) fn upper_corners(network: &Network, sites: Vec<Site>, known: &[Leak]) -> Vec<Trial> {
+    let trial = |leaks: Vec<Leak>| Trial { path: Path::Upper, leaks: [known, &leaks].concat() };
+    conditions(network, sites).into_iter().map(trial).collect()
 }
 
 /// Paths that swing, for what two corners may miss: pressure waves, and limits on flows.

@@ -98,6 +98,32 @@ fn a_leak_anywhere_is_tried_inside_a_short_thin_pipe() {
 }
 
 #[test]
+fn each_of_many_branches_gets_what_its_own_worst_leak_leaves() {
+    let mut network = nodes(41, 6.0);
+    (network.stations[0].min_set_point_mpa, network.stations[0].max_set_point_mpa) = (6.0, 6.0);
+    // This limit is the tightest in every scenario, and must not hide the others.
+    network.nodes[0].min_mpa = 5.999;
+    network.leaks.sites = LeakSites::Anywhere;
+    for end in 1..=40 {
+        pipe(&mut network, 0, end, 4.0 + end as f64 / 4.0).diameter_m = 0.3;
+        unit(&mut network, end, 80.0, 0.0);
+    }
+    let outcome = safe(&network, &outlook(&network, 1), &Request::default());
+    for (pipe, bounds) in network.pipes.iter().zip(&outcome.plan.max_kg_s) {
+        let with_leak = |before: f64| {
+            let (before, after) = (before * resistance(pipe), (1.0 - before) * resistance(pipe));
+            let well_squared = |kg_s: f64| {
+                let hole_squared = 9.0 + after * kg_s * kg_s;
+                hole_squared + before * (kg_s + 16.84 / 5.0 * hole_squared.sqrt()).powi(2)
+            };
+            (0..).map(|step| f64::from(step) / 50.0).find(|&kg_s| well_squared(kg_s) > 36.0).unwrap()
+        };
+        let for_ever = (0..=50).map(|step| with_leak(f64::from(step) / 50.0)).fold(80.0, f64::min);
+        assert!(bounds[0] < for_ever && bounds[0] > 0.99 * for_ever, "{}, {for_ever}", bounds[0]);
+    }
+}
+
+#[test]
 fn units_on_one_bottleneck_share_it_by_their_weights() {
     let mut network = line(30.0);
     unit(&mut network, 1, 400.0, 0.0);
@@ -214,6 +240,24 @@ fn a_higher_forecast_takes_back_no_more_than_it_needs_and_says_so() {
         .sum();
     // Giving the load its 30 kg/s out of the unit's bound, in each of nine periods, would do.
     assert!(outcome.tightened && taken_back > 0.0 && taken_back <= 9.0 * 30.0, "{taken_back}");
+}
+
+#[test]
+fn a_promise_that_only_just_holds_does_not_freeze_the_other_units() {
+    let mut network = line(30.0);
+    network.nodes.push(network.nodes[1].clone());
+    pipe(&mut network, 0, 2, 60.0);
+    load(&mut network, 2, 50.0);
+    unit(&mut network, 2, 400.0, 0.0);
+    let (mut outlook, mut request) = (outlook(&network, 1), Request::default());
+    let plan = safe(&network, &outlook, &request).plan;
+
+    // The first load takes more of the margin than the search may give up, but leaves the clearance.
+    outlook.load_kg_s = held([30.18, 20.0], 1);
+    request.previous = Some(Previous { plan: plan.clone(), periods_ago: 0 });
+    let outcome = safe(&network, &outlook, &request);
+    assert!(!outcome.tightened && outcome.plan.max_kg_s[0] == plan.max_kg_s[0]);
+    assert_near(outcome.plan.max_kg_s[1][0], plan.max_kg_s[1][0] + 30.0, 0.3);
 }
 
 #[test]

@@ -1,10 +1,11 @@
 //! Rounds of master and subproblems on the coarse grid, until the width has settled.
 
+mod pace;
 mod subproblems;
 
 use std::borrow::Cow;
 
-use headroom_shared::lp::{Solution, Unsolved};
+use headroom_shared::lp::Unsolved;
 
 use super::check::Checker;
 use super::cuts::{Cuts, Evidence};
@@ -14,24 +15,26 @@ use super::needs::needs;
 use super::trial::{self, Path, Trial};
 use super::{Error, Finding, Goal, Plan, Request};
 use crate::hydraulics::{self, Course, LANES, Mesh, Needs, Outlook, Simulator, Trace};
+use pace::{Pace, ROUGHLY_MPA};
 
 /// Up to this many subproblems are simply all followed in every round.
 const FEW_TRIALS: usize = 3 * LANES;
 /// Leaks anywhere are tried at every node, and this many cells apart. Around the worst of those, every
 /// point is tried.
 const SITE_CELLS: f64 = 10.0;
-/// Limits nearer than this get rows: in the first rounds from a cold start, and later.
+/// Limits nearer than this get rows: in the first rounds, and later.
 const NEAR_MPA: (f64, f64) = (1.0, 0.03);
 /// After these rounds from a cold start, idle set-points are brought back to where they act.
 const ENGAGING_ROUNDS: [usize; 3] = [2, 3, 5];
-/// From this round of a run on, every reach shrinks by [`COOLING`], so that the run ends.
-const COOLING_ROUND: usize = 10;
+/// What each reach is multiplied by in a round that cools.
 const COOLING: f64 = 0.8;
-/// A master that pays a penalty may only be short of reach. It gets this much again, this often.
+/// Near the end, moving a set-point by 1 MPa in one round must gain this much. Otherwise the master wanders
+/// among plans that are equally good, and each breaks a limit that has no row yet.
+const STRAYING_PRICE: f64 = 0.1;
+/// A master that pays a penalty may only be short of reach. It gets this much again, this often. So does one
+/// that new trials have upset.
 const WIDENED_REACH: f64 = 0.2;
 const WIDENINGS: usize = 8;
-/// Once no breach is larger than this, it is worth looking for worse leaks and at the fine grid.
-const ROUGHLY_MPA: f64 = 0.08;
 
 /// Why a run of rounds ended.
 #[derive(Clone, Copy, PartialEq)]
@@ -56,12 +59,12 @@ pub(super) struct Rounds<'a> {
     pub active: Vec<Trial>,
     pub point: Point,
     traces: Vec<Trace>,
+    /// The point before this one, and its traces without their frames.
+    before: Option<(Vec<f64>, Vec<Trace>)>,
     /// The latest plan that kept the limits of the active trials, on the coarse grid.
     pub last_sound: Option<Plan>,
     pub count: usize,
     cold: bool,
-    /// Whether the last master broke a limit or missed a wanted bound.
-    penalised: bool,
     widenings: usize,
 }
 
@@ -95,9 +98,9 @@ impl<'a> Rounds<'a> {
             active,
             point,
             traces: Vec::new(),
+            before: None,
             last_sound: None,
             count: 0,
-            penalised: false,
             widenings: WIDENINGS,
             cold: request.previous.is_none(),
         }
@@ -109,21 +112,29 @@ impl<'a> Rounds<'a> {
         let settings = &self.request.settings;
         let tolerance_mpa = (settings.margin_mpa - settings.clearance_mpa) / 4.0;
         self.master.set_reach(reach);
-        let (mut cost, mut change) = (f64::INFINITY, f64::INFINITY);
+        self.master.set_straying_price(0.0);
+        let mut pace = Pace::new(self.goal.settled_within());
         let mut surveyed = self.count > 0;
         self.follow()?;
-        for round in 0.. {
-            let near_mpa = if self.cold && self.count < 2 { NEAR_MPA.0 } else { NEAR_MPA.1 };
+        loop {
+            let near_mpa = if self.count <= usize::from(self.cold) { NEAR_MPA.0 } else { NEAR_MPA.1 };
             let mut surprise = self.cut(near_mpa)?;
-            let penalty = if self.penalised { cost } else { 0.0 };
-            let steady =
-                round > 1 && f64::abs(change) <= self.goal.settled_within() + 0.01 * f64::abs(penalty);
             let rough = surprise < ROUGHLY_MPA && (!self.cold || self.count >= 3);
-            if (steady && surprise <= tolerance_mpa) || (rough && !surveyed) || (self.cold && self.count == 1)
+            let seems_settled = pace.is_steady() && surprise <= tolerance_mpa;
+            if seems_settled
+                || (rough && (!surveyed || pace.is_survey_due()))
+                || (self.cold && self.count == 1)
             {
-                let within_mpa = if surveyed { -tolerance_mpa } else { NEAR_MPA.0 };
-                let mut changed = self.find_worse_leaks(within_mpa)?;
-                changed |= rough && self.find_worse_neighbours(within_mpa)?;
+                let mut changed = false;
+                if !(surveyed && pace.is_survey_fresh()) {
+                    let within_mpa = if surveyed { -tolerance_mpa } else { NEAR_MPA.0 };
+                    changed = self.find_worse_leaks(within_mpa)?;
+                    changed |= rough && self.find_worse_neighbours(within_mpa)?;
+                    // A survey before the first step says nothing of where the plan is going.
+                    if self.count > 0 {
+                        pace.note_survey(changed);
+                    }
+                }
                 if let (true, Some(checker)) = (rough, checker) {
                     changed |= self.calibrate(checker)?;
                 }
@@ -131,18 +142,21 @@ impl<'a> Rounds<'a> {
                 if changed {
                     surprise = self.cut(near_mpa)?;
                 }
+                if pace.reheat(surprise) {
+                    self.master.widen_reach(WIDENED_REACH);
+                }
             }
             tracing::debug!(
                 round = self.count,
                 surprise,
-                cost,
+                pace.cost,
                 trials = self.active.len(),
                 width = self.point.plan.mean_width_kg_s()
             );
             if surprise <= tolerance_mpa && self.cuts.unavoidable_mpa() == 0.0 {
                 self.last_sound = Some(self.point.plan.clone());
             }
-            if steady && surprise <= tolerance_mpa {
+            if pace.is_steady() && surprise <= tolerance_mpa {
                 return Ok(Ending::Settled);
             }
             if self.count >= settings.max_rounds || self.request.should_stop() {
@@ -152,42 +166,47 @@ impl<'a> Rounds<'a> {
                 // The old rows, blind to those set-points, would still hold the master where it is.
                 self.cuts.clear(&mut self.master);
                 self.cut(NEAR_MPA.0 / 4.0)?;
-                cost = f64::INFINITY;
+                pace.cost = f64::INFINITY;
             }
-            if round >= COOLING_ROUND {
+            if pace.is_closing() {
+                self.master.set_straying_price(STRAYING_PRICE);
+            }
+            if pace.should_cool(surprise) {
                 self.master.scale_reach(COOLING);
             }
-            let next_cost = match self.step() {
+            match self.step() {
+                Ok((cost, penalised)) => pace.note_round(cost, penalised),
                 Err(error) if self.count > 1 => {
                     tracing::warn!(%error, "the search ends early");
                     break;
                 }
-                other => other?,
-            };
-            (change, cost) = (next_cost - cost, next_cost);
+                Err(error) => return Err(error),
+            }
         }
         Ok(Ending::CutShort)
     }
 
-    fn solve(&mut self) -> Result<(Point, Solution), Unsolved> {
+    /// Also says whether the master broke a limit or missed a wanted bound.
+    fn solve(&mut self) -> Result<(Point, f64, bool), Unsolved> {
         let (next, solution) = self.master.step(&self.point, self.goal)?;
         self.cuts.note(&solution);
-        self.penalised = self.cuts.unavoidable_mpa() > 0.0 || self.master.gives_way(&solution);
-        Ok((next, solution))
+        Ok((next, solution.cost, self.cuts.unavoidable_mpa() > 0.0 || self.master.gives_way(&solution)))
     }
 
     /// Solves the master and goes to its point, or as far towards it as the simulator can follow.
-    fn step(&mut self) -> Result<f64, Error> {
+    fn step(&mut self) -> Result<(f64, bool), Error> {
         self.count += 1;
-        let (mut next, mut solution) = self.solve()?;
-        if self.penalised && self.widenings > 0 && self.master.widen_reach(WIDENED_REACH) {
+        let (mut next, mut cost, mut penalised) = self.solve()?;
+        if penalised && self.widenings > 0 && self.master.widen_reach(WIDENED_REACH) {
             self.widenings -= 1;
-            (next, solution) = self.solve()?;
+            (next, cost, penalised) = self.solve()?;
         }
         let from = std::mem::replace(&mut self.point, next);
         for _ in 0..6 {
-            if self.follow().is_ok() {
-                return Ok(solution.cost);
+            if let Ok(mut traces) = self.follow() {
+                traces.iter_mut().for_each(|trace| trace.frames = Vec::new());
+                self.before = Some((from.values(), traces));
+                return Ok((cost, penalised));
             }
             self.point.plan = self.point.plan.towards(&from.plan, 0.5);
             self.master.scale_reach(0.5);
@@ -227,10 +246,10 @@ impl<'a> Rounds<'a> {
         work(&Course::new(self.simulator, &self.served(), &self.point.plan.set_points_mpa)?.with_tail())
     }
 
-    /// Simulates the active trials at the present point.
-    fn follow(&mut self) -> Result<(), hydraulics::Error> {
-        self.traces = self.on_course(|course| trace(course, &self.point.plan, &self.active, true))?;
-        Ok(())
+    /// Simulates the active trials at the present point, and gives the traces that they replace.
+    fn follow(&mut self) -> Result<Vec<Trace>, hydraulics::Error> {
+        let traces = self.on_course(|course| trace(course, &self.point.plan, &self.active, true))?;
+        Ok(std::mem::replace(&mut self.traces, traces))
     }
 
     fn cut(&mut self, near_mpa: f64) -> Result<f64, hydraulics::Error> {
@@ -243,6 +262,7 @@ impl<'a> Rounds<'a> {
             traces: &self.traces,
             needs: &self.needs,
             values: values.into(),
+            before: self.before.as_ref().map(|before| (&before.0[..], &before.1[..])),
         };
         Ok(self.cuts.refresh(&mut self.master, &evidence, near_mpa, most))
     }

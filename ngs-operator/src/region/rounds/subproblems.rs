@@ -1,13 +1,18 @@
 //! The subproblems (21): which trials the master should hear of, and what the coarse grid misses of them.
 
+use std::collections::HashSet;
+
 use super::{FEW_TRIALS, ROUGHLY_MPA, Rounds, trace};
-use crate::hydraulics::{self, Approach, LANES};
+use crate::hydraulics::{self, LANES};
 use crate::network::{LeakSites, Site};
-use crate::region::check::{Checker, sweep, worst_for_each_limit};
+use crate::region::check::Checker;
 use crate::region::trial::{self, Trial};
 
 /// A leak is worth following if it is worse than those followed by this much.
 const NEWS_MPA: f64 = 1e-3;
+/// The leaks that bring a limit this near are all followed at once, up to this many.
+const PRESSING_MPA: f64 = 0.3;
+const MOST_AT_ONCE: usize = 8 * LANES;
 
 impl Rounds<'_> {
     /// Simulates every leak, and follows from now on those that are worst for a limit within `near_mpa`.
@@ -15,7 +20,8 @@ impl Rounds<'_> {
         if self.all_trials.len() <= FEW_TRIALS {
             return Ok(false);
         }
-        self.activate(self.worse(&self.all_trials, near_mpa)?)
+        let (worse, needed) = self.worse(&self.all_trials, near_mpa)?;
+        self.activate(worse, needed)
     }
 
     /// The same for leaks anywhere, at every point of the pipes that touch an active leak's site. It spares
@@ -27,31 +33,46 @@ impl Rounds<'_> {
         }
         let nodes_of = |site: Site| [network.pipes[site.pipe].from, network.pipes[site.pipe].to];
         let leaks = self.active.iter().flat_map(|trial| &trial.leaks);
-        let nodes: Vec<usize> = leaks.flat_map(|leak| nodes_of(leak.site)).collect();
-        let mut trials = trial::corners(network, &self.simulator.mesh, known);
-        trials.retain(|trial| {
-            trial.leaks.iter().all(|leak| nodes_of(leak.site).iter().any(|node| nodes.contains(node)))
-        });
-        self.activate(self.worse(&trials, near_mpa)?)
+        let nodes: HashSet<usize> = leaks.flat_map(|leak| nodes_of(leak.site)).collect();
+        let mut sites = self.simulator.mesh.sites();
+        sites.retain(|&site| nodes_of(site).iter().any(|node| nodes.contains(node)));
+        let mut trials = trial::upper_corners(network, sites, known);
+        if self.all_trials.len() > FEW_TRIALS {
+            trials.retain(|trial| !self.all_trials.contains(trial));
+        }
+        let (worse, needed) = self.worse(&trials, near_mpa)?;
+        self.activate(worse, needed)
     }
 
-    fn worse(&self, trials: &[Trial], near_mpa: f64) -> Result<Vec<Trial>, hydraulics::Error> {
-        let approaches = self.on_course(|course| sweep(course, &self.point.plan, trials, &self.needs))?;
+    /// The trials that are worst for some limit, worst first, and how many of them are pressing.
+    fn worse(&self, trials: &[Trial], near_mpa: f64) -> Result<(Vec<Trial>, usize), hydraulics::Error> {
+        let plan = &self.point.plan;
+        let scenario = |index: usize| trials[index].scenario(plan);
+        let nearest = self.on_course(|course| {
+            course.survey(trials.len(), scenario, &self.needs).ok_or(hydraulics::Error::Unsolved)
+        })?;
         let near_mpa = near_mpa - self.cuts.margin_given_mpa();
-        let is_news = |&Approach { spare, limit, .. }: &Approach| {
+        let overshadowed = self.simulator.overshadowed(|limit| nearest[limit].0);
+        let is_news = |limit: usize, spare: f64| {
             let slots = self.traces.iter().flat_map(|trace| trace.least.iter().zip(&self.needs));
-            let known =
-                slots.map(|(least, needs)| least[limit].0 - needs[limit]).fold(f64::INFINITY, f64::min);
-            spare < near_mpa && spare < known - NEWS_MPA
+            slots.map(|(least, needs)| least[limit].0 - needs[limit]).all(|known| spare < known - NEWS_MPA)
         };
-        let worse = worst_for_each_limit(&approaches).into_iter().filter(|entry| is_news(&entry.1));
-        Ok(worse.map(|entry| trials[entry.0].clone()).collect())
+        let mut worse: Vec<(f64, usize)> = (nearest.iter().copied().enumerate())
+            .filter(|&(limit, (spare, _))| spare < near_mpa && !overshadowed[limit] && is_news(limit, spare))
+            .map(|entry| entry.1)
+            .collect();
+        worse.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut seen = HashSet::new();
+        worse.retain(|entry| seen.insert(entry.1));
+        let needed = worse.partition_point(|entry| entry.0 < PRESSING_MPA);
+        tracing::debug!(tried = trials.len(), worse = worse.len(), "survey");
+        Ok((worse.iter().map(|entry| trials[entry.1].clone()).collect(), needed))
     }
 
-    /// Follows the first few of these that are new.
-    pub fn activate(&mut self, trials: Vec<Trial>) -> Result<bool, hydraulics::Error> {
+    /// Follows the first `needed` of these that are new, and as many more as fill a batch.
+    pub fn activate(&mut self, trials: Vec<Trial>, needed: usize) -> Result<bool, hydraulics::Error> {
         let before = self.active.len();
-        let room = (before + LANES).next_multiple_of(LANES);
+        let room = (before + needed.clamp(LANES, MOST_AT_ONCE)).next_multiple_of(LANES);
         for trial in trials {
             if self.active.len() < room && !self.active.contains(&trial) {
                 self.active.push(trial);
