@@ -58,13 +58,19 @@ pub(super) fn region(system: &System, target_s: f64) -> Result<Vec<Line>, Failur
     request.previous = Some(Previous { plan: first.plan.clone(), periods_ago });
     let (warm_s, second) = timed(|| search(&case.network, &next, &request))?;
 
+    let (check_s, _) = timed(|| last_check(&case.network, &next, &second.plan, &request))?;
+
     let size = format!("{} rounds, width {:.1} kg/s", first.rounds, first.plan.mean_width_kg_s());
     Ok(vec![
         Line::time(format!("{}: region, cold", case.name), cold_s, target_s)
             .with_remark(size)
             .provided(first.verdict.is_safe(), NOT_SAFE),
         Line::at_most(format!("{}: next region, warm / cold", case.name), [warm_s, cold_s], 1.0 / 3.0)
-            .with_remark(format!("{} rounds", second.rounds))
+            .with_remark(format!(
+                "{} rounds; its last check alone is {:.2}×",
+                second.rounds,
+                check_s / cold_s
+            ))
             .provided(second.verdict.is_safe(), NOT_SAFE),
     ])
 }

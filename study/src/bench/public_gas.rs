@@ -23,18 +23,24 @@ pub(super) struct Benchmark {
     pub name: &'static str,
     pub file: &'static str,
     pub units: usize,
+    /// Whether the file gives each supply's nomination as its limit, which would leave a well nothing for a leak.
+    pub supplies_are_pinned: bool,
     pub target_s: f64,
     pub target_mb: f64,
 }
 
 /// A case in which every supply is a well, and equal units stand at exits spread evenly through the file.
-fn case_text(file: &Path, bare: &Network, units: usize, load_scale: f64) -> String {
+fn case_text(benchmark: &Benchmark, file: &Path, bare: &Network, load_scale: f64) -> String {
     let quoted = |text: &str| toml::Value::from(text).to_string();
     let wells = bare.stations.iter().filter(|station| station.inlet().is_none()).map(|well| &well.id);
     let wells = wells.chain(bare.loads.iter().filter(|load| load.kg_s < 0.0).map(|supply| &supply.id));
-    let wells: String = wells.map(|id| format!("  {{ id = {} }},\n", quoted(id))).collect();
-    let exits: Vec<_> = bare.loads.iter().filter(|load| load.kg_s > 0.0).collect();
-    let max_mw = UNITS_SHARE * exits.iter().map(|exit| exit.kg_s).sum::<f64>() / units as f64 / KG_S_PER_MW;
+    let (units, exits) =
+        (benchmark.units, bare.loads.iter().filter(|load| load.kg_s > 0.0).collect::<Vec<_>>());
+    let whole_kg_s: f64 = exits.iter().map(|exit| exit.kg_s).sum();
+    let limit =
+        if benchmark.supplies_are_pinned { format!(", max_kg_s = {whole_kg_s:.0}") } else { String::new() };
+    let wells: String = wells.map(|id| format!("  {{ id = {}{limit} }},\n", quoted(id))).collect();
+    let max_mw = UNITS_SHARE * whole_kg_s / units as f64 / KG_S_PER_MW;
     let unit = |index: usize| {
         let node = quoted(&bare.nodes[exits.get(index * exits.len() / units)?.node].id);
         Some(format!(
@@ -67,7 +73,7 @@ impl Benchmark {
         let bare = Case::read(&file)?.network;
         let mut found = Err(Failure::other("no load was tried"));
         for load_scale in LOAD_SCALES {
-            headroom_shared::output::write(&path, case_text(&file, &bare, self.units, load_scale))?;
+            headroom_shared::output::write(&path, case_text(self, &file, &bare, load_scale))?;
             let started = Instant::now();
             found = runnable(&path).map(|case| (case, load_scale, started.elapsed().as_secs_f64()));
             if found.is_ok() {
@@ -87,11 +93,11 @@ impl Benchmark {
             case.network.units.len(),
             100.0 * load_scale
         );
-        let size = format!(
-            "{} rounds, width {:.1} of {full_kg_s:.1} kg/s",
-            outcome.rounds,
-            outcome.plan.mean_width_kg_s()
-        );
+        // The geometric mean would be 0 if one unit got nothing in one period.
+        let bounds = outcome.plan.max_kg_s.iter().flatten().zip(outcome.plan.min_kg_s.iter().flatten());
+        let mean_kg_s =
+            bounds.map(|(max, min)| max - min).sum::<f64>() / (self.units * outlook.periods) as f64;
+        let size = format!("{} rounds, mean range {mean_kg_s:.1} of {full_kg_s:.1} kg/s", outcome.rounds);
         Ok(vec![
             Line::time(work, seconds, self.target_s)
                 .with_remark(size)
