@@ -8,7 +8,7 @@ use headroom_shared::exit;
 
 /// Dispatches a power grid under wind uncertainty, inside the bounds that the gas operator sends.
 #[derive(Parser)]
-#[command(version, after_help = "Exit status: 0 done, 2 bad input, 3 a degraded result, 1 anything else.")]
+#[command(version, after_help = exit::HELP)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,

@@ -8,7 +8,7 @@ use ngs_operator::{commands, service};
 
 /// Finds the fuel that gas-fired units may draw while the gas network stays safe, even if a pipe leaks.
 #[derive(Parser)]
-#[command(version, after_help = "Exit status: 0 done, 2 bad input, 3 a degraded result, 1 anything else.")]
+#[command(version, after_help = exit::HELP)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,

@@ -5,6 +5,9 @@ use std::process::ExitCode;
 
 use crate::fault::{Fault, Faults};
 
+/// What `--help` says of the statuses.
+pub const HELP: &str = "Exit status: 0 done, 2 bad input, 3 a degraded result, 1 anything else.";
+
 /// How a command that gave a result ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Exit {

@@ -3,6 +3,7 @@
 pub mod bench;
 pub mod compare;
 pub mod demo;
+mod examples;
 mod memory;
 mod methods;
 mod progress;

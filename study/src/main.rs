@@ -8,7 +8,7 @@ use headroom_study::{bench, compare, replay};
 
 /// Runs and measures both sides of Headroom together.
 #[derive(Parser)]
-#[command(name = "headroom-study", version)]
+#[command(name = "headroom-study", version, after_help = exit::HELP)]
 struct Cli {
     #[command(subcommand)]
     command: Command,

@@ -7,8 +7,13 @@ use eps_operator::wind::History;
 use headroom_shared::exit::Failure;
 use headroom_shared::fault::{Fault, Faults};
 use headroom_shared::message::Region;
+use headroom_shared::service::Side;
 use ngs_operator::hydraulics::{Outlook, steady_start};
 use ngs_operator::network::Network;
+
+/// How long before its window each side runs, as the daemons do by default.
+pub(crate) const GAS_LEAD_S: i64 = Side::Gas.usual_lead_s() as i64;
+pub(crate) const POWER_LEAD_S: i64 = Side::Power.usual_lead_s() as i64;
 
 /// Where the wind comes from.
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -39,7 +44,7 @@ impl System {
     /// Reads a folder that holds `gas` and `power`, or the built-in example of that name.
     pub fn load(example: &Path) -> Result<Self, Failure> {
         let scratch = tempfile::tempdir()?;
-        Ok(Self::read(&crate::demo::examples::locate(example, scratch.path())?)?)
+        Ok(Self::read(&crate::examples::locate(example, scratch.path())?)?)
     }
 
     fn read(folder: &Path) -> Result<Self, Faults> {

@@ -49,9 +49,7 @@ pub(crate) fn duration(seconds: f64) -> String {
 
 /// A whole number with commas between its thousands.
 pub(crate) fn grouped(value: f64) -> String {
-    let mut text = format!("{:.0}", value.abs());
-    (1..text.len()).rev().skip(2).step_by(3).for_each(|at| text.insert(at, ','));
-    if value <= -0.5 { format!("-{text}") } else { text }
+    headroom_shared::output::grouped(value, ',')
 }
 
 /// A ratio as a percentage. Only 0 itself is shown as 0.

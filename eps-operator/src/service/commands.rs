@@ -5,7 +5,7 @@ use std::sync::Arc;
 use headroom_shared::exchange::gated;
 use headroom_shared::exit::{Exit, Failure};
 use headroom_shared::fault::Fault;
-use headroom_shared::output::{self, printable};
+use headroom_shared::output::printable;
 use headroom_shared::service::{self, Client, ClientCommand, HistoryArgs, RerunArgs, ServeArgs, Side};
 use headroom_shared::tls::CertCommand;
 use serde_json::json;
@@ -98,18 +98,10 @@ fn outage(OutageArgs { client, unit, line, clear }: OutageArgs) -> Result<Exit, 
         let mut daemon = PowerControlClient::new(channel);
         if clear { daemon.clear_outage(outage).await } else { daemon.report_outage(outage).await }
     })?;
-    if client.json {
-        output::print_json(&json!({"units": units, "lines": lines}))?;
-    } else {
-        let list = |ids: Vec<String>| {
-            if ids.is_empty() { "none".into() } else { printable(&ids.join(", ")).into_owned() }
-        };
-        output::print(format_args!(
-            "Units out of service: {}\nLines out of service: {}",
-            list(units),
-            list(lines)
-        ))?;
-    }
+    let list =
+        |ids: &[String]| if ids.is_empty() { "none".into() } else { printable(&ids.join(", ")).into_owned() };
+    let text = format!("Units out of service: {}\nLines out of service: {}", list(&units), list(&lines));
+    client.show(&json!({"units": units, "lines": lines}), text)?;
     Ok(Exit::Done)
 }
 
@@ -120,24 +112,21 @@ fn targets(client: &Client) -> Result<Exit, Failure> {
     };
     let found = client.call(SIDE, ask)?;
     let starts = service::period_starts(&found.period_starts);
-    if client.json {
-        let units = found.units.iter().map(|proto::UnitDispatch { id, mw, share, up_mw, down_mw }| {
-            json!({"id": id, "mw": mw, "share": share, "up_mw": up_mw, "down_mw": down_mw})
-        });
-        output::print_json(&json!({
-            "period_s": found.period_s,
-            "period_starts": starts,
-            "revisions": found.revisions,
-            "degraded": found.degraded,
-            "cost_per_hour": found.cost_per_hour,
-            "units": units.collect::<Vec<_>>(),
-        }))?;
-    } else {
-        let sheet =
-            service::by_period("MW", &starts, 1, found.units.iter().map(|unit| (unit.id.clone(), &unit.mw)));
-        let degraded = if found.degraded { " It is degraded: see `status`." } else { "" };
-        output::print(format_args!("{sheet}\n\nIt costs {:.0} an hour.{degraded}", found.cost_per_hour))?;
-    }
+    let units = found.units.iter().map(|proto::UnitDispatch { id, mw, share, up_mw, down_mw }| {
+        json!({"id": id, "mw": mw, "share": share, "up_mw": up_mw, "down_mw": down_mw})
+    });
+    let json = json!({
+        "period_s": found.period_s,
+        "period_starts": starts,
+        "revisions": found.revisions,
+        "degraded": found.degraded,
+        "cost_per_hour": found.cost_per_hour,
+        "units": units.collect::<Vec<_>>(),
+    });
+    let sheet =
+        service::by_period("MW", &starts, 1, found.units.iter().map(|unit| (unit.id.clone(), &unit.mw)));
+    let degraded = if found.degraded { " It is degraded: see `status`." } else { "" };
+    client.show(&json, format_args!("{sheet}\n\nIt costs {:.0} an hour.{degraded}", found.cost_per_hour))?;
     Ok(if found.degraded { Exit::Degraded } else { Exit::Done })
 }
 

@@ -25,6 +25,8 @@ use crate::wind::Uncertainty;
 const RESTORED_DISPATCHES: u32 = 8;
 /// A meter may read this far past a unit's range, as a share of its size. More is a slip, such as kW for MW.
 const METER_SLACK: f64 = 0.25;
+/// How many reliefs an alarm names.
+const MOST_NAMED: usize = 5;
 
 /// The part of a cycle's inputs that is stored apart, since it seldom changes.
 pub(super) type Lasting = (Grid, Uncertainty);
@@ -141,7 +143,7 @@ impl PowerDaemon {
         let uncovered =
             format!("{firm} of the {} periods from {start} have only the firm bounds", window.periods);
         service.set_alarm(Alarm::NoRegion, (firm > 0).then_some(uncovered));
-        service.set_alarm(Alarm::DispatchDegraded, super::page::reliefs(&dispatch));
+        service.set_alarm(Alarm::DispatchDegraded, reliefs(&dispatch));
         *lock(&self.newest) = Some(Arc::new(cycle));
         service.progress().result = Some((start, revision));
     }
@@ -177,6 +179,15 @@ impl Daemon for PowerDaemon {
     fn page(&self) -> Page {
         super::page::page(self)
     }
+}
+
+/// What gave way in a dispatch, if anything did.
+fn reliefs(dispatch: &Dispatch) -> Option<String> {
+    let named = dispatch.reliefs.iter().rev().take(MOST_NAMED).map(|relief| {
+        let most_mw = relief.mw.iter().copied().fold(0.0, f64::max);
+        format!("{} at {}: up to {most_mw:.1} MW", crate::commands::report::title(relief.kind), relief.item)
+    });
+    (!dispatch.reliefs.is_empty()).then(|| named.collect::<Vec<_>>().join("; "))
 }
 
 fn feeds(grid: &Grid) -> Vec<Feed> {

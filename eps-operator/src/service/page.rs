@@ -1,6 +1,7 @@
 //! The power side's status page.
 
 use headroom_shared::message::UnitBounds;
+use headroom_shared::output::grouped;
 use headroom_shared::service::lock;
 use headroom_shared::service::page::{Chart, Fact, Page, Section, Trace, clock_time};
 
@@ -8,17 +9,7 @@ use super::daemon::{Cycle, PowerDaemon};
 use super::feed;
 use crate::dispatch::{Dispatch, UnitDispatch};
 
-/// How many reliefs an alarm names.
-const MOST_NAMED: usize = 5;
-
-/// What gave way in a dispatch, if anything did.
-pub(super) fn reliefs(dispatch: &Dispatch) -> Option<String> {
-    let named = dispatch.reliefs.iter().rev().take(MOST_NAMED).map(|relief| {
-        let most_mw = relief.mw.iter().copied().fold(0.0, f64::max);
-        format!("{} at {}: up to {most_mw:.1} MW", crate::commands::report::title(relief.kind), relief.item)
-    });
-    (!dispatch.reliefs.is_empty()).then(|| named.collect::<Vec<_>>().join("; "))
-}
+const THIN_SPACE: char = '\u{202f}';
 
 pub(super) fn page(daemon: &PowerDaemon) -> Page {
     let Some(cycle) = lock(&daemon.newest).clone() else { return Page::default() };
@@ -43,10 +34,10 @@ pub(super) fn page(daemon: &PowerDaemon) -> Page {
         },
         Fact {
             label: "Cost an hour",
-            value: grouped(dispatch.cost_per_hour),
+            value: grouped(dispatch.cost_per_hour, THIN_SPACE),
             note: format!(
                 "reserve and regulation {}",
-                grouped(dispatch.costs.reserve + dispatch.costs.regulation)
+                grouped(dispatch.costs.reserve + dispatch.costs.regulation, THIN_SPACE)
             ),
             is_bad: false,
         },
@@ -55,17 +46,6 @@ pub(super) fn page(daemon: &PowerDaemon) -> Page {
     let sections =
         vec![gas_units(daemon, &cycle, dispatch), system(&cycle, dispatch), units(daemon, &cycle, dispatch)];
     Page { facts, sections }
-}
-
-/// A whole number, with its digits in threes.
-fn grouped(amount: f64) -> String {
-    let mut text = format!("{amount:.0}");
-    let first_digit = usize::from(text.starts_with('-'));
-    (first_digit + 1..text.len().saturating_sub(2))
-        .rev()
-        .step_by(3)
-        .for_each(|at| text.insert(at, '\u{202f}'));
-    text
 }
 
 fn with_reserve(unit: &UnitDispatch) -> [Trace; 2] {

@@ -3,13 +3,13 @@
 use std::collections::HashMap;
 
 use headroom_shared::document::Section;
-use headroom_shared::fault::{Allowed, Faults, nearest, quoted};
+use headroom_shared::fault::{Allowed, Faults, quoted};
 use headroom_shared::table::{self, Axis, Between, Quantity, Series};
 use headroom_shared::time::{self, Window};
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-use super::items;
+use super::{columns_of, items};
 use crate::formats::{Draft, plausible};
 use crate::network::Load;
 
@@ -140,33 +140,4 @@ impl LoadTable {
         }
         faults.or(Self { start, period_s, periods, kg_s })
     }
-}
-
-/// Pairs each item that has a column with that column. A column of numbers that names no item is a fault,
-/// since a slip in its heading would otherwise pass unseen.
-pub fn columns_of(series: &Series, ids: &[&str], noun: &str, faults: &mut Faults) -> Vec<(usize, usize)> {
-    let table = series.table();
-    // Of two ids that differ only in letter case, a column belongs to the one that it spells.
-    let find = |id: &str| {
-        table.find(id).filter(|&column| {
-            table.name(column) == id || table.heading(column) == id || !ids.contains(&table.name(column))
-        })
-    };
-    let pairs: Vec<(usize, usize)> =
-        ids.iter().enumerate().filter_map(|(item, id)| Some((item, find(id)?))).collect();
-    let columns = series.columns();
-    for &column in columns.iter().filter(|&&column| pairs.iter().all(|pair| pair.1 != column)) {
-        let hint = nearest(table.name(column), ids.iter().copied()).map(|id| format!("; did you mean {id}?"));
-        faults.push(table.column_fault(
-            column,
-            format!(
-                "names no {noun} of the case, or one that has another column{}",
-                hint.unwrap_or_default()
-            ),
-        ));
-    }
-    if pairs.is_empty() && columns.is_empty() {
-        faults.push(table.column_fault(0, format!("no column after it names a {noun} of the case")));
-    }
-    pairs
 }

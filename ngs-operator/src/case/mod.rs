@@ -1,6 +1,7 @@
 //! A gas case: a network, its units and leaks, its loads over time, and the agreement.
 
 mod assemble;
+mod columns;
 mod forecast;
 mod items;
 mod operating;
@@ -9,7 +10,7 @@ mod stations;
 
 pub use plan::SavedPlan;
 
-pub(crate) use forecast::columns_of;
+pub(crate) use columns::columns_of;
 
 use std::path::{Path, PathBuf};
 

@@ -1,7 +1,6 @@
 //! The commands that run once and end.
 
 mod check;
-mod draws;
 mod init;
 mod region;
 mod simulate;
@@ -81,10 +80,6 @@ fn note_missing_forecast(case: &Case, window: &Window) {
     if !case.forecast_covers(window) {
         note("the forecast table does not cover this time; where it ends, loads follow their kg_s and shape");
     }
-}
-
-fn clock(time: Timestamp) -> String {
-    time.strftime("%H:%M").to_string()
 }
 
 /// A JSON object of a value for each node that the user knows.

@@ -33,6 +33,7 @@ pub(crate) use lanes::LANES;
 pub(crate) use mesh::Mesh;
 pub(crate) use reading::ROUNDING_MPA;
 pub(crate) use sensitivity::{Gradient, Probe};
+pub(crate) use steady::held;
 pub(crate) use trace::Trace;
 
 /// Why a simulation gave no result.

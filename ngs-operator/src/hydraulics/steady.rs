@@ -46,7 +46,7 @@ pub fn steady_start(network: &Network, load_kg_s: &[f64]) -> Result<State, Error
 }
 
 /// A table of one period.
-fn held(values: &[f64]) -> Vec<Vec<f64>> {
+pub(crate) fn held(values: &[f64]) -> Vec<Vec<f64>> {
     values.iter().map(|&value| vec![value]).collect()
 }
 

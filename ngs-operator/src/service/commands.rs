@@ -4,15 +4,16 @@ use std::sync::Arc;
 
 use headroom_shared::exit::{Exit, Failure};
 use headroom_shared::fault::Fault;
-use headroom_shared::output::{self, printable};
+use headroom_shared::output::printable;
 use headroom_shared::service::{self, Client, ClientCommand, HistoryArgs, RerunArgs, ServeArgs, Side};
 use headroom_shared::tls::CertCommand;
-use serde_json::{Map, json};
+use serde_json::{Value, json};
 use tonic::service::Routes;
 
-use super::control::{Control, describe};
+use super::control::Control;
 use super::cycle::Cycle;
 use super::daemon::{GasDaemon, Stored};
+use super::leaks::describe;
 use super::proto::gas_control_client::GasControlClient;
 use super::proto::gas_control_server::GasControlServer;
 use super::sender::publish_regions;
@@ -96,16 +97,13 @@ fn leak(LeakArgs { client, pipe, along, diameter_m, clear }: LeakArgs) -> Result
         mut daemon => daemon.report_leak(proto::Leak { pipe, along, diameter_m }).await,
     })?;
     let leaks = open.leaks.iter();
-    if client.json {
-        let leaks =
-            leaks.map(|leak| json!({"pipe": leak.pipe, "along": leak.along, "diameter_m": leak.diameter_m}));
-        output::print_json(&json!({"leaks": leaks.collect::<Vec<_>>()}))?;
-    } else {
-        let lines = leaks.map(|leak| {
-            format!("Open: {}.", describe(&printable(&leak.pipe), leak.along(), leak.diameter_m()))
-        });
-        output::print(lines.reduce(|all, line| all + "\n" + &line).unwrap_or("No leak is open.".into()))?;
-    }
+    let lines = leaks
+        .clone()
+        .map(|leak| format!("Open: {}.", describe(&printable(&leak.pipe), leak.along(), leak.diameter_m())));
+    let text = lines.reduce(|all, line| all + "\n" + &line).unwrap_or("No leak is open.".into());
+    let leaks =
+        leaks.map(|leak| json!({"pipe": leak.pipe, "along": leak.along, "diameter_m": leak.diameter_m}));
+    client.show(&json!({"leaks": leaks.collect::<Vec<_>>()}), text)?;
     Ok(Exit::Done)
 }
 
@@ -115,25 +113,19 @@ fn plan(client: &Client) -> Result<Exit, Failure> {
     })?;
     let (starts, status) =
         (service::period_starts(&plan.period_starts), if plan.safe { "safe" } else { "degraded" });
-    if client.json {
-        let draws = plan
-            .units
-            .iter()
-            .map(|unit| (unit.id.clone(), json!({"min": unit.min_kg_s, "max": unit.max_kg_s})));
-        let set_points = plan.stations.iter().map(|station| (station.id.clone(), json!(station.mpa)));
-        output::print_json(&json!({
-            "revision": plan.revision,
-            "status": status,
-            "period_s": plan.period_s,
-            "period_starts": starts,
-            "draw_kg_s": draws.collect::<Map<_, _>>(),
-            "set_points_mpa": set_points.collect::<Map<_, _>>(),
-        }))?;
-    } else {
-        let draws = plan.units.iter().map(|unit| (&unit.id, &unit.min_kg_s, &unit.max_kg_s));
-        let tables = tables(&starts, draws, plan.stations.iter().map(|station| (&station.id, &station.mpa)));
-        output::print(format_args!("{tables}\n\nRevision {} is {status}.", plan.revision))?;
-    }
+    let draws = plan.units.iter().map(|unit| (&unit.id, &unit.min_kg_s, &unit.max_kg_s));
+    let set_points = plan.stations.iter().map(|station| (&station.id, &station.mpa));
+    let tables = tables(&starts, draws.clone(), set_points.clone());
+    let draws = draws.map(|(id, min, max)| (id, json!({"min": min, "max": max})));
+    let json = json!({
+        "revision": plan.revision,
+        "status": status,
+        "period_s": plan.period_s,
+        "period_starts": starts,
+        "draw_kg_s": draws.collect::<Value>(),
+        "set_points_mpa": set_points.map(|(id, mpa)| (id, json!(mpa))).collect::<Value>(),
+    });
+    client.show(&json, format_args!("{tables}\n\nRevision {} is {status}.", plan.revision))?;
     Ok(if plan.safe { Exit::Done } else { Exit::Degraded })
 }
 

@@ -14,8 +14,8 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use tokio::sync::watch;
 
-use super::control::ReportedLeaks;
 use super::cycle::{Cycle, Inputs, Known};
+use super::leaks::ReportedLeaks;
 use super::schedule::{Due, Schedule};
 use super::{feed, kind};
 use crate::case::Case;

@@ -4,6 +4,7 @@ mod commands;
 mod control;
 pub mod cycle;
 mod daemon;
+mod leaks;
 mod page;
 mod schedule;
 mod sender;

@@ -24,6 +24,13 @@ pub fn print_json(value: &impl Serialize) -> io::Result<()> {
     print(serde_json::to_string_pretty(value)?)
 }
 
+/// A whole number with a mark between its thousands.
+pub fn grouped(value: f64, mark: char) -> String {
+    let mut text = format!("{:.0}", value.abs());
+    (1..text.len()).rev().skip(2).step_by(3).for_each(|at| text.insert(at, mark));
+    if value < -0.5 { format!("-{text}") } else { text }
+}
+
 /// Saves one JSON document, as [`write`] does.
 pub fn write_json(path: &Path, value: &impl Serialize) -> io::Result<()> {
     write(path, serde_json::to_string_pretty(value)? + "\n")

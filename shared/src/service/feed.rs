@@ -7,7 +7,7 @@ use std::sync::{Mutex, MutexGuard};
 use jiff::Timestamp;
 
 use super::{Alarm, Readings, Service, Settings, Side, lock};
-use crate::fault::{Allowed, Fault, Faults, nearest, quoted};
+use crate::fault::{Allowed, Fault, Faults, quoted, suggestion};
 use crate::table::{Axis, Quantity, Table};
 use crate::time::{self, shifted};
 
@@ -83,8 +83,7 @@ impl Feed {
         }
         let mut alike = self.items.iter().filter(|(id, _)| id.eq_ignore_ascii_case(name));
         alike.next().filter(|_| alike.next().is_none()).ok_or_else(|| {
-            let hint = nearest(name, self.items.keys().map(String::as_str));
-            let hint = hint.map(|near| format!("; is it {}?", quoted(near))).unwrap_or_default();
+            let hint = suggestion(name, self.items.keys().map(String::as_str));
             Fault::new(format!("there is no {} {}{hint}", self.noun, quoted(name)))
         })
     }

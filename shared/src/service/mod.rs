@@ -5,12 +5,15 @@
 
 mod alarm;
 mod api;
+mod chores;
 mod client;
+mod client_commands;
 mod clock;
 mod drop_folder;
 mod feed;
 mod history;
 mod keyring;
+mod logging;
 mod metrics;
 pub mod page;
 mod readings;
@@ -21,7 +24,8 @@ mod web;
 
 pub use alarm::Alarm;
 pub use api::{blocking, proto};
-pub use client::{Client, ClientCommand, by_period, period_starts};
+pub use client::{Client, by_period, period_starts};
+pub use client_commands::ClientCommand;
 pub use clock::Clock;
 pub use feed::{Feed, FeedKind};
 pub use history::{HistoryArgs, RerunArgs};
@@ -57,6 +61,11 @@ pub enum Side {
 }
 
 impl Side {
+    /// How long before its window a cycle starts, unless the settings say otherwise.
+    pub const fn usual_lead_s(self) -> u32 {
+        if matches!(self, Self::Gas) { 180 } else { 60 }
+    }
+
     pub(crate) fn name(self) -> &'static str {
         self.either("gas", "power")
     }
@@ -113,7 +122,7 @@ impl Service {
     /// Reads the keys, opens the store and takes up the readings that it kept.
     pub fn open(settings: Settings, agreement: Agreement, feeds: Vec<Feed>) -> Result<Self, Failure> {
         settings.check_against(&agreement)?;
-        run::start_logging(settings.log_format);
+        logging::start(settings.log_format);
         let service = Self {
             clock: Clock::new(&settings.clock)?,
             keys: Keyring::load(&settings.keys)?,

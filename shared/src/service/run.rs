@@ -1,14 +1,12 @@
 //! A daemon's life: its listeners, its two threads, and its stop.
 
-use std::io::IsTerminal;
 use std::net::SocketAddr;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use tokio::net::TcpListener;
 use tokio::signal::unix::{SignalKind, signal};
@@ -17,19 +15,14 @@ use tokio::task::JoinSet;
 use tonic::service::Routes;
 use tonic::transport::Server;
 use tonic_health::ServingStatus;
-use tracing_subscriber::EnvFilter;
 
 use super::api::{self, Api};
-use super::drop_folder::DropFolder;
+use super::chores::CHORE_TIME;
 use super::proto::operator_server::OperatorServer;
-use super::settings::LogFormat;
-use super::{Alarm, Daemon, Service, web};
+use super::{Alarm, Daemon, web};
 use crate::exit::{Exit, Failure};
-use crate::time::shifted;
 use crate::{output, tls};
 
-const CHORE_TIME: Duration = Duration::from_millis(250);
-const KEY_CHECK_TIME: Duration = Duration::from_secs(1);
 /// A connection is made anew this often, so that a key that is no longer trusted stops working.
 const CONNECTION_AGE: Duration = Duration::from_secs(60);
 /// How long a stop waits for calls and for the cycle. The store is safe however it ends.
@@ -215,53 +208,4 @@ fn start_thread(host: &mut Host, name: &str, work: fn(&dyn Daemon)) -> std::io::
 async fn bind(setting: &str, address: &str) -> Result<TcpListener, Failure> {
     let listener = TcpListener::bind(address).await;
     listener.map_err(|error| Failure::other(format!("--{setting}: cannot listen on {address}: {error}")))
-}
-
-impl Service {
-    fn do_chores(&self) {
-        let (mut drop_folder, mut keys_checked) = (DropFolder::default(), Instant::now());
-        let mut pruned_in: Option<Timestamp> = None;
-        while !self.is_stopping() {
-            let now = self.clock.now();
-            drop_folder.poll(self);
-            self.check_feeds();
-            self.alarms.standing(now);
-            if keys_checked.elapsed() >= KEY_CHECK_TIME {
-                keys_checked = Instant::now();
-                self.check_keys();
-                self.check_store();
-            }
-            let cycle = self.agreement.cycle_start(now);
-            if pruned_in.replace(cycle) != Some(cycle) {
-                // With nothing to drop it writes nothing, and so says nothing of whether the disk is full.
-                self.read(|store| {
-                    store.prune(shifted(now, -i64::from(self.settings.retention_days) * 86_400))
-                });
-                DropFolder::prune(self);
-            }
-            thread::sleep(CHORE_TIME);
-        }
-    }
-
-    fn check_store(&self) {
-        let kept: Vec<String> =
-            self.store.kept_aside().iter().map(|path| path.display().to_string()).collect();
-        let cause = (!kept.is_empty()).then(|| format!("a damaged database is kept as {}", kept.join(", ")));
-        self.set_alarm(Alarm::StoreDamaged, cause);
-    }
-}
-
-pub(super) fn start_logging(format: Option<LogFormat>) {
-    let is_terminal = std::io::stderr().is_terminal();
-    let filter = EnvFilter::try_from_env("HEADROOM_LOG").unwrap_or_else(|_| EnvFilter::new("info"));
-    // A log that cannot be written, as on a full disk, must not stop the daemon.
-    let log = tracing_subscriber::fmt()
-        .with_env_filter(filter)
-        .with_writer(std::io::stderr)
-        .log_internal_errors(false);
-    let log = log.with_target(false).with_ansi(is_terminal);
-    let _ = match format.unwrap_or(if is_terminal { LogFormat::Text } else { LogFormat::Json }) {
-        LogFormat::Text => log.try_init(),
-        LogFormat::Json => log.json().flatten_event(true).try_init(),
-    };
 }

@@ -148,7 +148,7 @@ impl Settings {
             exchange: address("exchange", 7700),
             api: places.api.clone().unwrap_or(address("api", side.either(7701, 7702))),
             http: address("http", side.either(7711, 7712)),
-            lead_s: count("lead_s", side.either(180, 60)),
+            lead_s: count("lead_s", side.usual_lead_s()),
             deadline_s: if side == Side::Gas { root.optional("deadline_s").unwrap_or(90) } else { 0 },
             max_calls_per_minute: if side == Side::Power { count("max_calls_per_minute", 120) } else { 0 },
             max_age_s: count("max_age_s", 300),

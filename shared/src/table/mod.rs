@@ -23,7 +23,7 @@ use jiff::tz::TimeZone;
 use serde::{Deserialize, Serialize};
 
 use crate::document::Section;
-use crate::fault::{Fault, Faults, nearest, quoted};
+use crate::fault::{Fault, Faults, quoted, suggestion};
 use heading::Heading;
 
 /// How many bad cells of one column are reported.
@@ -159,8 +159,7 @@ impl Table {
     /// As [`Table::find`], for a column that must be there.
     pub fn require(&self, name: &str) -> Result<usize, Fault> {
         self.find(name).ok_or_else(|| {
-            let hint = nearest(name, self.columns().map(|column| self.heading(column)));
-            let hint = hint.map(|near| format!("; is it {}?", quoted(near))).unwrap_or_default();
+            let hint = suggestion(name, self.columns().map(|column| self.heading(column)));
             Fault::new(format!("has no column {name}{hint}")).file(&self.path).line(self.header_line)
         })
     }

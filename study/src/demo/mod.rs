@@ -1,7 +1,6 @@
 //! `headroom-study demo`: the two real daemons through a few cycles, on a fast clock that waits for them.
 
 mod daemon;
-pub(crate) mod examples;
 mod scene;
 
 use std::path::{Path, PathBuf};
@@ -14,13 +13,11 @@ use headroom_shared::tls::issue;
 use jiff::Timestamp;
 use serde_json::{Value, json};
 
-use crate::system::System;
+use crate::examples;
+use crate::system::{GAS_LEAD_S, POWER_LEAD_S, System};
 use daemon::{Daemon, pause};
 use scene::Scene;
 
-/// How long before a window each daemon starts its cycle, by its default settings.
-const GAS_LEAD_S: i64 = 180;
-const POWER_LEAD_S: i64 = 60;
 /// The clock moves on by a minute in this time.
 const MINUTE: Duration = Duration::from_millis(60);
 

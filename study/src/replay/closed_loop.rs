@@ -16,11 +16,8 @@ use serde::Serialize;
 use super::plant::Plant;
 use crate::compare::evaluation::SHORTAGE_MW;
 use crate::methods::{Allowance, Method};
-use crate::system::{Situation, System};
+use crate::system::{GAS_LEAD_S, POWER_LEAD_S, Situation, System};
 
-/// How long before its window each side runs, as the daemons do by default.
-const GAS_LEAD_S: i64 = 180;
-const POWER_LEAD_S: i64 = 60;
 /// The wind actuals that extend the history are kept this long.
 const WIND_KEPT_S: i64 = 7 * 86_400;
 

@@ -1,5 +1,13 @@
 //! What is wrong with an input, and where. Readers collect faults, so that one run reports them all.
 
+mod allowed;
+mod words;
+
+pub use allowed::Allowed;
+pub use words::{nearest, quoted};
+
+pub(crate) use words::suggestion;
+
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -7,8 +15,6 @@ use crate::output::printable;
 
 /// How many faults are printed. A file of the wrong kind has one on every line.
 const MOST_SHOWN: usize = 200;
-/// How much of a bad value a message repeats.
-const MOST_QUOTED_CHARS: usize = 60;
 
 /// One thing that is wrong with an input. It prints as `case.toml, line 14: pipe 6: diameter_m: is -0.7, ...`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -187,71 +193,3 @@ impl fmt::Display for Faults {
 }
 
 impl std::error::Error for Faults {}
-
-/// The values that a number may take. NaN and the infinities are never among them.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Allowed {
-    /// Any finite number.
-    Any,
-    /// Above 0.
-    Positive,
-    /// 0 or more.
-    NotNegative,
-    /// This or more.
-    AtLeast(f64),
-    /// From the first to the second, both included.
-    Between(f64, f64),
-}
-
-impl Allowed {
-    /// The value, or a message that says what it should be.
-    pub fn check(self, value: f64) -> Result<f64, String> {
-        let wanted = match self {
-            _ if !value.is_finite() => "a finite number".to_owned(),
-            Self::Positive if value <= 0.0 => "above 0".to_owned(),
-            Self::NotNegative if value < 0.0 => "0 or more".to_owned(),
-            Self::AtLeast(least) if value < least => format!("{least} or more"),
-            Self::Between(least, most) if value < least || value > most => format!("from {least} to {most}"),
-            _ => return Ok(value),
-        };
-        let is_plain = value == 0.0 || (1e-9..1e15).contains(&value.abs());
-        let shown = if is_plain { value.to_string() } else { format!("{value:e}") };
-        Err(format!("is {shown}, but must be {wanted}"))
-    }
-}
-
-/// A piece of the input for a message: in quotes, and cut short if long.
-pub fn quoted(text: &str) -> String {
-    match text.char_indices().nth(MOST_QUOTED_CHARS) {
-        Some((end, _)) => format!("\"{}...\"", &text[..end]),
-        None => format!("\"{text}\""),
-    }
-}
-
-/// The known word that `word` is most likely a slip for: a near spelling, or the same without its unit.
-pub fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let word = word.to_lowercase();
-    if word.len() > MOST_QUOTED_CHARS {
-        return None;
-    }
-    let stem = |name: &str| name.rsplit_once('_').map_or(name, |(stem, _)| stem).to_owned();
-    let scored = known.into_iter().filter(|name| name.len() <= MOST_QUOTED_CHARS).filter_map(|name| {
-        let lower = name.to_lowercase();
-        let distance = edit_distance(&word, &lower);
-        let lacks_unit = lower.starts_with(&format!("{word}_")) || stem(&lower) == stem(&word);
-        (distance <= word.len() / 3 || lacks_unit).then_some((distance, name))
-    });
-    scored.min_by_key(|&(distance, _)| distance).map(|(_, name)| name)
-}
-
-fn edit_distance(a: &str, b: &str) -> usize {
-    let mut row: Vec<usize> = (0..=b.len()).collect();
-    for (i, x) in a.bytes().enumerate() {
-        let mut diagonal = std::mem::replace(&mut row[0], i + 1);
-        for (j, y) in b.bytes().enumerate() {
-            let best = (diagonal + usize::from(x != y)).min(row[j] + 1).min(row[j + 1] + 1);
-            diagonal = std::mem::replace(&mut row[j + 1], best);
-        }
-    }
-    row[b.len()]
-}

@@ -1,0 +1,94 @@
+//! Each way to a region, with what it has to say of it.
+
+use headroom_shared::exit::Failure;
+use headroom_shared::fault::Fault;
+
+use crate::case::Case;
+use crate::hydraulics::Outlook;
+use crate::network::Network;
+use crate::paper::{self, Refusal, Variant};
+use crate::region::{self, Finding, Plan, Request, Verdict};
+
+/// What either method found.
+pub(super) struct Found {
+    pub plan: Plan,
+    pub is_safe: bool,
+    /// By unit; empty if the method does not say.
+    pub limited_by: Vec<Option<Finding>>,
+    /// What the operator should know beside the bounds, in sentences.
+    pub findings: Vec<String>,
+}
+
+/// The answer when there is no steady flow to start from.
+pub(super) fn all_units_off(case: &Case, cause: &Failure) -> Found {
+    let (network, periods) = (&case.network, case.agreement.periods);
+    let none = vec![vec![0.0; periods]; network.units.len()];
+    let set_points_mpa = network.stations.iter().map(|station| vec![station.start_mpa; periods]).collect();
+    let plan = Plan { min_kg_s: none.clone(), max_kg_s: none, set_points_mpa };
+    let findings = format!("NO SAFE REGION: every unit is bounded at 0 MW. Cause: {cause}");
+    Found {
+        plan,
+        is_safe: false,
+        limited_by: Vec::new(),
+        findings: findings.lines().map(str::to_owned).collect(),
+    }
+}
+
+pub(super) fn by_paper(
+    time_limit_s: Option<u32>,
+    case: &Case,
+    outlook: &Outlook,
+    variant: Variant,
+) -> Result<Found, Failure> {
+    let usual = paper::Settings::default();
+    let time_limit_s = time_limit_s.map_or(usual.time_limit_s, f64::from);
+    let settings = paper::Settings { variant, time_limit_s, ..usual };
+    let outcome =
+        paper::search(&case.network, outlook, &case.request(), &settings).map_err(
+            |refusal| match refusal {
+                Refusal::Solver(_) | Refusal::Check(_) => Failure::other(refusal),
+                _ => Fault::new(refusal.to_string()).file(&case.path).into(),
+            },
+        )?;
+    let findings = outcome.describe(&case.network).lines().map(str::to_owned).collect();
+    Ok(Found { is_safe: outcome.is_safe(), plan: outcome.assessment.plan, limited_by: Vec::new(), findings })
+}
+
+pub(super) fn by_default(
+    network: &Network,
+    outlook: &Outlook,
+    request: &Request<'_>,
+) -> Result<Found, Failure> {
+    let outcome = region::search(network, outlook, request).map_err(Failure::other)?;
+    let mut findings = Vec::new();
+    match &outcome.verdict {
+        Verdict::Safe { tightest } => {
+            findings.push(format!("The last check passed. Closest: {}.", tightest.describe(network)))
+        }
+        Verdict::NoSafeRegion { cause, shedding } => {
+            findings.push(format!(
+                "NO SAFE REGION: these are the least harmful bounds. Cause: {}.",
+                cause.describe(network)
+            ));
+            let cuts = shedding
+                .iter()
+                .flatten()
+                .map(|cut| format!("{:.1} kg/s of load {}", cut.kg_s, network.loads[cut.load].id));
+            let cuts: Vec<String> = cuts.collect();
+            findings.extend(
+                (!cuts.is_empty()).then(|| format!("Shedding {} would make a region safe.", cuts.join(", "))),
+            );
+        }
+    }
+    let others = [
+        (!outcome.keeps_firm, "The agreement's firm bounds do not fit inside this region."),
+        (outcome.cut_short, "The search was cut short, so a wider region may exist."),
+    ];
+    findings.extend(others.into_iter().filter(|other| other.0).map(|other| other.1.to_owned()));
+    Ok(Found {
+        is_safe: outcome.verdict.is_safe(),
+        plan: outcome.plan,
+        limited_by: outcome.limited_by,
+        findings,
+    })
+}

@@ -1,0 +1,115 @@
+//! `region`: one window's bounds, as the message that would cross and the plan that would not.
+
+mod methods;
+mod report;
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Instant;
+
+use headroom_shared::exit::{Exit, Failure};
+use headroom_shared::fault::Fault;
+use headroom_shared::message::{Region, Status};
+use headroom_shared::output::{self, Readers, Staged, printable};
+
+use super::{Common, note};
+use crate::case::Case;
+use crate::paper::Variant;
+use crate::region::{Plan, Request};
+use methods::{all_units_off, by_default, by_paper};
+use report::{rows, tables};
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    common: Common,
+    /// Save the message for the power operator, as JSON
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Save the private plan of draws and set-points, as JSON
+    #[arg(long, value_name = "FILE")]
+    plan: Option<PathBuf>,
+    /// Save the bounds as CSV
+    #[arg(long, value_name = "FILE")]
+    csv: Option<PathBuf>,
+    /// How to find the region
+    #[arg(long, value_enum, default_value_t)]
+    method: Method,
+    /// How many threads run scenarios [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+    /// Stop searching after this long, and check the best region so far
+    #[arg(long, value_name = "SECONDS")]
+    time_limit: Option<u32>,
+}
+
+#[derive(Clone, Copy, Debug, Default, clap::ValueEnum)]
+enum Method {
+    /// Column-and-constraint generation on the nonlinear equations
+    #[default]
+    Default,
+    /// The paper's linear model, with a subproblem for each leak in parallel
+    Paper,
+    /// The paper's linear model, with one subproblem over all leaks
+    PaperPlain,
+}
+
+pub fn run(args: &Args) -> Result<Exit, Failure> {
+    let absolute = |path: &PathBuf| std::path::absolute(path).ok();
+    let files: Vec<PathBuf> =
+        [&args.out, &args.plan, &args.csv].into_iter().flatten().filter_map(absolute).collect();
+    // Else the private plan could be sent in place of the message.
+    if let Some(path) = files.iter().find(|&path| files.iter().filter(|&other| other == path).count() > 1) {
+        return Err(Fault::new("is named by more than one of --out, --plan and --csv").file(path).into());
+    }
+    let mut case = args.common.read_case()?;
+    let threads = rayon::ThreadPoolBuilder::new()
+        .num_threads(args.threads.map_or(0, |threads| threads.get().min(1024)));
+    threads.build().map_err(Failure::other)?.install(|| search(args, &mut case))
+}
+
+fn search(args: &Args, case: &mut Case) -> Result<Exit, Failure> {
+    let began = Instant::now();
+    let at = args.common.start(case, None);
+    super::note_missing_forecast(case, &case.agreement.window(at));
+    let is_late = || args.time_limit.is_some_and(|seconds| began.elapsed().as_secs() >= seconds.into());
+    let request = Request { stop: Some(&is_late), ..case.request() };
+    let outlook = super::line_up(case).and_then(|()| case.outlook(at).map_err(Failure::other));
+    let mut found = match (outlook, args.method) {
+        (Err(cause), _) => all_units_off(case, &cause),
+        (Ok(outlook), Method::Default) => by_default(&case.network, &outlook, &request)?,
+        (Ok(outlook), Method::Paper) => by_paper(args.time_limit, case, &outlook, Variant::Parallel)?,
+        (Ok(outlook), Method::PaperPlain) => by_paper(args.time_limit, case, &outlook, Variant::Plain)?,
+    };
+    let message = case.message(at, &found.plan, found.is_safe);
+    if found.is_safe && message.status != Status::Safe {
+        found.findings.push("DEGRADED: a unit can neither run nor stop within its safe draws.".into());
+    }
+    if message.units.is_empty() {
+        found.findings.push("The case has no gas-fired units. Name them under `units` in a case.".into());
+    }
+
+    save(args, case, &found.plan, &message)?;
+    let findings = &found.findings;
+    if args.common.json {
+        findings.iter().for_each(|finding| note(finding));
+        output::print_json(&message)?;
+    } else {
+        let findings: Vec<_> = findings.iter().map(|finding| printable(finding)).collect();
+        output::print(tables(case, &found, &message) + &findings.join("\n"))?;
+    }
+    Ok(if message.status == Status::Safe { Exit::Done } else { Exit::Degraded })
+}
+
+/// Saves every file that was asked for, or none.
+fn save(args: &Args, case: &Case, plan: &Plan, message: &Region) -> std::io::Result<()> {
+    let files = [
+        (&args.out, serde_json::to_string_pretty(message)? + "\n", Readers::Anyone),
+        (&args.plan, format!("{:#}\n", case.plan_json(plan, message)), Readers::Owner),
+        (&args.csv, rows(message).csv(), Readers::Anyone),
+    ];
+    let staged = files
+        .iter()
+        .filter_map(|(path, content, readers)| Some(Staged::new(path.as_ref()?, content, *readers)));
+    staged.collect::<Result<Vec<_>, _>>()?.into_iter().try_for_each(Staged::commit)
+}

@@ -1,0 +1,63 @@
+//! A region as CSV, and as tables for the terminal.
+
+use headroom_shared::message::Region;
+use headroom_shared::output::{Cell, Sheet, printable};
+use headroom_shared::service::page::clock_time;
+
+use super::methods::Found;
+use crate::case::Case;
+
+pub(super) fn rows(message: &Region) -> Sheet {
+    let mut sheet = Sheet::new(["period_start", "unit", "min_mw", "max_mw", "status"]);
+    for (period, start) in message.period_starts.iter().enumerate() {
+        for unit in &message.units {
+            let (least, greatest) = (unit.min_mw[period], unit.max_mw[period]);
+            sheet.row([
+                start.to_string().into(),
+                (&unit.id).into(),
+                least.into(),
+                greatest.into(),
+                message.status.name().into(),
+            ]);
+        }
+    }
+    sheet
+}
+
+pub(super) fn tables(case: &Case, found: &Found, message: &Region) -> String {
+    let (network, window) = (&case.network, message.window());
+    let by_period = |first: &str| {
+        Sheet::new([first.to_owned()].into_iter().chain(window.period_starts().into_iter().map(clock_time)))
+    };
+    let row = |name: &String, values: &[f64], round: fn(f64) -> Cell| {
+        [Cell::from(name)].into_iter().chain(values.iter().copied().map(round)).collect::<Vec<_>>()
+    };
+    let (mut greatest, mut least, mut set_points) =
+        (by_period("Greatest MW"), by_period("Least MW"), by_period("Set-point MPa"));
+    let mut limits = Sheet::new(["Unit", "Limited by"]);
+    for unit in &message.units {
+        // Rounded inward, so that what is read off the screen is safe too.
+        greatest.row(row(&unit.id, &unit.max_mw, |mw| Cell::Number(mw.floor(), 0)));
+        if unit.min_mw.iter().any(|&mw| mw > 0.0) {
+            least.row(row(&unit.id, &unit.min_mw, |mw| Cell::Number(mw.ceil(), 0)));
+        }
+    }
+    for (unit, limit) in message.units.iter().zip(&found.limited_by) {
+        let limit = limit.as_ref().map_or("its own capacity".to_owned(), |finding| finding.describe(network));
+        limits.row([(&unit.id).into(), limit.into()]);
+    }
+    for (station, mpa) in network.stations.iter().zip(&found.plan.set_points_mpa) {
+        if case.has_operating_point() && station.working_ends().is_some() {
+            set_points.row(row(&station.id, mpa, |mpa| Cell::Number(mpa, 2)));
+        }
+    }
+    let title = format!(
+        "{}: {} region for {} to {} UTC\n\n",
+        printable(&case.name),
+        message.status.name(),
+        window.start.strftime("%Y-%m-%d %H:%M"),
+        clock_time(window.end())
+    );
+    let sheets = [greatest, least, set_points, limits].into_iter().filter(|sheet| !sheet.is_empty());
+    sheets.fold(title, |text, sheet| format!("{text}{sheet}\n\n"))
+}
