@@ -48,6 +48,10 @@ impl Agreement {
         let document = Document::toml(path)?;
         document.check_format(FORMAT)?;
         let root = document.root();
+        // It would name no gas unit, and so free them all of their bounds.
+        if !["format", "period_s", "periods", "cycle_periods", "units"].iter().any(|key| root.has(key)) {
+            root.fault("units", "is missing; an agreement on no unit says units = []");
+        }
         let usual = Self::new(Vec::new());
         let period_s = root.optional("period_s").unwrap_or(usual.period_s);
         let periods = root.optional("periods").unwrap_or(usual.periods);
@@ -116,6 +120,8 @@ mod tests {
     #[test]
     fn faults_name_the_line_unit_and_field() {
         for (text, expected) in [
+            ("", "units: is missing"),
+            ("# What a failed copy left", "units: is missing"),
             ("period_s = 0", "line 1: period_s: is 0"),
             ("period_s = 7", "must divide a day"),
             ("periods = 0", "periods: is 0"),

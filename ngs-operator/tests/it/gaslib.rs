@@ -105,6 +105,24 @@ fn unknown_elements_and_units_are_refused_by_name() {
 }
 
 #[test]
+fn a_slip_of_the_hand_changes_no_figure_unseen() {
+    let usual = Folder::new().case("tiny.net").network;
+    assert_eq!(Folder::new().replace("tiny.scn", "\"entry\"", "\"Entry\"").case("tiny.net").network, usual);
+    for (file, old, new, expected) in [
+        ("tiny.scn", "entry\" id=\"south", "in\" id=\"south", "type: is \"in\", but must be entry or exit"),
+        ("tiny.net", "0.1\" unit", "0.1\" Unit", "height: has the attribute \"Unit\""),
+        ("tiny.net", "<height", "<height value='7'/><height", "height: is given twice"),
+    ] {
+        Folder::new().replace(file, old, new).assert_faults("tiny.net", &[expected]);
+    }
+    let folder = Folder::new();
+    let scenario = folder.text("tiny.scn");
+    let works = scenario.lines().find(|line| line.contains("works")).unwrap();
+    let notes = folder.replace("tiny.scn", works, "").case("tiny.net").notes;
+    assert!(notes.iter().any(|note| note.contains("leaves out, such as works")), "{notes:?}");
+}
+
+#[test]
 fn deep_nesting_entities_and_zip_bombs_are_refused() {
     let folder = Folder::new();
     let mut bomb = zipped(&folder, &WHOLE[..1]);

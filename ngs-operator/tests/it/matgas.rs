@@ -137,6 +137,13 @@ fn faults_name_the_line_component_and_column() {
 }
 
 #[test]
+fn a_decimal_comma_does_not_shift_the_columns_after_it() {
+    Folder::new()
+        .replace("tiny.m", "1 8 0 20 20 0 1", "1 8 0 20 20,1 0 1")
+        .assert_faults("tiny.m", &["line 45: mgc.delivery: has 7 columns, but the row on line 44 has 8"]);
+}
+
+#[test]
 fn a_link_file_puts_a_unit_in_place_of_its_delivery() {
     let folder = Folder::new();
     let network =

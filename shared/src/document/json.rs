@@ -8,7 +8,7 @@ use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visi
 use serde_json::Value as Json;
 
 use super::node::{Node, Step, Table, Value, fault_at};
-use crate::fault::Fault;
+use crate::fault::{Fault, quoted};
 use crate::limits;
 
 pub(super) fn parse(text: &str) -> Result<Node, Fault> {
@@ -22,7 +22,10 @@ pub(super) fn parse(text: &str) -> Result<Node, Fault> {
             "is NaN or infinite, but must be a finite number".to_owned()
         } else {
             let message = error.to_string();
-            format!("is not valid JSON: {}", message.split(" at line ").next().unwrap_or_default())
+            let found = String::from_utf8_lossy(rest);
+            let found = found.lines().next().filter(|_| error.is_syntax());
+            let found = found.map(|found| format!(", at {}", quoted(found))).unwrap_or_default();
+            format!("is not valid JSON: {}{found}", message.split(" at line ").next().unwrap_or_default())
         };
         fault_at(&progress.path.borrow(), message).line(progress.line.get().max(1))
     })

@@ -195,7 +195,7 @@ pub(super) fn fault_at(path: &[Step], message: String) -> Fault {
 
 /// Serde speaks of Rust's types.
 fn plain_words(message: &str) -> String {
-    const WORDS: [(&str, &str); 18] = [
+    const WORDS: [(&str, &str); 19] = [
         ("invalid type: ", "is "),
         ("invalid value: ", "is "),
         ("is string", "is the text"),
@@ -212,6 +212,7 @@ fn plain_words(message: &str) -> String {
         ("expected a sequence", "expected a list"),
         ("expected a boolean", "expected true or false"),
         ("expected a string", "expected text in quotes"),
+        ("expected string or map", "expected text in quotes"),
         ("unknown variant", "unknown choice"),
         ("unknown field", "unknown key"),
     ];

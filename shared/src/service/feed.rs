@@ -61,8 +61,10 @@ pub(crate) fn read_table(path: &Path, feed: &str, settings: &Settings) -> Result
     if times.axis != Axis::Dated && !is_now {
         return Err(Fault::new("needs a column with each row's date and time").file(path).into());
     }
-    let (mut points, mut faults) = (Vec::new(), Faults::new());
-    for column in table.columns().filter(|column| !times.columns.contains(column)) {
+    let (mut points, mut faults) = (Vec::new(), table.unheaded_values(&times.columns));
+    // Any other column of words may be a sensor that has failed, which must not pass unseen.
+    let is_read = |&column: &usize| !times.columns.contains(&column) && !table.is_headed_as_words(column);
+    for column in table.columns().filter(is_read) {
         for (row, &second) in times.seconds.iter().enumerate() {
             let time = (!is_now).then(|| shifted(Timestamp::UNIX_EPOCH, second as i64));
             let value = faults.keep(table.number(row, column, quantity)).flatten();

@@ -6,7 +6,7 @@ use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
 
 use super::date::{self, Day, Spelt};
 use super::heading::TimePart;
-use super::{DateOrder, Quantity, Table, parse_zone};
+use super::{DateOrder, Quantity, Table};
 use crate::fault::{Fault, Faults, quoted};
 
 const DAY_S: i64 = 86_400;
@@ -50,12 +50,8 @@ impl Table {
     pub fn times(&self, period_s: u32) -> Result<Times, Faults> {
         let is_named = |column: &usize| self.headings[*column].time_part().is_some();
         let mut columns: Vec<usize> = (0..self.headings.len()).filter(is_named).collect();
-        let mut stamps: Vec<usize> = self.with_part(TimePart::Stamp).collect();
-        let is_spelt = |column: &usize| date::is_spelt_time(self.text(0, *column));
-        if stamps.is_empty() {
-            stamps.extend((0..self.headings.len()).filter(is_spelt).take(2));
-            columns.extend(&stamps);
-        }
+        let stamps = self.stamp_columns()?;
+        columns.extend(stamps.iter().filter(|column| !is_named(column)));
         let part = |part| self.with_part(part).find(|column| !stamps.contains(column));
         let elapsed = columns.iter().find_map(|&column| match self.headings[column].time_part()? {
             TimePart::Elapsed(unit_s) => Some((column, unit_s)),
@@ -79,6 +75,28 @@ impl Table {
         Ok(Times { axis, seconds, columns })
     }
 
+    /// The columns of dates and times of day at which rows start: by their headings, and else by their cells.
+    fn stamp_columns(&self) -> Result<Vec<usize>, Fault> {
+        let is_end = |column: usize| {
+            matches!(self.headings[column].time_part(), Some(TimePart::End | TimePart::HourEnding))
+        };
+        let first = |column: usize| date::spelt(self.text(0, column));
+        let is_spelt = |column: &usize| date::is_spelt_time(self.text(0, *column));
+        let mut spelt = (0..self.headings.len()).filter(is_spelt).filter(|&column| !is_end(column));
+        let mut stamps: Vec<usize> = self.with_part(TimePart::Stamp).collect();
+        if stamps.is_empty() {
+            stamps.extend(spelt.take(2));
+        } else if stamps.iter().all(|&column| first(column).is_some_and(|time| time.day.is_none())) {
+            let dates = spelt.find(|&column| first(column).is_some_and(|time| time.clock_s.is_none()));
+            stamps.splice(..0, dates);
+        }
+        match self.with_part(TimePart::End).find(is_spelt) {
+            Some(end) if stamps.is_empty() && self.with_part(TimePart::Day).next().is_none() => Err(self
+                .column_fault(end, "tells when each row ends; add a column time that tells when it starts")),
+            _ => Ok(stamps),
+        }
+    }
+
     fn with_part(&self, part: TimePart) -> impl Iterator<Item = usize> {
         (0..self.headings.len()).filter(move |&column| self.headings[column].time_part() == Some(part))
     }
@@ -100,7 +118,14 @@ impl Table {
                 readings.iter().map(|reading| (reading.spelt.clock_s.unwrap_or(0) + reading.after_s) as f64);
             return Ok((Axis::TimeOfDay, seconds.collect()));
         }
-        let zone = self.zone(column)?;
+        let telling: Vec<usize> = [column]
+            .into_iter()
+            .chain(stamps.iter().copied())
+            .chain(hour)
+            .chain(part(TimePart::Period))
+            .collect();
+        let has_offsets = readings.iter().all(|reading| reading.spelt.offset.is_some());
+        let zone = if has_offsets { TimeZone::UTC } else { self.zone(&telling)? };
         let read = |order| self.instants(&readings, order, &zone, column);
         if let Some(order) = self.options.date_order {
             return Ok((Axis::Dated, read(order)?));
@@ -190,25 +215,6 @@ impl Table {
         let number =
             |row: usize| self.number(row.min(self.rows.len() - 1), column, Quantity::Plain).ok().flatten();
         number(0).zip(number(1)).is_some_and(|(first, second)| (second - first).abs() <= 1.0)
-    }
-
-    fn zone(&self, column: usize) -> Result<TimeZone, Fault> {
-        let heading = &self.headings[column];
-        let noted = heading.note.as_deref();
-        let is_utc = heading.folded.split('_').any(|word| word == "utc" || word == "gmt");
-        let own = noted.and_then(date::zone).or(is_utc.then_some(TimeZone::UTC));
-        if let Some(zone) = own
-            .or_else(|| self.stated_zone.as_deref().and_then(date::zone))
-            .or(self.options.time_zone.clone())
-        {
-            return Ok(zone);
-        }
-        let is_zone_like = |note: &&str| note.ends_with('T') && note.len() <= 4;
-        let unknown = self.stated_zone.as_deref().or(noted.filter(is_zone_like));
-        match unknown.or(heading.folded.contains("local").then_some("local")).map(parse_zone) {
-            Some(Err(message)) => Err(self.column_fault(column, format!("{message}, here or as time_zone"))),
-            _ => Ok(TimeZone::UTC),
-        }
     }
 
     fn instants(

@@ -1,46 +1,11 @@
 //! A column's heading: its name, its unit, and whether it tells the time.
 
-/// What a column measures, and so the unit that it is read in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Quantity {
-    /// Power, in MW.
-    Mw,
-    /// Mass flow, in kg/s.
-    KgS,
-    /// Absolute pressure, in MPa.
-    Mpa,
-    /// The number as it stands, whatever its unit.
-    Plain,
-}
+use super::unit::{Conversion, Quantity, is_unit};
 
-const ATMOSPHERE_MPA: f64 = 0.101_325;
-const PSI_MPA: f64 = 0.006_894_757_293_168;
-
-/// Each unit as [`fold`] leaves it, with its quantity, factor and offset.
-const UNITS: [(&str, Quantity, f64, f64); 16] = [
-    ("mw", Quantity::Mw, 1.0, 0.0),
-    ("kw", Quantity::Mw, 1e-3, 0.0),
-    ("gw", Quantity::Mw, 1e3, 0.0),
-    ("kg_s", Quantity::KgS, 1.0, 0.0),
-    ("kg_h", Quantity::KgS, 1.0 / 3600.0, 0.0),
-    ("t_h", Quantity::KgS, 1.0 / 3.6, 0.0),
-    ("mpa", Quantity::Mpa, 1.0, 0.0),
-    ("kpa", Quantity::Mpa, 1e-3, 0.0),
-    ("pa", Quantity::Mpa, 1e-6, 0.0),
-    ("bar", Quantity::Mpa, 0.1, 0.0),
-    ("bara", Quantity::Mpa, 0.1, 0.0),
-    ("barg", Quantity::Mpa, 0.1, ATMOSPHERE_MPA),
-    ("bar_g", Quantity::Mpa, 0.1, ATMOSPHERE_MPA),
-    ("psi", Quantity::Mpa, PSI_MPA, 0.0),
-    ("psia", Quantity::Mpa, PSI_MPA, 0.0),
-    ("psig", Quantity::Mpa, PSI_MPA, ATMOSPHERE_MPA),
-];
-/// Units that are known, so as to be refused: they need a density, a duration or a base.
-const OTHER_UNITS: [&str; 15] = [
-    "mwh", "kwh", "gwh", "kwh_h", "m3_h", "m³_h", "nm3_h", "nm³_h", "sm3_h", "m3_s", "mmscfd", "mmbtu", "%",
-    "pu", "p_u",
-];
+/// Headings, as [`fold`] leaves them, of columns that tell of the others.
+const OF_REMARKS: [&str; 6] = ["remark", "remarks", "note", "notes", "comment", "comments"];
+const OF_UNITS: [&str; 2] = ["unit", "units"];
+const OF_ZONES: [&str; 3] = ["time_zone", "timezone", "tz"];
 
 /// The part of a time that a column holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -68,6 +33,8 @@ pub(super) struct Heading {
     pub folded_name: String,
     /// What stands in brackets after the name, or under it, or a unit after an underscore.
     pub note: Option<String>,
+    /// Its cell in the row of units.
+    under: String,
 }
 
 impl Heading {
@@ -76,34 +43,43 @@ impl Heading {
         let guarded = written.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@']));
         let written = guarded.unwrap_or(written);
         let (name, note) = bracketed(written).or_else(|| unit_suffix(written)).unwrap_or((written, under));
-        let note = note.trim_matches(['(', ')', '[', ']', ' ']);
+        let note = unbracketed(note);
         Self {
             written: written.to_owned(),
             name: name.to_owned(),
             folded: fold(written),
             folded_name: fold(name),
             note: (!note.is_empty()).then(|| note.to_owned()),
+            under: under.to_owned(),
         }
     }
 
-    /// The factor and the offset that turn its numbers into the quantity's unit.
-    pub fn conversion(&self, quantity: Quantity) -> Result<(f64, f64), String> {
-        let Some(note) = self.note.as_ref().filter(|_| quantity != Quantity::Plain) else {
-            return Ok((1.0, 0.0));
-        };
-        let unit = fold(note);
-        match UNITS.iter().find(|known| known.0 == unit && known.1 == quantity) {
-            Some(&(_, _, factor, offset)) => Ok((factor, offset)),
-            None if is_unit(note) || note.contains('/') => {
-                let wanted = match quantity {
-                    Quantity::Mw => "MW, kW or GW",
-                    Quantity::KgS => "kg/s, kg/h or t/h",
-                    _ => "MPa, kPa, Pa, bar, barg, psi or psig",
-                };
-                Err(format!("is in {note}, but must be in {wanted}"))
+    /// The conversion from the unit that stands in it or under it, if one does.
+    pub fn conversion(&self, quantity: Quantity) -> Result<Option<Conversion>, String> {
+        let Some(note) = self.note.as_ref().filter(|_| quantity != Quantity::Plain) else { return Ok(None) };
+        let under = unbracketed(&self.under);
+        match (quantity.conversion(note)?, quantity.conversion(under)?) {
+            (Some(own), Some(below)) if own != below => {
+                Err(format!("is in {note}, but has {under} under it"))
             }
-            None => Ok((1.0, 0.0)),
+            // A bare word in the row of units can be nothing but a unit.
+            (None, None) if under == self.under && !["", "-"].contains(&under) => {
+                Err(quantity.refusal(under))
+            }
+            (own, below) => Ok(own.or(below)),
         }
+    }
+
+    pub fn is_of_units(&self) -> bool {
+        OF_UNITS.contains(&self.folded.as_str())
+    }
+
+    pub fn is_of_zones(&self) -> bool {
+        OF_ZONES.contains(&self.folded.as_str())
+    }
+
+    pub fn is_of_words(&self) -> bool {
+        OF_REMARKS.contains(&self.folded.as_str()) || self.is_of_units() || self.is_of_zones()
     }
 
     pub fn time_part(&self) -> Option<TimePart> {
@@ -119,7 +95,8 @@ impl Heading {
                 "start" | "start_time" | "period_start" | "interval_start" | "datum" | "zeit" | "uhrzeit",
                 _,
             ) => TimePart::Stamp,
-            ("end" | "end_time" | "period_end" | "interval_end", _) => TimePart::End,
+            ("end" | "end_time" | "period_end" | "interval_end", _)
+            | ("period_ending" | "interval_ending" | "time_ending", _) => TimePart::End,
             ("year", _) => TimePart::Year,
             ("month", _) => TimePart::Month,
             ("day", _) => TimePart::Day,
@@ -132,6 +109,10 @@ impl Heading {
     }
 }
 
+fn unbracketed(note: &str) -> &str {
+    note.trim_matches(['(', ')', '[', ']', ' '])
+}
+
 fn bracketed(heading: &str) -> Option<(&str, &str)> {
     let (name, note) = heading.strip_suffix([')', ']'])?.split_once(['(', '['])?;
     Some((name.trim(), note)).filter(|(name, _)| !name.is_empty())
@@ -141,11 +122,6 @@ fn unit_suffix(heading: &str) -> Option<(&str, &str)> {
     let mut splits =
         heading.rmatch_indices(['_', ' ']).take(2).map(|(at, _)| (&heading[..at], &heading[at + 1..]));
     splits.find(|&(name, unit)| !name.is_empty() && is_unit(unit))
-}
-
-pub(super) fn is_unit(text: &str) -> bool {
-    let folded = fold(text);
-    UNITS.iter().any(|unit| unit.0 == folded) || OTHER_UNITS.contains(&folded.as_str())
 }
 
 /// Lower case, with one underscore between words.

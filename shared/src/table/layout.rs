@@ -1,10 +1,11 @@
 //! Finds the table in a file: its separator, its header and its rows.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use super::heading::{Heading, fold, is_unit};
-use super::{Decimal, MOST_FAULTS_A_COLUMN, Options, Row, Table, date, number};
+use super::heading::{Heading, fold};
+use super::unit::is_unit;
+use super::{Decimal, MOST_FAULTS_A_COLUMN, Options, Quantity, Row, Table, date, number};
 use crate::fault::{Fault, Faults, quoted};
 use crate::limits;
 use crate::text::Lines;
@@ -21,7 +22,10 @@ pub(super) fn table(text: &str, path: &Path, options: &Options) -> Result<Table,
     let at = header_position(&rows[..rows.len().min(MOST_ROWS_ABOVE_HEADER)])?;
     let above: Vec<Row> = rows.drain(..at).collect();
     let header = rows.remove(0);
-    let units = rows.first().is_some_and(is_units_row).then(|| rows.remove(0));
+    let units = rows
+        .first()
+        .is_some_and(|row| is_units_row(row) || has_only_a_unit_of_time(row))
+        .then(|| rows.remove(0));
     rows.retain(|row| !is_comment(row));
     while rows.pop_if(|row| is_total(row)).is_some() {}
     if rows.is_empty() {
@@ -29,13 +33,15 @@ pub(super) fn table(text: &str, path: &Path, options: &Options) -> Result<Table,
     }
     let under = |column| units.as_ref().map_or("", |units| units.cell(column));
     let headings = (0..header.width()).map(|column| Heading::new(header.cell(column), under(column)));
+    let headings: Vec<Heading> = headings.collect();
     let table = Table {
         path: path.to_owned(),
         options: options.clone(),
         seen_decimal: decimal(&rows, separator),
-        stated_zone: above.iter().find_map(stated_zone),
+        stated_zone: above.iter().find_map(stated_zone).or_else(|| listed_zones(&headings, &rows)),
+        unit_hints: unit_hints(&above, &headings, &rows),
         header_line: header.line,
-        headings: headings.collect(),
+        headings,
         rows,
     };
     shape_faults(&table).or(table)
@@ -129,6 +135,10 @@ fn is_units_row(row: &Row) -> bool {
         && row.filled().all(|cell| fold(cell) == "utc" || Heading::new(cell, "").time_part().is_none())
 }
 
+fn has_only_a_unit_of_time(row: &Row) -> bool {
+    ["s", "sec", "seconds", "min", "minutes", "h", "hours"].contains(&fold(&row.text()).as_str())
+}
+
 /// `#N/A` and its like are a spreadsheet's errors, not comments.
 fn is_comment(row: &Row) -> bool {
     row.cell(0).starts_with("# ") || row.cell(0) == "#"
@@ -143,12 +153,32 @@ fn is_total(row: &Row) -> bool {
 
 /// The zone in a row such as `Time zone: Europe/Berlin`.
 fn stated_zone(row: &Row) -> Option<String> {
-    let text = row.filled().collect::<Vec<_>>().join(" ");
+    let text = row.text();
     let text = text.trim_start_matches(['#', ' ']);
     let label = ["time zone", "time_zone", "timezone"]
         .into_iter()
         .find(|label| text.get(..label.len()).is_some_and(|start| start.eq_ignore_ascii_case(label)))?;
     Some(text[label.len()..].trim_matches([':', '=', ' ']).to_owned())
+}
+
+/// The zones in a column of them, as one name such as `CET/CEST`.
+fn listed_zones(headings: &[Heading], rows: &[Row]) -> Option<String> {
+    let column = headings.iter().position(Heading::is_of_zones)?;
+    let zones: BTreeSet<&str> =
+        rows.iter().map(|row| row.cell(column)).filter(|zone| !zone.is_empty()).collect();
+    (!zones.is_empty()).then(|| zones.into_iter().rev().collect::<Vec<_>>().join("/"))
+}
+
+fn unit_hints(above: &[Row], headings: &[Heading], rows: &[Row]) -> Vec<(Quantity, usize)> {
+    let mut texts: BTreeMap<String, usize> = above.iter().map(|row| (row.text(), row.line)).collect();
+    if let Some(column) = headings.iter().position(Heading::is_of_units) {
+        texts.extend(rows.iter().rev().map(|row| (row.cell(column).to_owned(), row.line)));
+    }
+    let first_line = |quantity: Quantity| {
+        let hints = texts.iter().filter(|(text, _)| quantity.is_hinted_otherwise(text));
+        Some((quantity, *hints.map(|(_, line)| line).min()?))
+    };
+    [Quantity::Mw, Quantity::KgS, Quantity::Mpa].into_iter().filter_map(first_line).collect()
 }
 
 /// The decimal mark by which to read cells such as 1,234, which could have either.

@@ -4,17 +4,20 @@
 //! cannot is a fault that names the line and the [`Options`] key that settles it.
 
 mod clock;
+mod columns;
 mod date;
 mod heading;
 mod layout;
 mod number;
 mod numbered;
 mod series;
+mod unit;
+mod zone;
 
 pub use clock::{Axis, Times};
 pub use date::parse_time;
-pub use heading::Quantity;
 pub use series::{Between, Series};
+pub use unit::Quantity;
 
 use std::path::{Path, PathBuf};
 
@@ -25,6 +28,7 @@ use serde::{Deserialize, Serialize};
 use crate::document::Section;
 use crate::fault::{Fault, Faults, quoted, suggestion};
 use heading::Heading;
+use unit::Conversion;
 
 /// How many bad cells of one column are reported.
 const MOST_FAULTS_A_COLUMN: usize = 5;
@@ -86,8 +90,10 @@ pub struct Table {
     options: Options,
     /// What the file's numbers say of their decimal mark.
     seen_decimal: Option<Decimal>,
-    /// The zone that a row above the header states.
+    /// The zone that a row above the header states, or a column of zones.
     stated_zone: Option<String>,
+    /// The lines on which a title, or a column of units, speaks of another unit for a quantity than its own.
+    unit_hints: Vec<(Quantity, usize)>,
     header_line: usize,
     headings: Vec<Heading>,
     rows: Vec<Row>,
@@ -108,6 +114,10 @@ impl Row {
 
     fn filled(&self) -> impl Iterator<Item = &str> {
         (0..self.cells.len()).map(|column| self.cell(column)).filter(|cell| !cell.is_empty())
+    }
+
+    fn text(&self) -> String {
+        self.filled().collect::<Vec<_>>().join(" ")
     }
 
     /// How many cells it has, up to its last filled one.
@@ -205,8 +215,18 @@ impl Table {
         Fault::new(message).file(&self.path).line(self.header_line).field(field)
     }
 
-    fn conversion(&self, column: usize, quantity: Quantity) -> Result<(f64, f64), Fault> {
-        self.headings[column].conversion(quantity).map_err(|message| self.column_fault(column, message))
+    fn conversion(&self, column: usize, quantity: Quantity) -> Result<Conversion, Fault> {
+        let stated = self.headings[column].conversion(quantity);
+        let hint = self.unit_hints.iter().find(|hint| hint.0 == quantity);
+        match (stated.map_err(|message| self.column_fault(column, message))?, hint) {
+            (None, Some((_, line))) => {
+                let message = format!(
+                    "has no unit, though line {line} names one; write its unit in brackets after its name"
+                );
+                Err(self.column_fault(column, message))
+            }
+            (stated, _) => Ok(stated.unwrap_or(unit::UNCHANGED)),
+        }
     }
 
     /// A value from each row, or the first few faults.

@@ -9,7 +9,13 @@ use crate::fault::{Fault, Faults, quoted};
 
 impl Table {
     pub(super) fn count(&self, row: usize, column: usize) -> Result<i64, Fault> {
-        let number = self.number(row, column, Quantity::Plain)?;
+        let is_hour_ending = self.headings[column].time_part() == Some(TimePart::HourEnding);
+        let on_the_hour =
+            self.text(row, column).split_once(':').filter(|(_, rest)| ["00", "00:00"].contains(rest));
+        let number = match on_the_hour.filter(|_| is_hour_ending) {
+            Some((hour, _)) => hour.parse().ok(),
+            None => self.number(row, column, Quantity::Plain)?,
+        };
         let whole = number.filter(|number| number.fract() == 0.0 && (0.0..=1e5).contains(number));
         let fault =
             || self.fault(row, column, format!("{} is not a whole number", quoted(self.text(row, column))));
@@ -28,10 +34,9 @@ impl Table {
         let ending = part(TimePart::HourEnding);
         let (hours, periods) = (counts(ending.or(part(TimePart::Hour)))?, counts(part(TimePart::Period))?);
         let minutes = counts(part(TimePart::Minute))?;
+        let is_ending = ending.is_some();
         let (numbers, step_s) = match (hours, periods) {
-            (Some(hours), _) if ending.is_some() || (hours.contains(&24) && !hours.contains(&0)) => {
-                (hours, 3600)
-            }
+            (Some(hours), _) if is_ending || (hours.contains(&24) && !hours.contains(&0)) => (hours, 3600),
             (Some(hours), periods) if periods.is_none() || minutes.is_some() => {
                 for (row, reading) in readings.iter_mut().enumerate() {
                     reading.spelt.clock_s =
@@ -45,7 +50,7 @@ impl Table {
             }
             _ => return Ok(()),
         };
-        let first = i64::from(!numbers.contains(&0));
+        let first = i64::from(is_ending || !numbers.contains(&0));
         for (row, reading) in readings.iter_mut().enumerate() {
             reading.after_s =
                 (numbers[row] - first) * step_s + minutes.as_ref().map_or(0, |all| all[row] * 60);

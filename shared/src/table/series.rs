@@ -4,7 +4,7 @@ use std::path::Path;
 
 use jiff::Timestamp;
 
-use super::{Axis, MOST_FAULTS_A_COLUMN, Options, Quantity, Table, number};
+use super::{Axis, MOST_FAULTS_A_COLUMN, Options, Quantity, Table};
 use crate::fault::{Allowed, Fault, Faults};
 use crate::limits;
 
@@ -38,6 +38,7 @@ impl Series {
     /// Puts a table's rows in order of time.
     pub fn new(table: Table, period_s: u32) -> Result<Self, Faults> {
         let times = table.times(period_s)?;
+        table.unheaded_values(&times.columns).or(())?;
         let mut order: Vec<usize> = (0..table.row_count()).collect();
         order.sort_by(|&a, &b| times.seconds[a].total_cmp(&times.seconds[b]));
         let seconds = order.iter().map(|&row| times.seconds[row]).collect();
@@ -79,14 +80,10 @@ impl Series {
 
     /// The columns of values: not those of the time, nor those of remarks, which hold words and no number.
     pub fn columns(&self) -> Vec<usize> {
-        let holds_values = |&column: &usize| {
-            let mut cells = (0..self.table.row_count()).map(|row| self.table.text(row, column));
-            cells.clone().any(number::is_number) || cells.all(str::is_empty)
-        };
         self.table
             .columns()
             .filter(|column| !self.time_columns.contains(column))
-            .filter(holds_values)
+            .filter(|&column| self.table.holds_values(column))
             .collect()
     }
 

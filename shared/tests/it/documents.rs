@@ -90,6 +90,17 @@ fn a_no_break_space_is_named() {
 }
 
 #[test]
+fn what_is_not_json_is_quoted() {
+    for line in ["```json", "// Saved on Monday"] {
+        let faults = json(&format!("{line}\n{JSON}")).unwrap_err().to_string();
+        assert!(
+            faults.ends_with(&format!("line 1: is not valid JSON: expected value, at \"{line}\"")),
+            "{faults}"
+        );
+    }
+}
+
+#[test]
 fn deep_nesting_is_refused() {
     assert!(json(&"[".repeat(100_000)).unwrap_err().to_string().contains("limit of 64"));
     assert!(!toml_faults(&format!("a = {}", "[".repeat(100_000))).is_empty());

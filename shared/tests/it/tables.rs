@@ -176,6 +176,84 @@ fn numbered_nodes_may_be_headings_and_remarks_are_no_values() {
 }
 
 #[test]
+fn a_unit_is_converted_or_refused_wherever_it_stands() {
+    let kg_s = |text: &str| {
+        let table = Table::parse(text, Path::new("t.csv"), &Options::default())?;
+        table.numbers(table.require("town")?, Quantity::KgS)
+    };
+    for text in [
+        "time_s,town (forecast)\n,t/h\n0,36",
+        "time_s,town (t/h)\ns,t/h\n0,36",
+        "time_s,town\ns,\n0,10",
+        "time_s,town (forecast)\n0,10",
+        "time_s,town (kg per s)\n0,10",
+        "Loads in kg/s beside the 2 GW plant\ntime_s,town\n0,10",
+        "Converted from MMSCFD\ntime_s,town (t/h)\n0,36",
+    ] {
+        assert!((kg_s(text).expect(text)[0] - 10.0).abs() < 1e-12, "{text}");
+    }
+    for (text, expected) in [
+        ("time_s,town (MMcfd)\n0,36", "is in MMcfd, but must be in kg/s"),
+        ("time_s,town (kg per hour)\n0,36", "is in kg per hour, but"),
+        ("time_s,a,town\n,kg/s,cubes\n0,1,36", "is in cubes, but"),
+        ("time_s,town (kg/s)\n,t/h\n0,36", "is in kg/s, but has t/h under it"),
+        ("Loads\nAll values in t/h\ntime_s,town\n0,36", "has no unit, though line 2 names one"),
+        (",t/h\ntime_s,town\n0,36", "has no unit, though line 1 names one"),
+        ("time_s,town,unit\n0,10,kg/s\n300,36,t/h", "has no unit, though line 3 names one"),
+    ] {
+        let faults = kg_s(text).expect_err(text).to_string();
+        assert!(faults.contains(expected), "{faults}");
+    }
+    assert_clean(&CLEAN.replace("Wind", "Wind (MW avg)"));
+    assert!(fault(&CLEAN.replace("Wind", "Wind (kW avg)")).contains("is in kW avg, but must be in MW"));
+}
+
+#[test]
+fn a_zone_is_used_or_refused_wherever_it_stands() {
+    let local = |heading: &str, more: &str| {
+        format!(
+            "{heading}\n2026-01-16 00:50,1200.5{more}\n2026-01-16 00:55,-3{more}\n2026-01-16 01:00,0.25{more}\n"
+        )
+    };
+    for heading in ["Time CET", "time_cet", "Time UTC+1", "Time UTC +1", "Local time Europe/Berlin"] {
+        assert_clean(&local(&format!("{heading},Wind"), ""));
+    }
+    assert_clean(&local("time,Wind,Time zone", ",CET"));
+    assert_clean(&local("Date,Time_(CET),Wind", "").replace(' ', ","));
+    for text in [
+        local("Time (Berlin),Wind", ""),
+        local("Time (Europe/Berln),Wind", ""),
+        local("time,Wind,tz", ",Home"),
+    ] {
+        assert!(fault(&text).contains("is no time zone"), "{text}");
+        assert_eq!(wind(&text, &berlin()).unwrap().0, "2026-01-15T23:50:00Z");
+    }
+}
+
+#[test]
+fn no_end_is_taken_for_a_start_and_no_date_is_passed_over() {
+    for heading in ["end", "Interval Ending"] {
+        assert!(fault(&CLEAN.replace("time", heading)).contains("tells when each row ends"));
+    }
+    for text in [
+        "Delivery Date,Hour Ending,wind\n2026-01-15,24:00,1\n2026-01-16,01:00,2",
+        "Delivery Date,Hour Ending,wind\n2026-01-16,00:00,1\n2026-01-16,01:00,2",
+        "end,from,wind\n2026-01-16 00:00,2026-01-15 23:00,1\n2026-01-16 01:00,2026-01-16 00:00,2",
+        "Gas day,time,wind\n2026-01-15,23:00,1\n2026-01-16,00:00,2",
+    ] {
+        let expected = ("2026-01-15T23:00:00Z".to_owned(), [[1.0; 12], [2.0; 12]].concat());
+        assert_eq!(wind(text, &Options::default()).expect(text), expected, "{text}");
+    }
+}
+
+#[test]
+fn spoilt_values_are_not_taken_for_remarks() {
+    let text = "time_s,a,b,c,state,remark\n0,120 MW,#N/A,,2 of 3 run,\n300,130MW,#REF!,NaN,ok,\n";
+    assert_eq!(series(text, &Options::default()).unwrap().columns(), [1, 2, 3]);
+    assert!(fault("time_s,,wind\n0,1,2\n").contains("column 2: has values, but no heading"));
+}
+
+#[test]
 fn gauge_pressures_become_absolute() {
     let table = Table::parse("node,p (barg)\nA,50\n", Path::new("t.csv"), &Options::default()).unwrap();
     assert!((table.numbers(table.find("p").unwrap(), Quantity::Mpa).unwrap()[0] - 5.101_325).abs() < 1e-12);

@@ -31,7 +31,11 @@ fn a_fresh_pressure_corrects_the_state_and_a_stale_one_only_raises_an_alarm() {
         pair.start();
         if let Some(time) = measured_at.map(minute) {
             pair.set_clock(11);
-            drop_file(&pair.gas, "Pressures 1.CSV", format!("Time;7 (bar)\r\n{time};46,5\r\n"));
+            drop_file(
+                &pair.gas,
+                "Pressures 1.CSV",
+                format!("Time;7 (bar);Remark\r\n{time};46,5;by hand\r\n"),
+            );
         }
         pair.run_cycle(15);
         (estimated_mpa(&pair, "emptiest"), pair.gas.alarm("measurements_stale"))

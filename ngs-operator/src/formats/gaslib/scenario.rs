@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use headroom_shared::fault::{Allowed, Fault};
+use headroom_shared::fault::{Allowed, Fault, quoted};
 
 use super::Reader;
 use super::xml::{self, Element};
@@ -34,6 +34,13 @@ impl Reader<'_> {
                 _ => self.refuse_others(element, &[BOOKKEEPING]),
             }
         }
+        let mut left_out = self.draft.loads.list.iter().filter(|load| !seen.contains(load.id.as_str()));
+        if let Some(first) = left_out.next() {
+            let (count, id) = (1 + left_out.count(), &first.id);
+            self.draft.note(format!(
+                "sinks that the .scn file leaves out, such as {id}, take no gas unless the case says: {count}"
+            ));
+        }
     }
 
     fn nomination(&mut self, element: Element<'_>) -> Option<()> {
@@ -63,7 +70,7 @@ impl Reader<'_> {
 
         // Where the flow is a range, an exit may take the most.
         let nominal = kg_s.max.or(kg_s.min)?;
-        let is_entry = element.attribute("type").map(|kind| kind == "entry");
+        let is_entry = self.draft.faults.keep(is_entry(element))?;
         if let Some(supply) = self.draft.supplies.find(element.id()) {
             let supply = &mut self.draft.supplies.list[supply];
             supply.nominal_kg_s = if is_entry == Some(false) { -nominal } else { nominal };
@@ -87,6 +94,16 @@ impl Reader<'_> {
         let mj_m3 = self.quality.calorific_mj_m3.ok_or_else(unknown)?;
         Ok(power.value(xml::POWER, Allowed::Between(-1e7, 1e7))? / mj_m3 * self.quality.norm_kg_m3)
     }
+}
+
+/// `None` if the nomination does not say.
+fn is_entry(nomination: Element<'_>) -> Result<Option<bool>, Fault> {
+    let of_type = |kind: &str| match kind.to_lowercase().as_str() {
+        "entry" => Ok(true),
+        "exit" => Ok(false),
+        _ => Err(nomination.place().fault("type", format!("is {}, but must be entry or exit", quoted(kind)))),
+    };
+    nomination.attribute("type").map(of_type).transpose()
 }
 
 fn narrow(span: &mut Span, element: Element<'_>, value: f64) -> Result<(), Fault> {

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use headroom_shared::fault::{Allowed, Fault, Faults, Place, quoted};
+use headroom_shared::fault::{Allowed, Fault, Faults, Place, nearest, quoted};
 use headroom_shared::limits;
 use headroom_shared::text::Lines;
 
@@ -165,6 +165,10 @@ impl<'a> Element<'a> {
         let fault = |message: String| self.place().fault(self.name(), message);
         let text = self.attribute("value").ok_or_else(|| fault("has no value".into()))?;
         let value: f64 = text.parse().map_err(|_| fault(format!("{} is not a number", quoted(text))))?;
+        let mut names = self.node.attributes().map(|attribute| attribute.name());
+        if let Some(slip) = names.find(|&name| name != "unit" && nearest(name, ["unit"]).is_some()) {
+            return Err(fault(format!("has the attribute {}, where GasLib has \"unit\"", quoted(slip))));
+        }
         let unit = self.attribute("unit").filter(|_| !ours.is_empty()).unwrap_or(known[0].0);
         let Some((_, factor, offset)) = known.iter().find(|known| known.0 == unit) else {
             let names: Vec<&str> = known.iter().map(|known| known.0).collect();
@@ -180,7 +184,11 @@ impl<'a> Element<'a> {
 
     /// The value of a child that may be left out.
     pub fn optional(&self, name: &str, units: Units, allowed: Allowed, faults: &mut Faults) -> Option<f64> {
-        faults.keep(self.child(name)?.value(units, allowed))
+        let mut given = self.children().filter(|child| child.name() == name);
+        let value = given.next()?.value(units, allowed);
+        let other = given.find(|again| again.value(units, allowed) != value);
+        faults.extend(other.map(|other| other.place().fault(name, "is given twice, with different values")));
+        faults.keep(value)
     }
 
     /// The value of a child that must be there; NaN after a fault.

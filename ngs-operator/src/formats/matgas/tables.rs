@@ -96,7 +96,22 @@ impl<'a> Contents<'a> {
         }
         faults
             .extend(contents.tables.iter().filter_map(|(name, table)| contents.extension_fault(name, table)));
+        faults.extend(contents.tables.iter().filter_map(|(name, table)| contents.ragged_row(name, table)));
         faults.or(contents)
+    }
+
+    /// MATLAB refuses rows of unequal length. A decimal comma makes one, and shifts the columns after it.
+    fn ragged_row(&self, name: &str, table: &Table) -> Option<Fault> {
+        let is_read = name.ends_with("_data") || COLUMNS.iter().any(|known| known.0 == name);
+        let first = table.rows.first().filter(|_| is_read)?;
+        let odd = table.rows.iter().find(|row| row.cells.len() != first.cells.len())?;
+        let message = format!(
+            "has {} columns, but the row on line {} has {}",
+            odd.cells.len(),
+            first.line,
+            first.cells.len()
+        );
+        Some(Place::new(self.path, odd.line, format!("mgc.{name}")).fault("", message))
     }
 
     fn extension_fault(&self, name: &str, table: &Table) -> Option<Fault> {
