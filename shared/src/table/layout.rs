@@ -136,7 +136,8 @@ fn is_units_row(row: &Row) -> bool {
 }
 
 fn has_only_a_unit_of_time(row: &Row) -> bool {
-    ["s", "sec", "seconds", "min", "minutes", "h", "hours"].contains(&fold(&row.text()).as_str())
+    let [unit] = row.filled().filter(|&cell| cell != "-").collect::<Vec<_>>()[..] else { return false };
+    ["s", "sec", "seconds", "min", "minutes", "h", "hours"].contains(&fold(unit).as_str())
 }
 
 /// `#N/A` and its like are a spreadsheet's errors, not comments.

@@ -185,6 +185,7 @@ fn a_unit_is_converted_or_refused_wherever_it_stands() {
         "time_s,town (forecast)\n,t/h\n0,36",
         "time_s,town (t/h)\ns,t/h\n0,36",
         "time_s,town\ns,\n0,10",
+        "time_s,town\ns,-\n0,10",
         "time_s,town (forecast)\n0,10",
         "time_s,town (kg per s)\n0,10",
         "Loads in kg/s beside the 2 GW plant\ntime_s,town\n0,10",
