@@ -6,6 +6,7 @@ mod model;
 mod outcome;
 mod range;
 mod regulation;
+mod validation;
 mod warnings;
 
 use headroom_shared::lp::{self, Unsolved};
