@@ -18,6 +18,11 @@ pub(super) enum Side {
 impl Side {
     pub const BOTH: [Self; 2] = [Self::Up, Self::Down];
 
+    /// Both sides of each period.
+    pub fn in_each(periods: usize) -> impl Iterator<Item = (usize, Self)> {
+        (0..periods).flat_map(|period| Self::BOTH.map(|side| (period, side)))
+    }
+
     pub fn sign(self) -> f64 {
         match self {
             Self::Up => 1.0,

@@ -3,14 +3,14 @@
 //! Each island has a reference bus, which takes up whatever its injections leave over. With `B` the
 //! susceptance matrix and the references' angles held at 0, injections `p` give the angles `B⁻¹ p`. As `B` is
 //! symmetric, a line's distribution factors are the angles that a transfer between its own ends gives. So a
-//! row of the PTDF matrix, or a column of the outage factors, is one solve, and neither matrix is ever formed.
+//! row of the PTDF matrix, or of the outage factors, is one solve, and neither matrix is ever formed.
 
 use faer::MatMut;
 use faer::linalg::solvers::Solve;
 use faer::sparse::linalg::solvers::Lu;
 use faer::sparse::{SparseColMat, Triplet};
 
-use super::Grid;
+use super::{Grid, islands};
 
 /// A line that carries all but this much of a transfer between its own ends is the only way between them.
 const BRIDGE_TOLERANCE: f64 = 1e-7;
@@ -32,7 +32,7 @@ pub(crate) struct PowerFlow {
     branches: Vec<Branch>,
     factors: Lu<usize, f64>,
     /// What the phase shifters drive round the grid when nothing is injected.
-    pub circulating_mw: Vec<f64>,
+    circulating_mw: Vec<f64>,
 }
 
 impl PowerFlow {
@@ -66,10 +66,15 @@ impl PowerFlow {
         self.references.len()
     }
 
-    /// The flow that injections put on each line, apart from [`Self::circulating_mw`].
+    /// The flow that injections put on each line, apart from what the phase shifters drive.
     pub fn flows(&self, injections: Vec<f64>) -> Vec<f64> {
         let angles = self.angles(injections);
         self.branches.iter().map(|line| line.mw_per_rad * (angles[line.from] - angles[line.to])).collect()
+    }
+
+    /// The whole flow on each line.
+    pub fn with_circulation(&self, injections: Vec<f64>) -> Vec<f64> {
+        self.flows(injections).iter().zip(&self.circulating_mw).map(|(mw, driven)| mw + driven).collect()
     }
 
     /// The flow on one line for one MW injected at each bus.
@@ -77,16 +82,16 @@ impl PowerFlow {
         self.angles(self.transfer(line, self.branches[line].mw_per_rad))
     }
 
-    /// The part of a line's flow that moves to each other line when it trips, or `None` if its island splits.
-    pub fn outage_factors(&self, line: usize) -> Option<Vec<f64>> {
-        let mut factors = self.flows(self.transfer(line, 1.0));
-        let elsewhere = 1.0 - factors[line];
-        if elsewhere.abs() < BRIDGE_TOLERANCE {
-            return None;
-        }
-        factors.iter_mut().for_each(|factor| *factor /= elsewhere);
-        factors[line] = -1.0;
-        Some(factors)
+    /// The part of a transfer between a line's ends that takes other ways, or `None` if its loss
+    /// would split its island.
+    pub fn bypassing_part(&self, line: usize) -> Option<f64> {
+        let part = 1.0 - self.across(line, &self.distribution_factors(line));
+        (part.abs() >= BRIDGE_TOLERANCE).then_some(part)
+    }
+
+    /// What a quantity at the buses loses from a line's first bus to its second.
+    pub fn across(&self, line: usize, at_buses: &[f64]) -> f64 {
+        at_buses[self.branches[line].from] - at_buses[self.branches[line].to]
     }
 
     fn transfer(&self, line: usize, mw: f64) -> Vec<f64> {
@@ -123,30 +128,4 @@ impl PowerFlow {
         self.references.iter().for_each(|&bus| left[bus] = 0.0);
         left.iter().all(|mw| mw.abs() < BALANCE_TOLERANCE_MW)
     }
-}
-
-/// Each bus's island, and each island's first bus.
-pub(crate) fn islands(grid: &Grid) -> (Vec<usize>, Vec<usize>) {
-    let buses = grid.buses.len();
-    let mut neighbours = vec![Vec::new(); buses];
-    for line in grid.lines.iter().filter(|line| line.in_service && line.mw_per_rad != 0.0) {
-        neighbours[line.from].push(line.to);
-        neighbours[line.to].push(line.from);
-    }
-    let mut island = vec![usize::MAX; buses];
-    let mut firsts = Vec::new();
-    for first in 0..buses {
-        if island[first] != usize::MAX {
-            continue;
-        }
-        let mut waiting = vec![first];
-        while let Some(bus) = waiting.pop() {
-            if island[bus] == usize::MAX {
-                island[bus] = firsts.len();
-                waiting.extend(&neighbours[bus]);
-            }
-        }
-        firsts.push(first);
-    }
-    (island, firsts)
 }

@@ -2,11 +2,15 @@
 
 mod cost;
 mod flow;
+mod outage;
+mod topology;
 
 use serde::{Deserialize, Serialize};
 
 pub use cost::Cost;
-pub(crate) use flow::{PowerFlow, islands};
+pub(crate) use flow::PowerFlow;
+pub(crate) use outage::{NEGLIGIBLE_FACTOR, Outages};
+pub(crate) use topology::{hubs, islands};
 
 /// Buses, and all that is connected to them.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -4,7 +4,6 @@ use headroom_shared::lp;
 
 use super::{Item, Layout, Problem, Terms, curves};
 use crate::dispatch::Relief;
-use crate::dispatch::boxes::add_scaled;
 
 pub(super) fn dc_lines(problem: &Problem, layout: &mut Layout, program: &mut lp::Model, period: usize) {
     for (index, line) in problem.inputs.grid.dc_lines.iter().enumerate() {
@@ -24,7 +23,8 @@ pub(super) fn dc_lines(problem: &Problem, layout: &mut Layout, program: &mut lp:
         }
         let now = &mut layout.periods[period];
         for &(col, factor) in &flow {
-            now.injections
+            now.outputs
+                .injections
                 .extend([(line.from, col, -factor), (line.to, col, factor * (1.0 - line.loss_ratio))]);
         }
         now.dc_lines.push(flow);
@@ -46,7 +46,7 @@ pub(super) fn islands(problem: &Problem, layout: &mut Layout, program: &mut lp::
     let now = &mut layout.periods[period];
     let mut give_way = |relief: Relief, item: Item, bus: usize, most_mw: f64, sign: f64| {
         let col = layout.slacks.add(problem, program, (relief, item, period), most_mw);
-        now.injections.extend(col.map(|col| (bus, col, sign)));
+        now.outputs.injections.extend(col.map(|col| (bus, col, sign)));
     };
     for bus in 0..grid.buses.len() {
         give_way(Relief::Shedding, Item::Bus(bus), bus, sheddable_mw[bus], 1.0);
@@ -61,10 +61,9 @@ pub(super) fn islands(problem: &Problem, layout: &mut Layout, program: &mut lp::
     let island = &problem.flow.island;
     let mut balances = vec![(0.0, Terms::new()); problem.flow.islands()];
     fixed_mw.iter().enumerate().for_each(|(bus, mw)| balances[island[bus]].0 -= mw);
-    now.injections.iter().for_each(|&(bus, col, factor)| balances[island[bus]].1.push((col, factor)));
+    now.outputs.injections.iter().for_each(|&(bus, col, factor)| balances[island[bus]].1.push((col, factor)));
     now.balances =
         balances.into_iter().map(|(needed_mw, terms)| program.row(needed_mw..=needed_mw, terms)).collect();
-    now.fixed_flow_mw = problem.flow.flows(fixed_mw.clone());
-    add_scaled(&mut now.fixed_flow_mw, 1.0, &problem.flow.circulating_mw);
+    now.fixed_flow_mw = problem.flow.with_circulation(fixed_mw.clone());
     now.fixed_mw = fixed_mw;
 }

@@ -40,13 +40,6 @@ pub(super) fn mean_worst_cost(program: &mut lp::Model, price: Terms, spans: &Spa
     split(program, &price, 0.0, Side::BOTH.map(|side| side.sign() * spans.mean_end_mw(side)));
 }
 
-/// A column that equals a long expression, so that each box's row need not repeat it.
-pub(super) fn named(program: &mut lp::Model, terms: &[(Col, f64)]) -> Terms {
-    let col = program.col(0.0, ..);
-    program.row(0.0..=0.0, terms.iter().copied().chain([(col, -1.0)]));
-    vec![(col, 1.0)]
-}
-
 fn split(program: &mut lp::Model, terms: &[(Col, f64)], constant: f64, costs: [f64; 2]) -> (Col, Col) {
     let [positive, negative] = costs.map(|cost| program.col(cost, 0.0..));
     program.row(constant..=constant, scaled(terms, -1.0).chain([(positive, 1.0), (negative, -1.0)]));

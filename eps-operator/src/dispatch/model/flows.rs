@@ -3,7 +3,7 @@
 use headroom_shared::lp::Solution;
 
 use super::{Layout, Problem};
-use crate::dispatch::boxes::{Side, add_scaled};
+use crate::dispatch::boxes::Side;
 
 /// One line, or a line together with what it takes over from one that has tripped.
 #[derive(Clone, Copy)]
@@ -30,23 +30,10 @@ pub(super) struct Flows {
 
 impl Flows {
     pub fn new(problem: &Problem, layout: &Layout, solution: &Solution) -> Self {
-        let grid = &problem.inputs.grid;
         let (mut mw, mut response) = (Vec::new(), Vec::new());
-        for period in &layout.periods {
-            let mut injections = period.fixed_mw.clone();
-            period
-                .injections
-                .iter()
-                .for_each(|&(bus, col, factor)| injections[bus] += factor * solution[col]);
-            let mut flows = problem.flow.flows(injections);
-            add_scaled(&mut flows, 1.0, &problem.flow.circulating_mw);
-            mw.push(flows);
-
-            let mut shares = vec![0.0; grid.buses.len()];
-            for (unit, slot) in grid.units.iter().zip(&period.units) {
-                shares[unit.bus] += slot.share.map_or(0.0, |share| solution[share]);
-            }
-            response.push(problem.flow.flows(shares));
+        for now in &layout.periods {
+            mw.push(problem.flow.with_circulation(now.outputs.added_to(now.fixed_mw.clone(), solution)));
+            response.push(problem.flow.flows(now.shares.added_to(vec![0.0; now.fixed_mw.len()], solution)));
         }
         Self { mw, response }
     }
@@ -59,18 +46,19 @@ impl Flows {
     /// The flow to one side for each MW that each farm falls short, once the units have made it up.
     pub fn per_shortfall(&self, problem: &Problem, watched: Watched, period: usize, side: Side) -> Vec<f64> {
         let response: f64 = watched.parts().map(|(line, weight)| weight * self.response[period][line]).sum();
-        let farms = 0..problem.inputs.grid.farms.len();
-        farms
-            .map(|farm| problem.farm_factor(watched, farm).map_or(0.0, |own| side.sign() * (response - own)))
-            .collect()
+        let farms = problem.farm_factors(watched);
+        farms.map(|own| own.map_or(0.0, |own| side.sign() * (response - own))).collect()
     }
 }
 
 impl Problem<'_> {
-    /// The flow for one MW from a farm, or `None` if the farm is on another island.
-    pub(super) fn farm_factor(&self, watched: Watched, farm: usize) -> Option<f64> {
+    /// The flow for one MW from each farm, or `None` for a farm on another island.
+    pub(super) fn farm_factors(&self, watched: Watched) -> impl Iterator<Item = Option<f64>> {
         let (grid, island) = (&self.inputs.grid, &self.flow.island);
-        (island[grid.farms[farm].bus] == island[grid.lines[watched.line].from])
-            .then(|| watched.parts().map(|(line, weight)| weight * self.farm_factors[line][farm]).sum())
+        let home = island[grid.lines[watched.line].from];
+        let (tripped, moved) = watched.outage.unwrap_or((watched.line, 0.0));
+        let factors = self.farm_factors[watched.line].iter().zip(&self.farm_factors[tripped]);
+        (factors.zip(&grid.farms))
+            .map(move |((own, lost), farm)| (island[farm.bus] == home).then_some(own + moved * lost))
     }
 }

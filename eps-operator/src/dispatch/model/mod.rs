@@ -7,6 +7,8 @@ mod balance;
 mod curves;
 mod dual;
 mod flows;
+mod infeed;
+mod line_rows;
 mod lines;
 mod outages;
 mod ramps;
@@ -15,13 +17,14 @@ mod units;
 mod worth;
 
 use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
 use headroom_shared::lp::{self, Col, Row, Solution};
 
 use super::boxes::Boxes;
 use super::range::OutputRange;
 use super::{Dispatch, Error, Inputs, Relief};
-use crate::grid::PowerFlow;
+use crate::grid::{Outages, PowerFlow, hubs};
 pub(super) use read::tidy;
 
 /// A limit that is broken by less than this counts as kept.
@@ -55,11 +58,15 @@ impl Limits {
 struct Problem<'a> {
     inputs: &'a Inputs,
     flow: PowerFlow,
+    /// Each bus's hub.
+    hubs: Vec<usize>,
     boxes: Boxes,
     /// `[unit][period]`.
     ranges: Vec<Vec<OutputRange>>,
     /// `[line][farm]`: the flow for one MW from the farm.
     farm_factors: Vec<Vec<f64>>,
+    /// Ranked by the flows of the first solution that is checked for N-1.
+    outages: OnceLock<Outages>,
 }
 
 /// The item that gives way.
@@ -88,8 +95,10 @@ struct Period {
     units: Vec<units::Slot>,
     /// Each DC line's flow.
     dc_lines: Vec<Terms>,
-    /// What the columns inject, as (bus, column, factor).
-    injections: Vec<(usize, Col, f64)>,
+    /// What the columns inject before regulation.
+    outputs: infeed::Infeed,
+    /// What they inject for each MW of shortfall.
+    shares: infeed::Infeed,
     /// What each bus injects whatever the dispatch: wind less load.
     fixed_mw: Vec<f64>,
     /// The flows of those injections and of the phase shifters.
@@ -103,7 +112,7 @@ struct Layout {
     periods: Vec<Period>,
     slacks: Slacks,
     curves: Vec<curves::Curve>,
-    lines: lines::Rows,
+    lines: line_rows::Rows,
 }
 
 /// The dispatch's part of a linear program, to which a caller may add columns and rows of its own.
@@ -111,7 +120,6 @@ pub struct Model<'a> {
     problem: Problem<'a>,
     layout: Layout,
     ramp_cuts: Vec<ramps::Cut>,
-    line_cuts: Vec<lines::Cut>,
 }
 
 impl<'a> Model<'a> {
@@ -119,14 +127,15 @@ impl<'a> Model<'a> {
     pub fn new(inputs: &'a Inputs, limits: Limits, program: &mut lp::Model) -> Result<Self, Error> {
         let problem = Problem::new(inputs)?;
         let layout = Layout::new(&problem, limits, program);
-        Ok(Self { problem, layout, ramp_cuts: Vec::new(), line_cuts: Vec::new() })
+        Ok(Self { problem, layout, ramp_cuts: Vec::new() })
     }
 
     /// Moves to another program, and takes along the rows that have been found so far.
     pub fn rebuild(&mut self, limits: Limits, program: &mut lp::Model) {
-        self.layout = Layout::new(&self.problem, limits, program);
+        let old = std::mem::replace(&mut self.layout, Layout::new(&self.problem, limits, program));
         self.ramp_cuts.iter().for_each(|cut| ramps::add(&self.problem, &mut self.layout, program, cut));
-        self.line_cuts.iter().for_each(|cut| lines::add(&self.problem, &mut self.layout, program, cut));
+        let line_cuts = old.lines.limits.into_iter().map(|limit| limit.cut).collect();
+        line_rows::add(&self.problem, &mut self.layout, program, line_cuts);
     }
 
     /// A unit's base output less its downward reserve: the least that AGC asks of it within the set.
@@ -139,24 +148,27 @@ impl<'a> Model<'a> {
         self.layout.periods[period].units[unit].reach(super::boxes::Side::Up)
     }
 
-    /// Adds the rows that a solution breaks, and refines the costs near it. False means that it stands.
+    /// Adds the rows that a solution breaks, drops idle ones, and refines the costs near it. False means that it
+    /// stands, and that the program is as it was.
     pub fn refine(&mut self, program: &mut lp::Model, solution: &Solution) -> bool {
         let (problem, layout) = (&self.problem, &mut self.layout);
         let flows = flows::Flows::new(problem, layout, solution);
         let ramp_cuts = ramps::broken(problem, layout, solution);
         let mut line_cuts = lines::broken(problem, layout, &flows, solution);
-        // A line that is overloaded already would be so after every outage, which makes those slow to look through.
-        if problem.inputs.settings.n_minus_1 && (line_cuts.is_empty() || layout.lines.has_outages()) {
+        // The flows of a program that knows no line yet say little about which outages will matter.
+        if problem.inputs.settings.n_minus_1 && (line_cuts.is_empty() || !layout.lines.limits.is_empty()) {
             line_cuts.extend(outages::broken(problem, layout, &flows, solution));
         }
         tracing::debug!(ramps = ramp_cuts.len(), lines = line_cuts.len(), "limits broken");
-        ramp_cuts.iter().for_each(|cut| ramps::add(problem, layout, program, cut));
-        line_cuts.iter().for_each(|cut| lines::add(problem, layout, program, cut));
         let refined =
             curves::refine(&mut layout.curves, problem.inputs.settings.cost_tolerance, program, solution);
         let changed = refined || !ramp_cuts.is_empty() || !line_cuts.is_empty();
+        if changed {
+            layout.lines.drop_idle(program, solution);
+        }
+        ramp_cuts.iter().for_each(|cut| ramps::add(problem, layout, program, cut));
+        line_rows::add(problem, layout, program, line_cuts);
         self.ramp_cuts.extend(ramp_cuts);
-        self.line_cuts.extend(line_cuts);
         changed
     }
 
@@ -185,7 +197,9 @@ impl<'a> Problem<'a> {
             inputs,
             boxes: Boxes::new(inputs, &flow.island, flow.islands()),
             ranges: (0..grid.units.len()).map(|unit| OutputRange::of_unit(inputs, unit)).collect(),
+            hubs: hubs(grid),
             farm_factors,
+            outages: OnceLock::new(),
             flow,
         })
     }
@@ -199,7 +213,7 @@ impl Layout {
     fn new(problem: &Problem, limits: Limits, program: &mut lp::Model) -> Self {
         let slacks = Slacks { limits, all: Vec::new(), shared: BTreeMap::new() };
         let mut layout =
-            Self { periods: Vec::new(), slacks, curves: Vec::new(), lines: lines::Rows::default() };
+            Self { periods: Vec::new(), slacks, curves: Vec::new(), lines: line_rows::Rows::default() };
         for period in 0..problem.inputs.periods() {
             layout.periods.push(Period::default());
             units::outputs(problem, &mut layout, program, period);
@@ -247,6 +261,13 @@ impl Slacks {
     fn shared_mw(&self, what: (Relief, Item, usize), solution: &Solution) -> f64 {
         self.shared.get(&what).map_or(0.0, |&col| solution[col])
     }
+}
+
+/// A column that equals a long expression, so that many rows need not repeat it.
+fn named(program: &mut lp::Model, terms: impl IntoIterator<Item = (Col, f64)>) -> Col {
+    let col = program.col(0.0, ..);
+    program.row(0.0..=0.0, terms.into_iter().chain([(col, -1.0)]));
+    col
 }
 
 fn value(terms: &[(Col, f64)], solution: &Solution) -> f64 {

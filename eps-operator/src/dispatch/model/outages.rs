@@ -1,28 +1,20 @@
 //! N-1 security: emergency ratings after any one line trips, before and after regulation.
 //!
-//! Outage factors are worked out one tripped line at a time, and dropped. The flows of two lines can together
-//! reach no further than each does alone, which rules out nearly every pair without a look at the wind's paths.
+//! The flows of two lines can together reach no further than each does alone, which rules out nearly every
+//! pair without a look at the wind's paths.
 
 use headroom_shared::lp::Solution;
 use rayon::prelude::*;
 
 use super::flows::{Flows, Watched};
-use super::lines::{Cut, NEGLIGIBLE_FACTOR, most_severe};
+use super::lines::{Cut, MOST_CUTS, most_severe};
 use super::{Item, Layout, Problem, TOLERANCE_MW};
 use crate::dispatch::Relief;
 use crate::dispatch::boxes::Side;
+use crate::grid::Outages;
 
 /// A rough bound on a line's swing will do while it takes less than this part of the line's margin.
 const FAR_FROM_RATING: f64 = 0.3;
-
-/// A line, period and side that an outage may overload.
-struct Suspect {
-    watched: Watched,
-    period: usize,
-    side: Side,
-    /// The overload is no more than this.
-    bound_mw: f64,
-}
 
 /// One line over the window.
 struct Reach {
@@ -72,42 +64,41 @@ pub(super) fn broken(problem: &Problem, layout: &Layout, flows: &Flows, solution
         )
     };
     let reaches: Vec<Reach> = (0..lines.len()).into_par_iter().map(reach_of).collect();
-    let tripped = (0..lines.len()).into_par_iter().filter(|&line| lines[line].in_service);
-    let mut suspects: Vec<Suspect> =
-        tripped.flat_map_iter(|line| suspects(problem, &reaches, line)).collect();
+    let greatest_mw: Vec<f64> = reaches.iter().map(|reach| reach.greatest_mw).collect();
+    let outages =
+        problem.outages.get_or_init(|| Outages::new(&problem.inputs.grid, &problem.flow, &greatest_mw));
+    let beyond_margin = outages.beyond_margin(&problem.flow, &greatest_mw);
 
-    let limit = |suspect: &Suspect| (suspect.watched.line, suspect.period, suspect.side);
-    suspects.par_sort_by(|a, b| limit(a).cmp(&limit(b)).then(b.bound_mw.total_cmp(&a.bound_mw)));
-    let confirm = |&Suspect { watched, period, side, .. }: &Suspect| {
-        Cut::at_worst(problem, flows, (watched, period, side), reaches[watched.line].allowed_mw[period])
-            .filter(|cut| layout.lines.lacks(cut))
+    let cuts_of = |line: usize| {
+        let outages = beyond_margin(line, reaches[line].least_margin_mw + TOLERANCE_MW);
+        let worst = |(period, side)| {
+            let allowed_mw = reaches[line].allowed_mw[period];
+            suspects(&reaches, line, &outages, period, side).find_map(|watched| {
+                Cut::at_worst(problem, flows, (watched, period, side), allowed_mw)
+                    .filter(|cut| layout.lines.lacks(cut))
+            })
+        };
+        Side::in_each(layout.periods.len()).filter_map(worst).collect::<Vec<_>>()
     };
-    let by_limit = suspects.par_chunk_by(|a, b| limit(a) == limit(b));
-    most_severe(layout, by_limit.filter_map(|same| same.iter().find_map(confirm)).collect())
+    let cuts = (0..lines.len()).into_par_iter().flat_map_iter(cuts_of).collect();
+    most_severe(cuts, vec![MOST_CUTS; layout.periods.len()])
 }
 
-fn suspects(problem: &Problem, reaches: &[Reach], tripped: usize) -> Vec<Suspect> {
-    let Some(factors) = problem.flow.outage_factors(tripped) else { return Vec::new() };
-    let (lost, mut suspects) = (&reaches[tripped], Vec::new());
-    for (line, (reach, factor)) in reaches.iter().zip(factors).enumerate() {
-        if line == tripped || factor.abs() * lost.greatest_mw <= reach.least_margin_mw + TOLERANCE_MW {
-            continue;
-        }
-        let factor = if factor.abs() < NEGLIGIBLE_FACTOR { 0.0 } else { factor };
-        for (period, side) in (0..reach.mw.len()).flat_map(|period| Side::BOTH.map(|side| (period, side))) {
-            let lost_side = if factor * side.sign() > 0.0 { Side::Up } else { Side::Down };
-            let most_mw =
-                reach.mw[period][side as usize] + factor.abs() * lost.mw[period][lost_side as usize];
-            let bound_mw = most_mw - reach.allowed_mw[period] - TOLERANCE_MW;
-            if bound_mw > 0.0 {
-                suspects.push(Suspect {
-                    watched: Watched { line, outage: Some((tripped, factor)) },
-                    period,
-                    side,
-                    bound_mw,
-                });
-            }
-        }
-    }
-    suspects
+/// The outages that may overload a line in one period and on one side, the greatest bound first.
+fn suspects(
+    reaches: &[Reach],
+    line: usize,
+    outages: &[(usize, f64)],
+    period: usize,
+    side: Side,
+) -> impl Iterator<Item = Watched> {
+    let margin_mw = reaches[line].allowed_mw[period] + TOLERANCE_MW - reaches[line].mw[period][side as usize];
+    let moved_mw = |&(tripped, factor): &(usize, f64)| {
+        let lost_side = if factor * side.sign() > 0.0 { Side::Up } else { Side::Down };
+        factor.abs() * reaches[tripped].mw[period][lost_side as usize]
+    };
+    let bounds = outages.iter().map(|outage| (moved_mw(outage), *outage));
+    let mut suspects: Vec<_> = bounds.filter(|bound| bound.0 > margin_mw).collect();
+    suspects.sort_by(|a, b| b.0.total_cmp(&a.0));
+    suspects.into_iter().map(move |(_, outage)| Watched { line, outage: Some(outage) })
 }

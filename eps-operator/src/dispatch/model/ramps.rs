@@ -37,12 +37,20 @@ fn base_change(problem: &Problem, layout: &mut Layout, program: &mut lp::Model, 
     terms
 }
 
-/// The dual form states every regulated ramp at the outset. The compact form waits until one is broken.
+/// The dual form states every regulated ramp at the outset. The compact form waits until one is broken, except
+/// in the first period: it has one corner, and waiting would find the units that start near a limit one a round.
 pub(super) fn first_rows(problem: &Problem, layout: &mut Layout, program: &mut lp::Model, period: usize) {
-    if problem.inputs.settings.formulation == Formulation::Compact {
+    let is_compact = problem.inputs.settings.formulation == Formulation::Compact;
+    if is_compact && period > 0 {
         return;
     }
     for (unit, side) in (0..problem.ranges.len()).flat_map(|unit| Side::BOTH.map(|side| (unit, side))) {
+        if is_compact {
+            let corner = problem.boxes.ramp_corners(problem.island_of_unit(unit), period, side).pop();
+            let shortfall_mw = layout.periods[period].units[unit].share.and(corner);
+            add(problem, layout, program, &Cut { unit, period, side, shortfall_mw });
+            continue;
+        }
         let Some(limit_mw) = limit_mw(problem, unit, period, side) else { continue };
         let regulation = |period: usize, sign: f64| {
             let spans = &problem.boxes.islands[period][problem.island_of_unit(unit)];
@@ -72,7 +80,7 @@ pub(super) fn add(problem: &Problem, layout: &mut Layout, program: &mut lp::Mode
 /// For each ramp that a solution breaks, the corner that breaks it most.
 pub(super) fn broken(problem: &Problem, layout: &Layout, solution: &Solution) -> Vec<Cut> {
     let mut cuts = Vec::new();
-    for (period, side) in (0..layout.periods.len()).flat_map(|period| Side::BOTH.map(|side| (period, side))) {
+    for (period, side) in Side::in_each(layout.periods.len()) {
         let corners: Vec<_> = (0..problem.flow.islands())
             .map(|island| problem.boxes.ramp_corners(island, period, side))
             .collect();

@@ -68,7 +68,7 @@ pub(super) fn outputs(problem: &Problem, layout: &mut Layout, program: &mut lp::
             limit_rows[Side::Down as usize].push(program.row(..=-range.floor_mw, terms));
         }
         let now = &mut layout.periods[period];
-        now.injections.push((unit.bus, mw, 1.0));
+        now.outputs.injections.push((unit.bus, mw, 1.0));
         now.units.push(Slot { mw, share: None, reserve: Default::default(), limit_rows, below_floor });
     }
 }
@@ -90,7 +90,9 @@ pub(super) fn shares(problem: &Problem, layout: &mut Layout, program: &mut lp::M
                     .sum();
                 let cost = if is_compact { reserves + unit.regulation_price * mean_worst_mw } else { 0.0 };
                 let share = program.col(cost, 0.0..=1.0);
-                layout.periods[period].units[index].share = Some(share);
+                let now = &mut layout.periods[period];
+                now.units[index].share = Some(share);
+                now.shares.injections.push((unit.bus, share, 1.0));
                 shares.push((share, 1.0));
                 regulation_price.push((share, unit.regulation_price));
             }

@@ -3,7 +3,7 @@
 use headroom_shared::lp::Solution;
 
 use super::flows::Flows;
-use super::lines::Stated;
+use super::line_rows::Stated;
 use super::{Layout, Period, Problem, tidy};
 use crate::dispatch::boxes::{Side, add_scaled};
 use crate::dispatch::{BoundWorth, BusPrice, LineFlow, Relief};
@@ -15,9 +15,9 @@ pub(super) fn prices(problem: &Problem, layout: &Layout, solution: &Solution) ->
         |now: &Period| problem.flow.island.iter().map(|&i| solution.dual(now.balances[i])).collect();
     let mut prices: Vec<Vec<f64>> = layout.periods.iter().map(of_islands).collect();
     for limit in &layout.lines.limits {
-        let by = -limit.side.sign() * worth(limit, solution);
-        for (line, weight) in limit.watched.parts() {
-            add_scaled(&mut prices[limit.period], by * weight, &layout.lines.factors[&line]);
+        let by = -limit.cut.side.sign() * worth(limit, solution);
+        for (line, weight) in limit.cut.watched.parts() {
+            add_scaled(&mut prices[limit.cut.period], by * weight, &layout.lines.factors[&line]);
         }
     }
     let may_shed = layout.slacks.limits.allow(Relief::Shedding);
@@ -41,7 +41,7 @@ pub(super) fn lines(problem: &Problem, layout: &Layout, solution: &Solution) -> 
         })
         .collect();
     for limit in &layout.lines.limits {
-        lines[limit.watched.line].worth[limit.period] += tidy(worth(limit, solution));
+        lines[limit.cut.watched.line].worth[limit.cut.period] += tidy(worth(limit, solution));
     }
     lines
 }

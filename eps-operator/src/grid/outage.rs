@@ -1,0 +1,80 @@
+//! Outage factors: the part of a tripped line's flow that moves to another line.
+//!
+//! A line takes over much from a few lines, and little from all the rest. So those few are listed, with a bound
+//! on the rest. The rest are worked out again only for a line whose margin is within that bound.
+
+use rayon::prelude::*;
+
+use super::{Grid, PowerFlow};
+
+/// A distribution or outage factor below this is rounding error.
+pub(crate) const NEGLIGIBLE_FACTOR: f64 = 1e-9;
+/// How many outages are listed for each line.
+const LISTED: usize = 32;
+
+/// A tripped line, and its factor on the line that is watched.
+type Outage = (usize, f64);
+
+/// The outages that matter most to one line.
+struct Shortlist {
+    outages: Vec<Outage>,
+    /// The most that any other outage moves to it, while each line carries its usual flow.
+    rest_mw: f64,
+}
+
+/// The loss of each line that leaves its island whole.
+pub(crate) struct Outages {
+    /// Each such line, with its [`PowerFlow::bypassing_part`].
+    studied: Vec<(usize, f64)>,
+    /// A flow for each line, by which its loss is ranked. Any positive numbers would be correct.
+    usual_mw: Vec<f64>,
+    shortlists: Vec<Shortlist>,
+}
+
+impl Outages {
+    /// `flow_mw` is the size of each line's flow in some dispatch.
+    pub fn new(grid: &Grid, flow: &PowerFlow, flow_mw: &[f64]) -> Self {
+        let lines = || (0..grid.lines.len()).into_par_iter();
+        let in_service = lines().filter(|&line| grid.lines[line].in_service);
+        let studied = in_service.filter_map(|line| Some((line, flow.bypassing_part(line)?))).collect();
+        // A line that is idle in this dispatch may not be so in the next.
+        let mean_mw = (flow_mw.iter().sum::<f64>() / flow_mw.len() as f64).max(1.0);
+        let usual_mw = flow_mw.iter().map(|mw| mw + mean_mw).collect();
+        let mut outages = Self { studied, usual_mw, shortlists: Vec::new() };
+        outages.shortlists = lines().map(|line| outages.shortlist(flow, line)).collect();
+        outages
+    }
+
+    /// For flows no larger than `flow_mw`: from a line and a margin to the outages that could move more than that to it.
+    pub fn beyond_margin(&self, flow: &PowerFlow, flow_mw: &[f64]) -> impl Fn(usize, f64) -> Vec<Outage> {
+        let growth = flow_mw.iter().zip(&self.usual_mw).map(|(mw, usual)| mw / usual).fold(0.0, f64::max);
+        move |line, margin_mw| {
+            let matters = |&(tripped, factor): &Outage| factor.abs() * flow_mw[tripped] > margin_mw;
+            let Shortlist { outages, rest_mw } = &self.shortlists[line];
+            if growth * rest_mw <= margin_mw {
+                outages.iter().copied().filter(matters).collect()
+            } else {
+                self.all(flow, line).filter(matters).collect()
+            }
+        }
+    }
+
+    fn all(&self, flow: &PowerFlow, line: usize) -> impl Iterator<Item = Outage> {
+        let factors = flow.distribution_factors(line);
+        self.studied.iter().filter(move |studied| studied.0 != line).map(move |&(tripped, bypassing)| {
+            let factor = flow.across(tripped, &factors) / bypassing;
+            (tripped, if factor.abs() < NEGLIGIBLE_FACTOR { 0.0 } else { factor })
+        })
+    }
+
+    fn shortlist(&self, flow: &PowerFlow, line: usize) -> Shortlist {
+        let moved_mw = |&(tripped, factor): &Outage| factor.abs() * self.usual_mw[tripped];
+        let mut all: Vec<(f64, Outage)> =
+            self.all(flow, line).map(|outage| (moved_mw(&outage), outage)).collect();
+        let mut rest_mw = 0.0;
+        if all.len() > LISTED {
+            rest_mw = all.select_nth_unstable_by(LISTED, |a, b| b.0.total_cmp(&a.0)).1.0;
+        }
+        Shortlist { outages: all.iter().take(LISTED).map(|ranked| ranked.1).collect(), rest_mw }
+    }
+}
