@@ -40,11 +40,10 @@ impl Infeed {
                 if parts.len() < FEWEST_SUMMED {
                     by_hub.direct.extend(parts);
                 } else {
-                    by_hub.direct.push((
-                        hub,
-                        named(program, parts.iter().map(|&(_, col, by)| (col, by))),
-                        1.0,
-                    ));
+                    // The sum is in the same units as its columns.
+                    let scale = parts.iter().map(|part| part.2.abs()).fold(f64::MIN_POSITIVE, f64::max);
+                    let sum = named(program, parts.iter().map(|&(_, col, by)| (col, by / scale)));
+                    by_hub.direct.push((hub, sum, scale));
                     by_hub.transfers.extend(parts.into_iter().map(|part| (hub, part)));
                 }
             }

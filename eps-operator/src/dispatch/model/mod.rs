@@ -29,6 +29,8 @@ pub(super) use read::tidy;
 
 /// A limit that is broken by less than this counts as kept.
 const TOLERANCE_MW: f64 = 1e-5;
+/// With no more new rows than this for each period, the solution is near where it will end.
+const FEW_CUTS: usize = 8;
 
 /// A linear expression.
 type Terms = Vec<(Col, f64)>;
@@ -160,8 +162,10 @@ impl<'a> Model<'a> {
             line_cuts.extend(outages::broken(problem, layout, &flows, solution));
         }
         tracing::debug!(ramps = ramp_cuts.len(), lines = line_cuts.len(), "limits broken");
-        let refined =
-            curves::refine(&mut layout.curves, problem.inputs.settings.cost_tolerance, program, solution);
+        // Chords that are drawn together too soon are left behind when new rows move the solution.
+        let is_settling = ramp_cuts.len() + line_cuts.len() <= FEW_CUTS * layout.periods.len();
+        let refined = is_settling
+            && curves::refine(&mut layout.curves, problem.inputs.settings.cost_tolerance, program, solution);
         let changed = refined || !ramp_cuts.is_empty() || !line_cuts.is_empty();
         if changed {
             layout.lines.drop_idle(program, solution);

@@ -54,8 +54,8 @@ pub(super) fn first_rows(problem: &Problem, layout: &mut Layout, program: &mut l
         let Some(limit_mw) = limit_mw(problem, unit, period, side) else { continue };
         let regulation = |period: usize, sign: f64| {
             let spans = &problem.boxes.islands[period][problem.island_of_unit(unit)];
-            let share = layout.periods[period].units[unit].share?;
-            Some(dual::Uncertain { terms: vec![(share, sign)], constant: 0.0, spans })
+            let term = layout.periods[period].units[unit].regulation(sign)?;
+            Some(dual::Uncertain { terms: vec![term], constant: 0.0, spans })
         };
         let before = period.checked_sub(1).and_then(|before| regulation(before, -side.sign()));
         let uncertain: Vec<_> = before.into_iter().chain(regulation(period, side.sign())).collect();
@@ -70,9 +70,10 @@ pub(super) fn add(problem: &Problem, layout: &mut Layout, program: &mut lp::Mode
     let Some(limit_mw) = limit_mw(problem, unit, period, side) else { return };
     let mut terms = base_change(problem, layout, program, cut);
     if let Some((before_mw, now_mw)) = shortfall_mw {
-        let share = |period: usize| layout.periods[period].units[unit].share;
-        terms.extend(share(period).map(|share| (share, side.sign() * now_mw)));
-        terms.extend(period.checked_sub(1).and_then(share).map(|share| (share, -side.sign() * before_mw)));
+        let regulation =
+            |period: usize, mw: f64| layout.periods[period].units[unit].regulation(side.sign() * mw);
+        terms.extend(regulation(period, now_mw));
+        terms.extend(period.checked_sub(1).and_then(|before| regulation(before, -before_mw)));
     }
     program.row(..=limit_mw, terms);
 }
@@ -88,7 +89,7 @@ pub(super) fn broken(problem: &Problem, layout: &Layout, solution: &Solution) ->
             let Some(limit_mw) = limit_mw(problem, unit, period, side) else { continue };
             let decided = |period: usize| {
                 let slot = &layout.periods[period].units[unit];
-                (solution[slot.mw], slot.share.map_or(0.0, |share| solution[share]))
+                (solution[slot.mw], slot.share_in(solution).unwrap_or(0.0))
             };
             let (before_mw, before_share) = period.checked_sub(1).map_or((0.0, 0.0), decided);
             let (now_mw, now_share) = decided(period);

@@ -89,7 +89,7 @@ fn units(problem: &Problem, layout: &Layout, solution: &Solution) -> Vec<UnitDis
             let range = &problem.ranges[unit][period];
             let by_range =
                 if problem.regulates(unit, period) { range.ceiling_mw - range.floor_mw } else { 0.0 };
-            now.units[unit].share.map_or(by_range, |share| tidy(solution[share]).max(0.0))
+            now.units[unit].share_in(solution).map_or(by_range, |share| tidy(share).max(0.0))
         };
         let mut totals = vec![0.0; problem.flow.islands()];
         (0..units.len()).for_each(|unit| totals[problem.island_of_unit(unit)] += weight(unit));

@@ -13,8 +13,8 @@ use crate::grid::Unit;
 /// One unit in one period.
 pub(super) struct Slot {
     pub mw: Col,
-    /// `None` if it is not on AGC, or its island's wind is certain.
-    pub share: Option<Col>,
+    /// Its share is this column times this factor. `None` if it is not on AGC, or its island's wind is certain.
+    pub share: Option<(Col, f64)>,
     /// Its reserve on each [`Side`].
     pub reserve: [Terms; 2],
     /// The rows that hold it to its ceiling and to its floor, besides the bounds of `mw`.
@@ -24,6 +24,15 @@ pub(super) struct Slot {
 }
 
 impl Slot {
+    /// What it makes up of a shortfall.
+    pub fn regulation(&self, shortfall_mw: f64) -> Option<(Col, f64)> {
+        self.share.map(|(col, per_mw)| (col, per_mw * shortfall_mw))
+    }
+
+    pub fn share_in(&self, solution: &lp::Solution) -> Option<f64> {
+        self.share.map(|(col, per_mw)| per_mw * solution[col])
+    }
+
     /// Its output with the reserve of one side used up.
     pub fn reach(&self, side: Side) -> Terms {
         scaled(&self.reserve[side as usize], side.sign()).chain([(self.mw, 1.0)]).collect()
@@ -81,6 +90,8 @@ pub(super) fn shares(problem: &Problem, layout: &mut Layout, program: &mut lp::M
         let is_compact = problem.inputs.settings.formulation == Formulation::Compact;
         // Regulation has no negative price, so it costs most at each box's greatest shortfall.
         let mean_worst_mw = shortfall.mean_end_mw(Side::Up);
+        // A share's column is in MW, like the others: the solver picks its steps badly among mixed units.
+        let whole_mw = Side::BOTH.iter().map(|&side| shortfall.reserve_mw(side)).sum::<f64>().max(1.0);
         let (mut shares, mut regulation_price) = (Terms::new(), Terms::new());
         for (index, unit) in units.iter().enumerate() {
             if problem.island_of_unit(index) == island && problem.regulates(index, period) {
@@ -89,21 +100,21 @@ pub(super) fn shares(problem: &Problem, layout: &mut Layout, program: &mut lp::M
                     .map(|&side| reserve_price(unit, side) * shortfall.reserve_mw(side))
                     .sum();
                 let cost = if is_compact { reserves + unit.regulation_price * mean_worst_mw } else { 0.0 };
-                let share = program.col(cost, 0.0..=1.0);
+                let share = program.col(cost / whole_mw, 0.0..=whole_mw);
                 let now = &mut layout.periods[period];
-                now.units[index].share = Some(share);
-                now.shares.injections.push((unit.bus, share, 1.0));
+                now.units[index].share = Some((share, 1.0 / whole_mw));
+                now.shares.injections.push((unit.bus, share, 1.0 / whole_mw));
                 shares.push((share, 1.0));
-                regulation_price.push((share, unit.regulation_price));
+                regulation_price.push((share, unit.regulation_price / whole_mw));
             }
         }
         if shares.is_empty() {
             let missing_mw: f64 = Side::BOTH.iter().map(|&side| shortfall.reserve_mw(side)).sum();
             let missing =
                 layout.slacks.add(problem, program, (Relief::Reserve, Item::System, period), f64::INFINITY);
-            shares.extend(missing.map(|col| (col, 1.0 / missing_mw)));
+            shares.extend(missing.map(|col| (col, whole_mw / missing_mw)));
         }
-        program.row(1.0..=1.0, shares);
+        program.row(whole_mw..=whole_mw, shares);
         if !is_compact {
             dual::mean_worst_cost(program, regulation_price, shortfall);
         }
@@ -129,17 +140,11 @@ pub(super) fn reserves(problem: &Problem, layout: &mut Layout, program: &mut lp:
             if needs_more || !is_compact {
                 reserve.push((program.col(reserve_price(unit, side), 0.0..), 1.0));
             }
-            if let Some(share) = slot.share {
-                if is_compact {
-                    reserve.push((share, shortfall.reserve_mw(side)));
-                } else {
-                    let regulation = dual::Uncertain {
-                        terms: vec![(share, side.sign())],
-                        constant: 0.0,
-                        spans: shortfall,
-                    };
-                    dual::for_every_box(program, scaled(&reserve, -1.0).collect(), &[regulation], 0.0);
-                }
+            if is_compact {
+                reserve.extend(slot.regulation(shortfall.reserve_mw(side)));
+            } else if let Some(term) = slot.regulation(side.sign()) {
+                let regulation = dual::Uncertain { terms: vec![term], constant: 0.0, spans: shortfall };
+                dual::for_every_box(program, scaled(&reserve, -1.0).collect(), &[regulation], 0.0);
             }
             held.extend(&reserve);
             let what = (Relief::Reserve, Item::Unit(index), period);
