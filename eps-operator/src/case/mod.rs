@@ -1,5 +1,6 @@
 //! A power case: a `case.toml` and the files that it names, or a bare MATPOWER file.
 
+mod draft;
 mod forecast;
 mod network;
 mod read;
@@ -10,7 +11,7 @@ use std::path::Path;
 use headroom_shared::agreement::{AgreedUnit, Agreement};
 use headroom_shared::fault::Faults;
 use headroom_shared::message::{Region, Status};
-use headroom_shared::time::Window;
+use headroom_shared::time::{self, Window};
 use jiff::Timestamp;
 
 use crate::dispatch::{BoundSource, GasBounds, Inputs, Settings};
@@ -134,5 +135,14 @@ impl Case {
             GasBounds { id: unit.id.clone(), min_mw, max_mw, source }
         };
         self.agreement.units.iter().map(of_unit).collect()
+    }
+}
+
+/// Says why a window cannot start at a time, if it cannot.
+pub(crate) fn check_start(start: Timestamp, period_s: u32) -> Result<(), String> {
+    if time::floor(start, period_s) == start {
+        Ok(())
+    } else {
+        Err(format!("is {start}, but must be the start of a period of {period_s} s"))
     }
 }

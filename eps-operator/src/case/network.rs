@@ -1,92 +1,14 @@
 //! The `[grid]` table: a MATPOWER file, the case's own buses and lines, or a file with changes to it.
 
-use std::collections::{HashMap, HashSet};
-
 use headroom_shared::document::Section;
-use headroom_shared::fault::{Allowed, quoted};
+use headroom_shared::fault::Allowed;
 use headroom_shared::limits;
 
-use crate::formats::{ANY_MW, MOST_PRICE, SOME_MW, matpower, rating, susceptance};
+use super::draft::{Draft, Names, in_service, put};
+use crate::formats::{ANY_MW, ANY_PRICE, SOME_MW, matpower, rating, susceptance};
 use crate::grid::{Bus, Cost, DcLine, Grid, Line};
 
-pub(super) const ANY_PRICE: Allowed = Allowed::Between(-MOST_PRICE, MOST_PRICE);
 const USUAL_BASE_MVA: f64 = 100.0;
-
-/// A grid while it is read. A faulty value is reported, and a harmless one stands in for it.
-pub(super) struct Draft {
-    pub grid: Grid,
-    pub notes: Vec<String>,
-    /// False if the MATPOWER file could not be read, so that nothing can be said of what refers to it.
-    pub is_whole: bool,
-    buses: Names,
-}
-
-/// The ids of one kind of item. An entry changes the file's item of its id, or else adds one.
-pub(super) struct Names {
-    places: HashMap<String, usize>,
-    entered: HashSet<String>,
-}
-
-impl Names {
-    pub fn new<'a>(ids: impl Iterator<Item = &'a String>) -> Self {
-        Self { places: ids.cloned().zip(0..).collect(), entered: HashSet::new() }
-    }
-
-    /// The place of an entry's item, which is `next` if it is new.
-    pub fn enter(&mut self, entry: &Section, id: &str, next: usize) -> usize {
-        if !self.entered.insert(id.to_owned()) && !id.is_empty() {
-            entry.fault("id", "is given twice");
-        }
-        *self.places.entry(id.to_owned()).or_insert(next)
-    }
-}
-
-/// Puts an item at a place that [`Names::enter`] gave.
-pub(super) fn put<T>(items: &mut Vec<T>, place: usize, item: T) {
-    match items.get_mut(place) {
-        Some(old) => *old = item,
-        None => items.push(item),
-    }
-}
-
-impl Draft {
-    /// A number that a new item must have, and that a changed one may keep.
-    pub fn number(&self, entry: &Section, key: &str, allowed: Allowed, old: Option<f64>) -> Option<f64> {
-        if old.is_none() && self.is_whole {
-            entry.number(key, allowed)
-        } else {
-            entry.optional_number(key, allowed).or(old)
-        }
-    }
-
-    /// The same, for a bus.
-    pub fn bus(&self, entry: &Section, key: &str, old: Option<usize>) -> usize {
-        let id = if old.is_none() && self.is_whole { entry.name(key) } else { entry.optional_name(key) };
-        let Some(id) = id else { return old.unwrap_or(0) };
-        let place = self.buses.places.get(&id).copied();
-        if place.is_none() && self.is_whole {
-            entry.fault(key, format!("is {}, but the grid has no such bus", quoted(&id)));
-        }
-        place.unwrap_or(0)
-    }
-
-    /// `min_mw` and `max_mw`.
-    pub fn range_mw(&self, entry: &Section, old: Option<(f64, f64)>) -> (f64, f64) {
-        let min_mw = entry.number_or("min_mw", ANY_MW, old.map_or(0.0, |old| old.0));
-        let max_mw = self.number(entry, "max_mw", ANY_MW, old.map(|old| old.1)).unwrap_or(min_mw);
-        if max_mw < min_mw {
-            entry.fault("max_mw", format!("is {max_mw}, which is below min_mw ({min_mw})"));
-        }
-        (min_mw, max_mw.max(min_mw))
-    }
-
-    fn ends(&self, entry: &Section, old: Option<(usize, usize)>) -> (usize, usize) {
-        if entry.optional_name("from").is_some_and(|from| Some(from) == entry.optional_name("to")) {
-            entry.fault("to", "is the same bus as from");
-        }
-        (self.bus(entry, "from", old.map(|old| old.0)), self.bus(entry, "to", old.map(|old| old.1)))
-    }
-}
 
 pub(super) fn read(section: &Section) -> Draft {
     let file = section.path("matpower").and_then(|path| section.document().keep(matpower::read(&path)));
@@ -138,7 +60,7 @@ fn bus(entry: &Section, draft: &mut Draft) {
 
 fn line(entry: &Section, id: String, old: Option<&Line>, draft: &Draft, base_mva: f64) -> Line {
     let (from, to) = draft.ends(entry, old.map(|old| (old.from, old.to)));
-    let in_service = entry.optional("in_service").unwrap_or(old.is_none_or(|old| old.in_service));
+    let in_service = in_service(entry, old.map(|old| old.in_service));
     let tap = entry.number_or("tap", Allowed::Between(0.0, 1e3), 1.0);
     let mw_per_rad = match old {
         Some(old) if !entry.has("reactance_pu") && !entry.has("tap") => old.mw_per_rad,
@@ -181,6 +103,6 @@ fn dc_line(entry: &Section, id: String, old: Option<&DcLine>, draft: &Draft) -> 
             old.map_or(0.0, |old| old.loss_ratio),
         ),
         cost: cost.unwrap_or(Cost::linear(0.0)),
-        in_service: entry.optional("in_service").unwrap_or(old.is_none_or(|old| old.in_service)),
+        in_service: in_service(entry, old.map(|old| old.in_service)),
     }
 }

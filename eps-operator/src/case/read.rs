@@ -5,11 +5,11 @@ use std::path::Path;
 use headroom_shared::agreement::Agreement;
 use headroom_shared::document::{Document, Section};
 use headroom_shared::fault::{Allowed, Fault, Faults};
-use headroom_shared::{table, time};
+use headroom_shared::table;
 use jiff::Timestamp;
 
 use super::forecast::{LoadForecast, WindForecast};
-use super::{Case, network, units};
+use super::{Case, check_start, network, units};
 use crate::dispatch::Settings;
 use crate::formats::profile::{Clock, DAY_S};
 use crate::formats::{SOME_MW, matpower};
@@ -58,11 +58,8 @@ pub(super) fn toml(path: &Path) -> Result<Case, Faults> {
     let agreement = root.path("agreement").and_then(|path| document.keep(Agreement::load(&path)));
     let agreement = agreement.unwrap_or_else(|| Agreement::new(Vec::new()));
     let start = root.optional("start").unwrap_or(USUAL_START);
-    if time::floor(start, agreement.period_s) != start {
-        root.fault(
-            "start",
-            format!("is {start}, but must be the start of a period of {} s", agreement.period_s),
-        );
+    if let Err(message) = check_start(start, agreement.period_s) {
+        root.fault("start", message);
     }
 
     let mut draft = network::read(&root.section("grid"));

@@ -5,9 +5,9 @@ use std::collections::HashSet;
 use headroom_shared::document::Section;
 use headroom_shared::fault::Allowed;
 
-use super::network::{ANY_PRICE, Draft, Names, put};
+use super::draft::{Draft, Names, in_service, put};
 use crate::formats::matpower::generator_id;
-use crate::formats::{ANY_MW, MOST_PRICE, SOME_MW, costs, usual_unit};
+use crate::formats::{ANY_MW, ANY_PRICE, MOST_PRICE, SOME_MW, costs, usual_unit};
 use crate::grid::{Cost, Farm, Unit};
 
 const COST_KEYS: [&str; 3] = ["price", "cost_polynomial", "cost_points"];
@@ -90,7 +90,7 @@ fn unit(entry: &Section, id: String, old: Option<&Unit>, draft: &Draft) -> Unit 
         up_price: price("up_price").or(both_prices).unwrap_or(usual.up_price),
         down_price: price("down_price").or(both_prices).unwrap_or(usual.down_price),
         regulation_price: price("regulation_price").unwrap_or(usual.regulation_price),
-        in_service: entry.optional("in_service").unwrap_or(old.is_none_or(|old| old.in_service)),
+        in_service: in_service(entry, old.map(|old| old.in_service)),
         ..usual
     }
 }

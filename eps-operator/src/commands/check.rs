@@ -1,10 +1,10 @@
 //! `eps-operator check`.
 
 use headroom_shared::exit::{Exit, Failure};
-use headroom_shared::output::{self, Cell, Sheet, printable};
+use headroom_shared::output::{self, Cell, Sheet};
 use serde::Serialize;
 
-use super::CaseFiles;
+use super::{CaseFiles, print_notes};
 use crate::grid::islands;
 
 /// The command's arguments.
@@ -80,6 +80,6 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         sheet.row([what.into(), cell]);
     }
     output::print(sheet)?;
-    summary.notes.iter().try_for_each(|note| output::print(format!("note: {}", printable(note))))?;
+    print_notes(&case)?;
     Ok(Exit::Done)
 }

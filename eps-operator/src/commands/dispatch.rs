@@ -8,12 +8,12 @@ use headroom_shared::fault::{Fault, Faults};
 use headroom_shared::message::Region;
 use headroom_shared::output::{self, Readers, Staged};
 use headroom_shared::table;
-use headroom_shared::time::{self, Window};
+use headroom_shared::time::Window;
 use jiff::Timestamp;
 use serde::Serialize;
 
-use super::{CaseFiles, report};
-use crate::case::Case;
+use super::{CaseFiles, print_notes, report};
+use crate::case::{Case, check_start};
 use crate::dispatch::{Dispatch, dispatch};
 use crate::wind::Calibration;
 
@@ -62,11 +62,7 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     let mut case = args.case.load()?;
     case.settings.n_minus_1 |= args.n_minus_1;
     let window = case.window(args.at);
-    if time::floor(window.start, window.period_s) != window.start {
-        let message =
-            format!("is {}, but must be the start of a period of {} s", window.start, window.period_s);
-        return Err(Fault::new(message).field("--at").into());
-    }
+    check_start(window.start, window.period_s).map_err(|message| Fault::new(message).field("--at"))?;
     case.covers(&window)?;
     let region = args.region.as_ref().map(|path| load_region(path, &mut case, &window)).transpose()?;
     let inputs = case.inputs(&window, region.as_slice());
@@ -96,7 +92,7 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         dispatch.warnings.iter().for_each(|warning| eprintln!("warning: {}", output::printable(warning)));
     } else {
         output::print(report::text(&inputs, &dispatch, &window))?;
-        case.notes().try_for_each(|note| output::print(format!("note: {}", output::printable(note))))?;
+        print_notes(&case)?;
     }
     Ok(if dispatch.degraded { Exit::Degraded } else { Exit::Done })
 }

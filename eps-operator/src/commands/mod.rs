@@ -8,7 +8,8 @@ pub mod report;
 use std::path::PathBuf;
 
 use headroom_shared::exit::Failure;
-use headroom_shared::fault::Faults;
+use headroom_shared::fault::{Fault, Faults};
+use headroom_shared::output::{self, printable};
 
 use crate::case::Case;
 
@@ -32,10 +33,12 @@ impl CaseFiles {
 
     fn blame(&self, error: crate::dispatch::Error) -> Failure {
         match error {
-            crate::dispatch::Error::BadInput(message) => {
-                headroom_shared::fault::Fault::new(message).file(&self.path).into()
-            }
+            crate::dispatch::Error::BadInput(message) => Fault::new(message).file(&self.path).into(),
             error => Failure::other(error),
         }
     }
+}
+
+fn print_notes(case: &Case) -> Result<(), Failure> {
+    Ok(case.notes().try_for_each(|note| output::print(format!("note: {}", printable(note))))?)
 }

@@ -6,17 +6,19 @@ mod model;
 mod outcome;
 mod range;
 mod regulation;
+mod settings;
 mod validation;
 mod warnings;
 
 use headroom_shared::lp::{self, Unsolved};
 
-pub use inputs::{BoundSource, Formulation, GasBounds, Inputs, Penalties, Settings};
+pub use inputs::{BoundSource, GasBounds, Inputs};
 pub use model::{Limits, Model};
 pub use outcome::{
     BoundWorth, BusPrice, Costs, Dispatch, FarmDispatch, LineFlow, Relief, ReliefAmount, UnitDispatch,
 };
 pub use regulation::{Regulated, regulate};
+pub use settings::{Formulation, Penalties, Settings};
 
 /// Far more rounds of new rows than any grid has needed.
 const MAX_ROUNDS: usize = 1000;

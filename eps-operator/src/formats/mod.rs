@@ -16,6 +16,7 @@ pub(crate) const ANY_MW: Allowed = Allowed::Between(-MOST_MW, MOST_MW);
 pub(crate) const SOME_MW: Allowed = Allowed::Between(0.0, MOST_MW);
 /// No price per MWh is larger than this.
 pub(crate) const MOST_PRICE: f64 = 1e9;
+pub(crate) const ANY_PRICE: Allowed = Allowed::Between(-MOST_PRICE, MOST_PRICE);
 /// The part of its energy price at which a unit's reserve is priced, unless the case says otherwise.
 const RESERVE_PRICE_RATIO: f64 = 0.1;
 /// A line with less reactance than this, per unit, has no DC flow that can be worked out.

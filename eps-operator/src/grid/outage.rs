@@ -78,3 +78,71 @@ impl Outages {
         Shortlist { outages: all.iter().take(LISTED).map(|ranked| ranked.1).collect(), rest_mw }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+    use crate::grid::{Bus, Line, islands};
+
+    const SIDE: usize = 7;
+
+    /// A square mesh with one line out of service, and a spur.
+    fn mesh(random: &mut ChaCha8Rng) -> Grid {
+        let buses = SIDE * SIDE + 1;
+        let along = (1..buses).filter(|bus| bus % SIDE != 0 || *bus == buses - 1).map(|bus| (bus - 1, bus));
+        let across = (SIDE..buses - 1).map(|bus| (bus - SIDE, bus));
+        let line = |(index, (from, to))| Line {
+            id: String::new(),
+            from,
+            to,
+            mw_per_rad: random.random_range(100.0..2000.0),
+            shift_rad: 0.0,
+            limit_mw: None,
+            emergency_mw: None,
+            in_service: index != 20,
+        };
+        Grid {
+            buses: vec![Bus { id: String::new(), load_mw: 0.0, shunt_mw: 0.0 }; buses],
+            lines: along.chain(across).enumerate().map(line).collect(),
+            ..Grid::default()
+        }
+    }
+
+    #[test]
+    fn no_outage_beyond_a_margin_is_missed_when_the_flows_have_changed() {
+        let mut random = ChaCha8Rng::seed_from_u64(1);
+        let grid = mesh(&mut random);
+        let (flow, lines) = (PowerFlow::new(&grid).unwrap(), grid.lines.len());
+        let [first, injections]: [Vec<f64>; 2] =
+            [10.0, 100.0].map(|mw| grid.buses.iter().map(|_| random.random_range(-mw..mw)).collect());
+        let sizes = |mw: &[f64]| mw.iter().map(|mw| mw.abs()).collect::<Vec<_>>();
+        let outages = Outages::new(&grid, &flow, &sizes(&flow.flows(first)));
+        let before_mw = flow.flows(injections.clone());
+        let sizes_mw = sizes(&before_mw);
+        let beyond_margin = outages.beyond_margin(&flow, &sizes_mw);
+
+        let without = |tripped: usize| {
+            let mut rest = grid.clone();
+            let was_in_service = std::mem::take(&mut rest.lines[tripped].in_service);
+            (was_in_service && islands(&rest).1.len() == 1)
+                .then(|| (tripped, PowerFlow::new(&rest).unwrap().flows(injections.clone())))
+        };
+        let after: Vec<(usize, Vec<f64>)> = (0..lines).filter_map(without).collect();
+        assert!(after.len() > 2 * LISTED && after.len() == lines - 2);
+        for (line, margin_mw) in (0..lines).flat_map(|line| [-1.0, 0.1, 1.0, 5.0, 30.0].map(|mw| (line, mw)))
+        {
+            let moved = after.iter().map(|(tripped, mw)| (*tripped, mw[line] - before_mw[line]));
+            let expected: Vec<_> =
+                moved.filter(|&(tripped, mw)| tripped != line && mw.abs() > margin_mw).collect();
+            let mut found = beyond_margin(line, margin_mw);
+            found.sort_by_key(|outage| outage.0);
+            assert_eq!(found.len(), expected.len(), "line {line}, margin {margin_mw}");
+            for ((tripped, factor), expected) in found.into_iter().zip(expected) {
+                assert!(tripped == expected.0 && (factor * before_mw[tripped] - expected.1).abs() < 1e-6);
+            }
+        }
+    }
+}

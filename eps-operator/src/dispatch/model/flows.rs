@@ -50,15 +50,3 @@ impl Flows {
         farms.map(|own| own.map_or(0.0, |own| side.sign() * (response - own))).collect()
     }
 }
-
-impl Problem<'_> {
-    /// The flow for one MW from each farm, or `None` for a farm on another island.
-    pub(super) fn farm_factors(&self, watched: Watched) -> impl Iterator<Item = Option<f64>> {
-        let (grid, island) = (&self.inputs.grid, &self.flow.island);
-        let home = island[grid.lines[watched.line].from];
-        let (tripped, moved) = watched.outage.unwrap_or((watched.line, 0.0));
-        let factors = self.farm_factors[watched.line].iter().zip(&self.farm_factors[tripped]);
-        (factors.zip(&grid.farms))
-            .map(move |((own, lost), farm)| (island[farm.bus] == home).then_some(own + moved * lost))
-    }
-}

@@ -1,6 +1,6 @@
 //! The dispatch as a linear program. Its cost is the sum, over the periods, of the cost per hour.
 //!
-//! Ramp and line rows are left out until a solution breaks them, and curved costs start coarse. So a caller
+//! Most ramp and line rows are left out until a solution breaks them, and curved costs start coarse. So a caller
 //! solves, calls [`Model::refine`], and solves again until that changes nothing.
 
 mod balance;
@@ -11,21 +11,21 @@ mod infeed;
 mod line_rows;
 mod lines;
 mod outages;
+mod problem;
 mod ramps;
 mod read;
+mod slacks;
 mod units;
 mod worth;
 
-use std::collections::BTreeMap;
-use std::sync::OnceLock;
-
 use headroom_shared::lp::{self, Col, Row, Solution};
 
-use super::boxes::Boxes;
-use super::range::OutputRange;
-use super::{Dispatch, Error, Inputs, Relief};
-use crate::grid::{Outages, PowerFlow, hubs};
+use super::boxes::Side;
+use super::{Dispatch, Error, Inputs};
+use problem::Problem;
 pub(super) use read::tidy;
+pub use slacks::Limits;
+use slacks::{Item, Slacks};
 
 /// A limit that is broken by less than this counts as kept.
 const TOLERANCE_MW: f64 = 1e-5;
@@ -34,62 +34,6 @@ const FEW_CUTS: usize = 8;
 
 /// A linear expression.
 type Terms = Vec<(Col, f64)>;
-
-/// Whether limits may give way.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Limits {
-    /// They may not, so the program can be infeasible.
-    Strict,
-    /// This relief and those before it are open, at their penalty prices.
-    UpTo(Relief),
-    /// Every relief is open.
-    Elastic,
-}
-
-impl Limits {
-    fn allow(self, relief: Relief) -> bool {
-        match self {
-            Self::Strict => false,
-            Self::UpTo(last) => relief <= last,
-            Self::Elastic => true,
-        }
-    }
-}
-
-/// What follows from the inputs alone.
-struct Problem<'a> {
-    inputs: &'a Inputs,
-    flow: PowerFlow,
-    /// Each bus's hub.
-    hubs: Vec<usize>,
-    boxes: Boxes,
-    /// `[unit][period]`.
-    ranges: Vec<Vec<OutputRange>>,
-    /// `[line][farm]`: the flow for one MW from the farm.
-    farm_factors: Vec<Vec<f64>>,
-    /// Ranked by the flows of the first solution that is checked for N-1.
-    outages: OnceLock<Outages>,
-}
-
-/// The item that gives way.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Item {
-    System,
-    Bus(usize),
-    Line(usize),
-    DcLine(usize),
-    Unit(usize),
-    /// A unit's ramp under regulation.
-    UnitRamp(usize),
-    Farm(usize),
-}
-
-/// The columns by which limits give way. A strict program has none.
-struct Slacks {
-    limits: Limits,
-    all: Vec<((Relief, Item, usize), Col)>,
-    shared: BTreeMap<(Relief, Item, usize), Col>,
-}
 
 /// The columns and rows of one period.
 #[derive(Default)]
@@ -142,12 +86,12 @@ impl<'a> Model<'a> {
 
     /// A unit's base output less its downward reserve: the least that AGC asks of it within the set.
     pub fn least_output(&self, unit: usize, period: usize) -> Vec<(Col, f64)> {
-        self.layout.periods[period].units[unit].reach(super::boxes::Side::Down)
+        self.layout.periods[period].units[unit].reach(Side::Down)
     }
 
     /// A unit's base output plus its upward reserve: the most that AGC asks of it within the set.
     pub fn greatest_output(&self, unit: usize, period: usize) -> Vec<(Col, f64)> {
-        self.layout.periods[period].units[unit].reach(super::boxes::Side::Up)
+        self.layout.periods[period].units[unit].reach(Side::Up)
     }
 
     /// Adds the rows that a solution breaks, drops idle ones, and refines the costs near it. False means that it
@@ -182,40 +126,9 @@ impl<'a> Model<'a> {
     }
 }
 
-impl<'a> Problem<'a> {
-    fn new(inputs: &'a Inputs) -> Result<Self, Error> {
-        inputs.validate()?;
-        let grid = &inputs.grid;
-        let flow = PowerFlow::new(grid).ok_or_else(|| {
-            Error::BadInput(
-                "the lines' reactances cancel each other, so their flows are not determined".into(),
-            )
-        })?;
-        let mut farm_factors = vec![Vec::with_capacity(grid.farms.len()); grid.lines.len()];
-        for farm in &grid.farms {
-            let mut injections = vec![0.0; grid.buses.len()];
-            injections[farm.bus] = 1.0;
-            farm_factors.iter_mut().zip(flow.flows(injections)).for_each(|(line, factor)| line.push(factor));
-        }
-        Ok(Self {
-            inputs,
-            boxes: Boxes::new(inputs, &flow.island, flow.islands()),
-            ranges: (0..grid.units.len()).map(|unit| OutputRange::of_unit(inputs, unit)).collect(),
-            hubs: hubs(grid),
-            farm_factors,
-            outages: OnceLock::new(),
-            flow,
-        })
-    }
-
-    fn island_of_unit(&self, unit: usize) -> usize {
-        self.flow.island[self.inputs.grid.units[unit].bus]
-    }
-}
-
 impl Layout {
     fn new(problem: &Problem, limits: Limits, program: &mut lp::Model) -> Self {
-        let slacks = Slacks { limits, all: Vec::new(), shared: BTreeMap::new() };
+        let slacks = Slacks::new(limits);
         let mut layout =
             Self { periods: Vec::new(), slacks, curves: Vec::new(), lines: line_rows::Rows::default() };
         for period in 0..problem.inputs.periods() {
@@ -228,42 +141,6 @@ impl Layout {
             ramps::first_rows(problem, &mut layout, program, period); // (4f)
         }
         layout
-    }
-}
-
-impl Slacks {
-    /// A new column by which an item gives way, by `most_mw` at the most.
-    fn add(
-        &mut self,
-        problem: &Problem,
-        program: &mut lp::Model,
-        what: (Relief, Item, usize),
-        most_mw: f64,
-    ) -> Option<Col> {
-        (self.limits.allow(what.0) && most_mw > 0.0).then(|| {
-            let col = program.col(problem.inputs.settings.penalties.price(what.0), 0.0..=most_mw);
-            self.all.push((what, col));
-            col
-        })
-    }
-
-    /// The one column by which all rows of a limit give way, so that only the worst of them is paid for.
-    fn shared(
-        &mut self,
-        problem: &Problem,
-        program: &mut lp::Model,
-        what: (Relief, Item, usize),
-    ) -> Option<Col> {
-        if let Some(&col) = self.shared.get(&what) {
-            return Some(col);
-        }
-        let col = self.add(problem, program, what, f64::INFINITY)?;
-        self.shared.insert(what, col);
-        Some(col)
-    }
-
-    fn shared_mw(&self, what: (Relief, Item, usize), solution: &Solution) -> f64 {
-        self.shared.get(&what).map_or(0.0, |&col| solution[col])
     }
 }
 

@@ -43,13 +43,6 @@ pub(super) fn reserve_price(unit: &Unit, side: Side) -> f64 {
     [unit.up_price, unit.down_price][side as usize]
 }
 
-impl Problem<'_> {
-    pub(super) fn regulates(&self, unit: usize, period: usize) -> bool {
-        let range = &self.ranges[unit][period];
-        self.inputs.grid.units[unit].agc && range.ceiling_mw > range.floor_mw
-    }
-}
-
 /// Each unit's base output, and its cost.
 pub(super) fn outputs(problem: &Problem, layout: &mut Layout, program: &mut lp::Model, period: usize) {
     for (index, unit) in problem.inputs.grid.units.iter().enumerate() {

@@ -1,0 +1,69 @@
+//! What follows from the inputs alone, whichever program they are put in.
+
+use std::sync::OnceLock;
+
+use super::flows::Watched;
+use crate::dispatch::boxes::Boxes;
+use crate::dispatch::range::OutputRange;
+use crate::dispatch::{Error, Inputs};
+use crate::grid::{Outages, PowerFlow, hubs};
+
+pub(super) struct Problem<'a> {
+    pub inputs: &'a Inputs,
+    pub flow: PowerFlow,
+    /// Each bus's hub.
+    pub hubs: Vec<usize>,
+    pub boxes: Boxes,
+    /// `[unit][period]`.
+    pub ranges: Vec<Vec<OutputRange>>,
+    /// `[line][farm]`: the flow for one MW from the farm.
+    farm_factors: Vec<Vec<f64>>,
+    /// Ranked by the flows of the first solution that is checked for N-1.
+    pub outages: OnceLock<Outages>,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(inputs: &'a Inputs) -> Result<Self, Error> {
+        inputs.validate()?;
+        let grid = &inputs.grid;
+        let flow = PowerFlow::new(grid).ok_or_else(|| {
+            Error::BadInput(
+                "the lines' reactances cancel each other, so their flows are not determined".into(),
+            )
+        })?;
+        let mut farm_factors = vec![Vec::with_capacity(grid.farms.len()); grid.lines.len()];
+        for farm in &grid.farms {
+            let mut injections = vec![0.0; grid.buses.len()];
+            injections[farm.bus] = 1.0;
+            farm_factors.iter_mut().zip(flow.flows(injections)).for_each(|(line, factor)| line.push(factor));
+        }
+        Ok(Self {
+            inputs,
+            boxes: Boxes::new(inputs, &flow.island, flow.islands()),
+            ranges: (0..grid.units.len()).map(|unit| OutputRange::of_unit(inputs, unit)).collect(),
+            hubs: hubs(grid),
+            farm_factors,
+            outages: OnceLock::new(),
+            flow,
+        })
+    }
+
+    pub fn island_of_unit(&self, unit: usize) -> usize {
+        self.flow.island[self.inputs.grid.units[unit].bus]
+    }
+
+    pub fn regulates(&self, unit: usize, period: usize) -> bool {
+        let range = &self.ranges[unit][period];
+        self.inputs.grid.units[unit].agc && range.ceiling_mw > range.floor_mw
+    }
+
+    /// The flow for one MW from each farm, or `None` for a farm on another island.
+    pub fn farm_factors(&self, watched: Watched) -> impl Iterator<Item = Option<f64>> {
+        let (grid, island) = (&self.inputs.grid, &self.flow.island);
+        let home = island[grid.lines[watched.line].from];
+        let (tripped, moved) = watched.outage.unwrap_or((watched.line, 0.0));
+        let factors = self.farm_factors[watched.line].iter().zip(&self.farm_factors[tripped]);
+        (factors.zip(&grid.farms))
+            .map(move |((own, lost), farm)| (island[farm.bus] == home).then_some(own + moved * lost))
+    }
+}
