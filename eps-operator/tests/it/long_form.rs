@@ -2,7 +2,9 @@
 //!
 //! The long form shares no code with the product. Its flows come from a dense elimination, done anew for each outage.
 
-use eps_operator::dispatch::{Formulation, Inputs, dispatch};
+use std::collections::BTreeSet;
+
+use eps_operator::dispatch::{Dispatch, Formulation, Inputs, Relief, dispatch};
 use eps_operator::grid::{Bus, Cost, Farm, Grid, Line, Unit};
 use eps_operator::wind::Uncertainty;
 use good_lp::{
@@ -11,6 +13,7 @@ use good_lp::{
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use crate::dense_flow::flows;
 use crate::support::gas_bounds;
 
 const PERIODS: usize = 3;
@@ -71,32 +74,6 @@ fn instance(seed: u64) -> Inputs {
     inputs
 }
 
-/// The flows for injections that bus 0 balances, with one line out if asked.
-fn flows(grid: &Grid, out: Option<usize>, injections: [f64; BUSES]) -> Vec<f64> {
-    let susceptance = |line: usize| if out == Some(line) { 0.0 } else { grid.lines[line].mw_per_rad };
-    let mut rows = injections.map(|mw| [[0.0; BUSES].as_slice(), &[mw]].concat());
-    for (index, line) in grid.lines.iter().enumerate() {
-        for (bus, sign) in [(line.from, 1.0), (line.to, -1.0)] {
-            for (column, factor) in [(line.from, 1.0), (line.to, -1.0), (BUSES, line.shift_rad)] {
-                rows[bus][column] += sign * factor * susceptance(index);
-            }
-        }
-    }
-    rows[0] = (0..=BUSES).map(|column| f64::from(column == 0)).collect();
-    for pivot in 0..BUSES {
-        let unit_row: Vec<f64> = rows[pivot].iter().map(|entry| entry / rows[pivot][pivot]).collect();
-        for row in &mut rows {
-            let factor = row[pivot];
-            row.iter_mut().zip(&unit_row).for_each(|(entry, by)| *entry -= factor * by);
-        }
-        rows[pivot] = unit_row;
-    }
-    let flow = |(index, line): (usize, &Line)| {
-        susceptance(index) * (rows[line.from][BUSES] - rows[line.to][BUSES] - line.shift_rad)
-    };
-    grid.lines.iter().enumerate().map(flow).collect()
-}
-
 /// Every corner of one box, as `[period][farm]`.
 fn corners(inputs: &Inputs, path: &[Vec<f64>]) -> Vec<[[f64; FARMS]; PERIODS]> {
     let end = |bits: usize, t: usize, farm: usize| {
@@ -110,31 +87,53 @@ fn corners(inputs: &Inputs, path: &[Vec<f64>]) -> Vec<[[f64; FARMS]; PERIODS]> {
         .collect()
 }
 
-/// The least cost per hour, or `None` if nothing is feasible.
-fn long_form(inputs: &Inputs) -> Option<f64> {
+/// The least cost per hour with its penalties, or `None` if nothing is feasible. Only the reliefs of the first
+/// step can be opened.
+fn long_form(inputs: &Inputs, gives_way: bool) -> Option<f64> {
     let (grid, units) = (&inputs.grid, &inputs.grid.units);
     let mut variables = ProblemVariables::new();
     let [base, share, up, down]: [[[Variable; BUSES]; PERIODS]; 4] =
         [(); 4].map(|()| [(); PERIODS].map(|()| [(); BUSES].map(|()| variables.add(variable().min(0)))));
     let (mut cost, mut rows) = (Expression::from(0.0), Vec::new());
+    let mut penalty = Expression::from(0.0);
+    let mut reliefs = |kind: Relief, count: usize| -> [Vec<Variable>; PERIODS] {
+        let amount = variable().min(0).max(if gives_way { f64::INFINITY } else { 0.0 });
+        let amounts = [(); PERIODS].map(|()| variables.add_vector(amount.clone(), count));
+        penalty += inputs.settings.penalties.price(kind) * amounts.iter().flatten().sum::<Expression>();
+        amounts
+    };
+    let [no_up, no_down, no_ramp] = [(); 3].map(|()| reliefs(Relief::Reserve, BUSES));
+    let no_system_reserve = reliefs(Relief::Reserve, 2);
+    let curtailed = reliefs(Relief::Curtailment, FARMS);
+    let [overload, outage_overload] =
+        [Relief::Overload, Relief::OutageOverload].map(|kind| reliefs(kind, ENDS.len()));
+    cost += penalty;
     for t in 0..PERIODS {
         let load: f64 = (0..BUSES).map(|bus| inputs.load_mw[bus][t] + grid.buses[bus].shunt_mw).sum();
         let wind: f64 = inputs.wind_mw.iter().map(|farm| farm[t]).sum();
-        rows.push(base[t].iter().sum::<Expression>().eq(load - wind));
+        rows.push(
+            (base[t].iter().sum::<Expression>() - curtailed[t].iter().sum::<Expression>()).eq(load - wind),
+        );
+        rows.extend((0..FARMS).map(|farm| (1 * curtailed[t][farm]).leq(inputs.wind_mw[farm][t])));
         rows.push(share[t].iter().sum::<Expression>().eq(1));
-        rows.push(up[t].iter().sum::<Expression>().geq(inputs.settings.reserve_up_mw));
-        rows.push(down[t].iter().sum::<Expression>().geq(inputs.settings.reserve_down_mw));
+        rows.push(
+            (up[t].iter().sum::<Expression>() + no_system_reserve[t][0]).geq(inputs.settings.reserve_up_mw),
+        );
+        rows.push(
+            (down[t].iter().sum::<Expression>() + no_system_reserve[t][1])
+                .geq(inputs.settings.reserve_down_mw),
+        );
         for (i, unit) in units.iter().enumerate() {
             cost += unit.cost.at(1.0) * base[t][i] + unit.up_price * up[t][i] + unit.down_price * down[t][i];
-            rows.extend([
-                (base[t][i] + up[t][i]).leq(unit.max_mw),
-                (base[t][i] - down[t][i]).geq(unit.min_mw),
-            ]);
+            let (highest, lowest) =
+                (base[t][i] + up[t][i] - no_up[t][i], base[t][i] - down[t][i] + no_down[t][i]);
+            rows.extend([(no_up[t][i] - up[t][i]).leq(0), (no_down[t][i] - down[t][i]).leq(0)]);
+            rows.extend([highest.clone().leq(unit.max_mw), lowest.clone().geq(unit.min_mw)]);
             rows.extend((!unit.agc).then(|| (share[t][i] + up[t][i] + down[t][i]).eq(0)));
             for gas in inputs.gas_bounds.iter().filter(|gas| gas.id == unit.id) {
                 for period in t..PERIODS.min(t + 2) {
-                    rows.push((base[t][i] + up[t][i]).leq(gas.max_mw[period]));
-                    rows.push((base[t][i] - down[t][i]).geq(gas.min_mw[period]));
+                    rows.push(highest.clone().leq(gas.max_mw[period]));
+                    rows.push(lowest.clone().geq(gas.min_mw[period]));
                 }
             }
         }
@@ -170,8 +169,9 @@ fn long_form(inputs: &Inputs) -> Option<f64> {
                     inputs.start_mw[i].map(Expression::from)
                 };
                 if let Some(change) = before.map(|before| output(corner, t, i) - before) {
-                    rows.push(change.clone().leq(5.0 * unit.ramp_up_mw_per_min.unwrap()));
-                    rows.push(change.geq(-5.0 * unit.ramp_down_mw_per_min.unwrap()));
+                    let given = f64::from(corner != &scenarios[0]) * no_ramp[t][i];
+                    rows.push((change.clone() - &given).leq(5.0 * unit.ramp_up_mw_per_min.unwrap()));
+                    rows.push((change + given).geq(-5.0 * unit.ramp_down_mw_per_min.unwrap()));
                 }
             }
             // Corners that differ only in other periods give the same line rows.
@@ -185,15 +185,17 @@ fn long_form(inputs: &Inputs) -> Option<f64> {
                 .for_each(|farm| fixed[grid.farms[farm].bus] += inputs.wind_mw[farm][t] - corner[t][farm]);
             for &out in &states {
                 let without_units = flows(grid, out, fixed);
-                let with_one_mw: [_; BUSES] = std::array::from_fn(|i| {
-                    flows(grid, out, std::array::from_fn(|bus| fixed[bus] + f64::from(bus == units[i].bus)))
+                let with_one_mw: [_; BUSES] = std::array::from_fn(|at| {
+                    flows::<BUSES>(grid, out, std::array::from_fn(|bus| fixed[bus] + f64::from(bus == at)))
                 });
                 for (m, line) in grid.lines.iter().enumerate() {
-                    let of_units =
-                        (0..BUSES).map(|i| output(corner, t, i) * (with_one_mw[i][m] - without_units[m]));
-                    let flow = of_units.sum::<Expression>() + without_units[m];
+                    let factor = |bus: usize| with_one_mw[bus][m] - without_units[m];
+                    let of_units = (0..BUSES).map(|i| output(corner, t, i) * factor(units[i].bus));
+                    let of_farms = (0..FARMS).map(|farm| curtailed[t][farm] * -factor(grid.farms[farm].bus));
+                    let flow = of_units.chain(of_farms).sum::<Expression>() + without_units[m];
+                    let given = if out.is_some() { outage_overload[t][m] } else { overload[t][m] };
                     let limit = if out.is_some() { line.emergency_mw } else { line.limit_mw }.unwrap();
-                    rows.extend([flow.clone().leq(limit), flow.geq(-limit)]);
+                    rows.extend([(flow.clone() - given).leq(limit), (flow + given).geq(-limit)]);
                 }
             }
         }
@@ -210,7 +212,7 @@ fn both_formulations_have_the_optimum_of_the_long_form() {
     let (mut feasible, mut congested) = (0, 0);
     for seed in 0..24 {
         let mut inputs = instance(seed);
-        let expected = long_form(&inputs);
+        let expected = long_form(&inputs, false);
         feasible += usize::from(expected.is_some());
         for formulation in [Formulation::Compact, Formulation::Dual] {
             inputs.settings.formulation = formulation;
@@ -230,6 +232,49 @@ fn both_formulations_have_the_optimum_of_the_long_form() {
         feasible >= 12 && congested >= feasible,
         "{feasible} feasible, {congested} congested: the seeds test too little"
     );
+}
+
+/// An N-1 instance whose lines are too weak, and whose reserves cost the same both ways.
+fn insecure_instance(seed: u64) -> Inputs {
+    let mut inputs = instance(seed);
+    inputs.settings.n_minus_1 = true;
+    let weakening = 0.4 / (1 + seed % 4) as f64;
+    for line in &mut inputs.grid.lines {
+        line.limit_mw = line.limit_mw.map(|mw| weakening * mw);
+        line.emergency_mw = line.emergency_mw.map(|mw| 0.8 * weakening * mw);
+    }
+    inputs.grid.units.iter_mut().for_each(|unit| unit.down_price = unit.up_price);
+    inputs
+}
+
+/// What the program minimises. It pays for reserve that is then missing, which the reported cost leaves out.
+fn penalised_cost(inputs: &Inputs, found: &Dispatch) -> f64 {
+    let missing = found.reliefs.iter().filter(|relief| relief.kind == Relief::Reserve).filter_map(|relief| {
+        let unit = inputs.grid.units.iter().find(|unit| relief.item == format!("unit {}", unit.id))?;
+        Some(unit.up_price * relief.mw.iter().sum::<f64>() / PERIODS as f64)
+    });
+    found.cost_per_hour + found.costs.penalty + missing.sum::<f64>()
+}
+
+#[test]
+fn a_grid_that_is_not_n_minus_1_secure_gives_way_as_little_as_the_long_form() {
+    let mut kinds = BTreeSet::new();
+    for seed in 0..16 {
+        let mut inputs = insecure_instance(seed);
+        let Some(expected) = long_form(&inputs, true) else { continue };
+        for formulation in [Formulation::Compact, Formulation::Dual] {
+            inputs.settings.formulation = formulation;
+            let found = dispatch(&inputs).unwrap();
+            let cost = penalised_cost(&inputs, &found);
+            assert!(
+                (cost / expected - 1.0).abs() < 1e-7,
+                "seed {seed}, {formulation:?}: {cost}, not {expected}"
+            );
+            kinds.extend(found.reliefs.iter().map(|relief| relief.kind));
+        }
+    }
+    let first_step = [Relief::Reserve, Relief::Curtailment, Relief::Overload, Relief::OutageOverload];
+    assert_eq!(kinds, first_step.into(), "the seeds test too little");
 }
 
 #[test]
