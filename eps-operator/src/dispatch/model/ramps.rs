@@ -37,17 +37,25 @@ fn base_change(problem: &Problem, layout: &mut Layout, program: &mut lp::Model, 
     terms
 }
 
-/// The dual form states every regulated ramp at the outset. The compact form waits until one is broken.
+/// The dual form states every regulated ramp at the outset. The compact form waits until one is broken, except
+/// in the first period: it has one corner, and waiting would find the units that start near a limit one a round.
 pub(super) fn first_rows(problem: &Problem, layout: &mut Layout, program: &mut lp::Model, period: usize) {
-    if problem.inputs.settings.formulation == Formulation::Compact {
+    let is_compact = problem.inputs.settings.formulation == Formulation::Compact;
+    if is_compact && period > 0 {
         return;
     }
     for (unit, side) in (0..problem.ranges.len()).flat_map(|unit| Side::BOTH.map(|side| (unit, side))) {
+        if is_compact {
+            let corner = problem.boxes.ramp_corners(problem.island_of_unit(unit), period, side).pop();
+            let shortfall_mw = layout.periods[period].units[unit].share.and(corner);
+            add(problem, layout, program, &Cut { unit, period, side, shortfall_mw });
+            continue;
+        }
         let Some(limit_mw) = limit_mw(problem, unit, period, side) else { continue };
         let regulation = |period: usize, sign: f64| {
             let spans = &problem.boxes.islands[period][problem.island_of_unit(unit)];
-            let share = layout.periods[period].units[unit].share?;
-            Some(dual::Uncertain { terms: vec![(share, sign)], constant: 0.0, spans })
+            let term = layout.periods[period].units[unit].regulation(sign)?;
+            Some(dual::Uncertain { terms: vec![term], constant: 0.0, spans })
         };
         let before = period.checked_sub(1).and_then(|before| regulation(before, -side.sign()));
         let uncertain: Vec<_> = before.into_iter().chain(regulation(period, side.sign())).collect();
@@ -62,9 +70,10 @@ pub(super) fn add(problem: &Problem, layout: &mut Layout, program: &mut lp::Mode
     let Some(limit_mw) = limit_mw(problem, unit, period, side) else { return };
     let mut terms = base_change(problem, layout, program, cut);
     if let Some((before_mw, now_mw)) = shortfall_mw {
-        let share = |period: usize| layout.periods[period].units[unit].share;
-        terms.extend(share(period).map(|share| (share, side.sign() * now_mw)));
-        terms.extend(period.checked_sub(1).and_then(share).map(|share| (share, -side.sign() * before_mw)));
+        let regulation =
+            |period: usize, mw: f64| layout.periods[period].units[unit].regulation(side.sign() * mw);
+        terms.extend(regulation(period, now_mw));
+        terms.extend(period.checked_sub(1).and_then(|before| regulation(before, -before_mw)));
     }
     program.row(..=limit_mw, terms);
 }
@@ -72,7 +81,7 @@ pub(super) fn add(problem: &Problem, layout: &mut Layout, program: &mut lp::Mode
 /// For each ramp that a solution breaks, the corner that breaks it most.
 pub(super) fn broken(problem: &Problem, layout: &Layout, solution: &Solution) -> Vec<Cut> {
     let mut cuts = Vec::new();
-    for (period, side) in (0..layout.periods.len()).flat_map(|period| Side::BOTH.map(|side| (period, side))) {
+    for (period, side) in Side::in_each(layout.periods.len()) {
         let corners: Vec<_> = (0..problem.flow.islands())
             .map(|island| problem.boxes.ramp_corners(island, period, side))
             .collect();
@@ -80,7 +89,7 @@ pub(super) fn broken(problem: &Problem, layout: &Layout, solution: &Solution) ->
             let Some(limit_mw) = limit_mw(problem, unit, period, side) else { continue };
             let decided = |period: usize| {
                 let slot = &layout.periods[period].units[unit];
-                (solution[slot.mw], slot.share.map_or(0.0, |share| solution[share]))
+                (solution[slot.mw], slot.share_in(solution).unwrap_or(0.0))
             };
             let (before_mw, before_share) = period.checked_sub(1).map_or((0.0, 0.0), decided);
             let (now_mw, now_share) = decided(period);
