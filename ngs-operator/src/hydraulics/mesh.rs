@@ -4,22 +4,14 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::cells::{Cells, cut_pipes};
 use super::elimination::Pattern;
 use super::equations::OPEN_CONDUCTANCE;
 use super::gate::Gate;
-use crate::network::{LeakSites, LinkKind, Network, Pipe, Site, StationMode, circle_m2};
+use crate::network::{LinkKind, Network, Site, StationMode, circle_m2};
 
-const GRAVITY_M_S2: f64 = 9.80665;
 /// The volume of a junction itself, so that one cut off from every pipe still has a pressure.
 const JUNCTION_M3: f64 = 1.0;
-/// Below this flow, a pipe's friction is linear.
-const CREEP_KG_S: f64 = 1e-3;
-/// A pipe has at least this many cells, times the root of its [`thinness`], since a leak inside a thin pipe can be
-/// far worse than one at either end. All grids up to [`ROUGH_CELL_M`] agree on them, and rougher ones have fewer.
-const THIN_CELLS: f64 = 20.0;
-const ROUGH_CELL_M: f64 = 5000.0;
-/// Beyond this, a leak takes most of the pressure wherever it opens.
-const GREATEST_THINNESS: f64 = 2.5;
 
 /// How finely space and time are divided.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -44,16 +36,6 @@ pub(crate) struct Duct {
     pub linear: f64,
     /// `tanh(g rise / c²)`, which makes still gas exactly hydrostatic.
     pub gravity: f64,
-}
-
-/// One pipe's share of the grid.
-pub(crate) struct Cells {
-    /// Its points from end to end.
-    pub points: Vec<usize>,
-    /// How far along the pipe each of them is.
-    pub along: Vec<f64>,
-    /// Its ducts are this one and those that follow.
-    pub first_duct: usize,
 }
 
 /// Ducts in series between two nodes: a pipe, or a single link.
@@ -206,73 +188,4 @@ fn chains(nodes: usize, ducts: &[Duct]) -> Vec<Chain> {
         }
     };
     ducts.split_inclusive(|duct| duct.to < nodes).map(chain).collect()
-}
-
-fn cut_pipes(network: &Network, cell_m: f64, volumes_m3: &mut Vec<f64>, ducts: &mut Vec<Duct>) -> Vec<Cells> {
-    let c2 = network.gas.sound_speed_m_s.powi(2);
-    let mut pipes = Vec::new();
-    for (index, pipe) in network.pipes.iter().enumerate() {
-        let along = marks(network, index, cell_m);
-        let inner = volumes_m3.len()..volumes_m3.len() + along.len() - 2;
-        volumes_m3.resize(inner.end, 0.0);
-        let points: Vec<usize> = [pipe.from].into_iter().chain(inner).chain([pipe.to]).collect();
-        let (area, first_duct) = (pipe.area_m2(), ducts.len());
-        let rise_m = network.nodes[pipe.to].elevation_m - network.nodes[pipe.from].elevation_m;
-        for (ends, marks) in points.windows(2).zip(along.windows(2)) {
-            let share = marks[1] - marks[0];
-            let length_m = pipe.length_m * share;
-            volumes_m3[ends[0]] += area * length_m / 2.0;
-            volumes_m3[ends[1]] += area * length_m / 2.0;
-            let friction = friction(network, pipe, length_m);
-            ducts.push(Duct {
-                from: ends[0],
-                to: ends[1],
-                inertia: 2e-6 * length_m / area,
-                friction,
-                linear: (friction * CREEP_KG_S).max(0.01 / OPEN_CONDUCTANCE),
-                gravity: (GRAVITY_M_S2 * rise_m * share / c2).tanh(),
-            });
-        }
-        pipes.push(Cells { points, along, first_duct });
-    }
-    pipes
-}
-
-/// The fall in squared pressure for each squared kg/s, over this much of a pipe.
-fn friction(network: &Network, pipe: &Pipe, length_m: f64) -> f64 {
-    let (c2, area) = (network.gas.sound_speed_m_s.powi(2), pipe.area_m2());
-    1e-12 * pipe.friction * length_m * c2 / (pipe.diameter_m * area * area)
-}
-
-/// The fall in squared pressure that a leak's flow would cause over the whole pipe, as a share of that at the hole.
-fn thinness(network: &Network, pipe: &Pipe) -> f64 {
-    let kg_s_per_mpa = network.leaks.hole.kg_s_per_mpa(&network.gas);
-    (friction(network, pipe, pipe.length_m) * kg_s_per_mpa.powi(2)).min(GREATEST_THINNESS)
-}
-
-/// Where a pipe's points lie. Every listed leak site is one of them.
-fn marks(network: &Network, pipe: usize, cell_m: f64) -> Vec<f64> {
-    let mut fixed = vec![0.0, 1.0];
-    match &network.leaks.sites {
-        LeakSites::Anywhere => {}
-        LeakSites::Midpoints => fixed.push(0.5),
-        LeakSites::Listed(sites) => {
-            fixed
-                .extend(sites.iter().filter(|site| site.pipe == pipe).map(|site| site.along.clamp(0.0, 1.0)));
-        }
-    }
-    fixed.sort_by(f64::total_cmp);
-    fixed.dedup();
-    let pipe = &network.pipes[pipe];
-    let thin_cells = THIN_CELLS * (thinness(network, pipe) * (ROUGH_CELL_M / cell_m).min(1.0)).sqrt();
-    let cells = (pipe.length_m / cell_m).max(thin_cells);
-    let mut marks = Vec::new();
-    for stretch in fixed.windows(2) {
-        let share = stretch[1] - stretch[0];
-        // A stretch that is over by a few per cent is not worth another cell.
-        let cells = (share * cells - 0.05).ceil().max(1.0);
-        marks.extend((0..cells as usize).map(|cell| stretch[0] + share * cell as f64 / cells));
-    }
-    marks.push(1.0);
-    marks
 }

@@ -1,5 +1,6 @@
 //! The nonlinear transient simulator. The equations stand at the top of `equations.rs`.
 
+mod cells;
 mod correction;
 mod course;
 mod damping;
@@ -12,6 +13,7 @@ mod limits;
 mod linearised;
 mod mesh;
 mod newton;
+mod ranges;
 mod reading;
 mod sensitivity;
 mod simulator;

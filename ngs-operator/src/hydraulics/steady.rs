@@ -2,9 +2,9 @@
 
 use super::course::{Course, Outlook, Scenario, Step};
 use super::equations::Frame;
-use super::limits::pressure_ranges;
 use super::mesh::Resolution;
 use super::newton::Tolerance;
+use super::ranges::pressure_ranges;
 use super::state::{State, signed_root};
 use super::{Error, Simulator, Trace};
 use crate::network::{Network, Parts};

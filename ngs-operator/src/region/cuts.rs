@@ -8,15 +8,12 @@ use std::rc::Rc;
 
 use headroom_shared::lp::{Col, Row, Solution};
 
+use super::evidence::{AGREES_MPA, Candidate, Evidence, Group, candidates};
 use super::master::{BREACH_PRICE, Master};
-use super::trial::{Path, Trial};
-use crate::hydraulics::{Course, Gradient, Needs, Probe, Trace};
+use crate::hydraulics::{Gradient, Needs, Probe};
 
-/// A cut this close to the simulator needs no other beside it.
-const AGREES_MPA: f64 = 5e-4;
 /// A cut that promises this much too little is dropped before it ever binds.
 const FAR_OFF_MPA: f64 = 0.02;
-const MOST_STEEPENING: f64 = 10.0;
 /// A cut that binds this far from where it was made is made anew.
 const STRETCH_MPA: f64 = 0.2;
 /// A term that cannot move a slack this far is left out.
@@ -26,9 +23,6 @@ const IDLE_ROUNDS: usize = 5;
 /// For each MPa of margin that is given up, and each number in the box. It is dearer than width, and cheaper
 /// than a promise.
 const MARGIN_PRICE: f64 = 20.0;
-
-/// `(slot, limit)`.
-type Group = (usize, usize);
 
 struct Cut {
     probe: Probe,
@@ -54,34 +48,6 @@ impl Cut {
 
     fn slack_at(&self, values: &[f64]) -> f64 {
         self.constant + self.slopes.iter().map(|&(variable, slope)| slope * values[variable]).sum::<f64>()
-    }
-}
-
-/// The trajectories at one point of the master's space.
-pub(super) struct Evidence<'a> {
-    pub course: &'a Course<'a>,
-    pub trials: &'a [Trial],
-    pub traces: &'a [Trace],
-    pub needs: &'a Needs,
-    pub values: Rc<[f64]>,
-    /// The point before this one, and the trajectories there.
-    pub before: Option<(&'a [f64], &'a [Trace])>,
-}
-
-impl Evidence<'_> {
-    /// A pressure that has collapsed hardly answers to anything, so its tangent would ask far too much of the
-    /// master. This is the factor on a broken limit's slopes with which its row also fits the point before.
-    fn steepening(&self, candidate: &Candidate, slopes: &[(usize, f64)]) -> f64 {
-        let Probe { trace, limit, .. } = candidate.probe;
-        let Some((values, traces)) = self.before.filter(|before| trace < before.1.len()) else { return 1.0 };
-        let expected: f64 =
-            slopes.iter().map(|&(index, slope)| slope * (values[index] - self.values[index])).sum();
-        let actual = traces[trace].least[candidate.group.0][limit].0 - candidate.slack;
-        if candidate.slack < 0.0 && expected > AGREES_MPA {
-            (actual / expected).clamp(1.0, MOST_STEEPENING)
-        } else {
-            1.0
-        }
     }
 }
 
@@ -231,44 +197,4 @@ impl Cuts {
         let ranked = self.cuts.iter().map(|cut| (strength(cut), cut.probe)).filter(|entry| entry.0 > 0.0);
         ranked.max_by(|a, b| a.0.total_cmp(&b.0)).map(|entry| entry.1)
     }
-}
-
-struct Candidate {
-    probe: Probe,
-    group: Group,
-    slack: f64,
-    spare: f64,
-}
-
-/// For each limit and slot, the trace that comes nearest, unless a neighbouring point stands for it; nearest first.
-fn candidates(evidence: &Evidence, near_mpa: f64) -> Vec<Candidate> {
-    let simulator = evidence.course.simulator;
-    let points = simulator.limits.points();
-    let mut found = Vec::new();
-    for (slot, needs) in evidence.needs.iter().enumerate() {
-        let mut nearest: BTreeMap<usize, Candidate> = BTreeMap::new();
-        for (trace, (trial, least)) in
-            evidence.trials.iter().zip(evidence.traces.iter().map(|trace| &trace.least[slot])).enumerate()
-        {
-            let spare = |limit: usize| least[limit].0 - needs[limit];
-            let mut covered = simulator.overshadowed(spare);
-            // The other corner is worse for these.
-            match trial.path {
-                Path::Lower if trial.leaks.is_empty() => covered[..points].fill(true),
-                Path::Upper => covered[points..2 * points].fill(true),
-                _ => {}
-            }
-            for limit in (0..needs.len()).filter(|&limit| !covered[limit] && spare(limit) < near_mpa) {
-                let (slack, step) = least[limit];
-                if nearest.get(&limit).is_none_or(|held| slack < held.slack) {
-                    let probe = Probe { trace, limit, step };
-                    nearest
-                        .insert(limit, Candidate { probe, group: (slot, limit), slack, spare: spare(limit) });
-                }
-            }
-        }
-        found.extend(nearest.into_values());
-    }
-    found.sort_by(|a, b| a.spare.total_cmp(&b.spare));
-    found
 }

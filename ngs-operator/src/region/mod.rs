@@ -9,6 +9,8 @@ mod check;
 mod climb;
 mod cuts;
 mod engage;
+mod evidence;
+mod fallback;
 mod goal;
 mod master;
 mod needs;

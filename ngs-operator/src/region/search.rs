@@ -1,10 +1,10 @@
 //! From rounds to an outcome: check, mend, fall back, or explain why nothing is safe.
 
-use super::check::{Checker, Report, sweep};
+use super::check::{Checker, Report};
+use super::fallback::{first_safe, keeping_promise, shrunken};
 use super::goal::{AnyBox, Size};
 use super::master::Point;
 use super::rounds::{Ending, Rounds};
-use super::trial::Trial;
 use super::{Error, Goal, Outcome, Plan, Request, Shedding, Verdict};
 use crate::hydraulics::{Outlook, Simulator};
 use crate::network::Network;
@@ -14,13 +14,6 @@ const MOST_CHECKS: usize = 10;
 /// The trust region, as a share of a cold start's: from the last window's plan, and after a failed check.
 const WARM_REACH: f64 = 0.4;
 const MENDING_REACH: f64 = 0.15;
-/// When there is no time to mend a box, these shares of the way to a point are tried.
-const SHRINKING: [f64; 7] = [0.0, 0.02, 0.05, 0.12, 0.3, 0.6, 1.0];
-/// A plan that only just misses a promise is made to hold it. These shares of the way from the last plan to that
-/// one are tried, since the last has the search's margin to spend.
-const MEETING: [f64; 4] = [1.0, 0.7, 0.4, 0.15];
-/// To keep a promise, these shares of the width of the periods beyond it are given up.
-const EASING: [f64; 7] = [0.0, 0.02, 0.04, 0.07, 0.12, 0.2, 0.3];
 /// A smaller cut in a load is not worth reporting.
 const LEAST_SHEDDING_KG_S: f64 = 1e-3;
 
@@ -52,24 +45,10 @@ pub fn search_with(
     let mut plan = rounds.point.plan.clone();
     let mut fallbacks = Vec::new();
     if !report.passed || is_tightened(&plan, request) {
-        if let Some(carried) = &carried {
-            fallbacks.extend(MEETING.map(|share| carried.towards(&with_promise(&plan, request), share)));
-            fallbacks.extend(eased_beyond_promise(carried, request));
-        }
+        fallbacks.extend(carried.iter().flat_map(|carried| keeping_promise(&plan, carried, request)));
     }
     if !report.passed {
-        let nothing = vec![vec![0.0; outlook.periods]; network.units.len()];
-        // Towards today's draws, and towards none in case those are too much already.
-        let shrunk = |from: &Plan| {
-            let today = Plan { set_points_mpa: from.set_points_mpa.clone(), ..holding.clone() };
-            let off = Plan { max_kg_s: nothing.clone(), min_kg_s: nothing.clone(), ..from.clone() };
-            [today, off].map(|to| SHRINKING.map(|share| from.towards(&to, share))).concat()
-        };
-        let mut others: Vec<Plan> = rounds.last_sound.iter().chain([&plan]).flat_map(shrunk).collect();
-        let room = |plan: &Plan| (plan.mean_width_kg_s(), plan.max_kg_s.iter().flatten().sum::<f64>());
-        others.sort_by(|a, b| room(b).partial_cmp(&room(a)).unwrap_or(std::cmp::Ordering::Equal));
-        others.dedup();
-        fallbacks.extend(others.into_iter().chain([holding]));
+        fallbacks.extend(shrunken(rounds.last_sound.iter().chain([&plan]), &holding));
     }
     if let Some(found) = first_safe(&checker, fallbacks, rounds.active.clone()) {
         (plan, report) = found;
@@ -124,19 +103,6 @@ fn settle_and_check(
     unreachable!("the attempts are counted")
 }
 
-/// The first plan that passes the last check. Trials that are known to be hard weed out most of them cheaply.
-fn first_safe(checker: &Checker, plans: Vec<Plan>, mut hard: Vec<Trial>) -> Option<(Plan, Report)> {
-    plans.into_iter().find_map(|plan| {
-        let approaches = sweep(&checker.course(&plan).ok()?, &plan, &hard, &checker.needs).ok()?;
-        if approaches.iter().flatten().any(|approach| approach.spare < 0.0) {
-            return None;
-        }
-        let (report, failing) = checker.run(&plan).ok()?;
-        hard.extend(failing);
-        report.passed.then_some((plan, report))
-    })
-}
-
 /// The least cut in the loads (11) with which some draws keep the search's margin from every limit.
 fn least_shedding(
     simulator: &Simulator,
@@ -152,32 +118,6 @@ fn least_shedding(
     let cuts = rounds.point.shed_kg_s.iter().enumerate().map(|(load, &kg_s)| Shedding { load, kg_s });
     let cuts: Vec<Shedding> = cuts.filter(|cut| cut.kg_s > LEAST_SHEDDING_KG_S).collect();
     (ending == Ending::Settled && rounds.cuts.unavoidable_mpa() == 0.0 && !cuts.is_empty()).then_some(cuts)
-}
-
-/// The plan, widened to hold what was promised.
-fn with_promise(plan: &Plan, request: &Request) -> Plan {
-    let mut plan = plan.clone();
-    for (unit, (min, max)) in plan.min_kg_s.iter_mut().zip(&mut plan.max_kg_s).enumerate() {
-        for (period, (min, max)) in min.iter_mut().zip(max).enumerate() {
-            let promise = request.promised(unit, period).unwrap_or((*min, *max));
-            (*min, *max) = (min.min(promise.0), max.max(promise.1));
-        }
-    }
-    plan
-}
-
-/// The last plan, with less and less in the periods that it never promised. Where the promise leaves less than
-/// the search's margin, this still keeps it against the loads that have come into view since.
-fn eased_beyond_promise(carried: &Plan, request: &Request) -> Vec<Plan> {
-    let mut shut = carried.clone();
-    for (unit, (min, max)) in shut.min_kg_s.iter().zip(&mut shut.max_kg_s).enumerate() {
-        for period in (0..min.len()).filter(|&period| request.promised(unit, period).is_none()) {
-            max[period] = min[period];
-        }
-    }
-    let mut plans = EASING.map(|share| carried.towards(&shut, share)).to_vec();
-    plans.dedup();
-    plans
 }
 
 fn contains(plan: &Plan, unit: usize, period: usize, (min, max): (f64, f64)) -> bool {

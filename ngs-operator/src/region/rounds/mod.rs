@@ -8,8 +8,9 @@ use std::borrow::Cow;
 use headroom_shared::lp::Unsolved;
 
 use super::check::Checker;
-use super::cuts::{Cuts, Evidence};
+use super::cuts::Cuts;
 use super::engage::engaged;
+use super::evidence::Evidence;
 use super::master::{Master, Point};
 use super::needs::needs;
 use super::trial::{self, Path, Trial};

@@ -1,0 +1,83 @@
+//! What the simulations at one point show: the limits that they break or come near.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use super::trial::{Path, Trial};
+use crate::hydraulics::{Course, Needs, Probe, Trace};
+
+/// A cut this close to the simulator needs no other beside it.
+pub(super) const AGREES_MPA: f64 = 5e-4;
+const MOST_STEEPENING: f64 = 10.0;
+
+/// `(slot, limit)`.
+pub(super) type Group = (usize, usize);
+
+/// The trajectories at one point of the master's space.
+pub(super) struct Evidence<'a> {
+    pub course: &'a Course<'a>,
+    pub trials: &'a [Trial],
+    pub traces: &'a [Trace],
+    pub needs: &'a Needs,
+    pub values: Rc<[f64]>,
+    /// The point before this one, and the trajectories there.
+    pub before: Option<(&'a [f64], &'a [Trace])>,
+}
+
+impl Evidence<'_> {
+    /// A pressure that has collapsed hardly answers to anything, so its tangent would ask far too much of the
+    /// master. This is the factor on a broken limit's slopes with which its row also fits the point before.
+    pub fn steepening(&self, candidate: &Candidate, slopes: &[(usize, f64)]) -> f64 {
+        let Probe { trace, limit, .. } = candidate.probe;
+        let Some((values, traces)) = self.before.filter(|before| trace < before.1.len()) else { return 1.0 };
+        let expected: f64 =
+            slopes.iter().map(|&(index, slope)| slope * (values[index] - self.values[index])).sum();
+        let actual = traces[trace].least[candidate.group.0][limit].0 - candidate.slack;
+        if candidate.slack < 0.0 && expected > AGREES_MPA {
+            (actual / expected).clamp(1.0, MOST_STEEPENING)
+        } else {
+            1.0
+        }
+    }
+}
+
+/// A limit that may need a row.
+pub(super) struct Candidate {
+    pub probe: Probe,
+    pub group: Group,
+    pub slack: f64,
+    pub spare: f64,
+}
+
+/// For each limit and slot, the trace that comes nearest, unless a neighbouring point stands for it; nearest first.
+pub(super) fn candidates(evidence: &Evidence, near_mpa: f64) -> Vec<Candidate> {
+    let simulator = evidence.course.simulator;
+    let points = simulator.limits.points();
+    let mut found = Vec::new();
+    for (slot, needs) in evidence.needs.iter().enumerate() {
+        let mut nearest: BTreeMap<usize, Candidate> = BTreeMap::new();
+        for (trace, (trial, least)) in
+            evidence.trials.iter().zip(evidence.traces.iter().map(|trace| &trace.least[slot])).enumerate()
+        {
+            let spare = |limit: usize| least[limit].0 - needs[limit];
+            let mut covered = simulator.overshadowed(spare);
+            // The other corner is worse for these.
+            match trial.path {
+                Path::Lower if trial.leaks.is_empty() => covered[..points].fill(true),
+                Path::Upper => covered[points..2 * points].fill(true),
+                _ => {}
+            }
+            for limit in (0..needs.len()).filter(|&limit| !covered[limit] && spare(limit) < near_mpa) {
+                let (slack, step) = least[limit];
+                if nearest.get(&limit).is_none_or(|held| slack < held.slack) {
+                    let probe = Probe { trace, limit, step };
+                    nearest
+                        .insert(limit, Candidate { probe, group: (slot, limit), slack, spare: spare(limit) });
+                }
+            }
+        }
+        found.extend(nearest.into_values());
+    }
+    found.sort_by(|a, b| a.spare.total_cmp(&b.spare));
+    found
+}
