@@ -9,7 +9,7 @@ use headroom_shared::message::{Region, Status};
 use headroom_shared::output::printable;
 use headroom_shared::service::by_period;
 use headroom_shared::service::page::clock_time;
-use ngs_operator::hydraulics::{Place, Scenario, Simulator};
+use ngs_operator::hydraulics::{Outlook, Place, Reading, Scenario, Simulator};
 use ngs_operator::region::leak_conditions;
 use ngs_operator::service::cycle::Cycle;
 use prost::Message;
@@ -36,6 +36,10 @@ pub(super) struct Outcome {
     limit_mpa: f64,
     place: String,
     leak: String,
+    /// The lowest pressure if the last period went on for another window. A dispatch can get through its own by
+    /// draining the line pack.
+    held_mpa: f64,
+    held_limit_mpa: f64,
 }
 
 #[derive(Serialize)]
@@ -69,17 +73,10 @@ impl Scene {
 
 impl Outcome {
     fn new(system: &System, cycle: &Cycle, dispatch: Dispatch) -> Result<Self, Failure> {
-        let (network, resolution) = (system.network(), system.gas.settings.check);
-        let outlook = cycle.inputs.outlook(cycle.found.as_ref().map_err(Failure::other)?.start.clone());
+        let network = system.network();
         let draws = system.draws_kg_s(&dispatch.units.iter().map(|unit| unit.mw.clone()).collect::<Vec<_>>());
-        let conditions = leak_conditions(network, resolution).into_iter();
-        let scenarios: Vec<_> =
-            conditions.map(|leaks| Scenario { draw_kg_s: draws.clone(), leaks }).collect();
-        let judged =
-            Simulator::new(network, resolution).judge(&outlook, &cycle.plan.set_points_mpa, &scenarios);
-        let readings = judged.map_err(Failure::other)?.into_iter().map(|judgement| judgement.low_pressure);
-        let worst = readings.zip(&scenarios).min_by(|a, b| a.0.slack.total_cmp(&b.0.slack));
-        let (reading, scenario) = worst.ok_or_else(|| Failure::other("there is no scenario to run"))?;
+        let (reading, scenario) = lowest(system, cycle, &draws, 1)?;
+        let (held, _) = lowest(system, cycle, &draws, 2)?;
         let leaks = scenario.leaks.iter().map(|leak| Place::Pipe(leak.site).describe(network));
         Ok(Self {
             units: dispatch.units.into_iter().map(|unit| Output { id: unit.id, mw: unit.mw }).collect(),
@@ -89,18 +86,48 @@ impl Outcome {
             limit_mpa: reading.limit.bound,
             place: reading.limit.place.describe(network),
             leak: leaks.reduce(|all, one| format!("{all} and {one}")).unwrap_or("no pipe".into()),
+            held_mpa: held.value,
+            held_limit_mpa: held.limit.bound,
         })
     }
 }
 
+/// The lowest pressure under the worst leak, over this many windows. All but the first hold its last period.
+fn lowest(
+    system: &System,
+    cycle: &Cycle,
+    draws: &[Vec<f64>],
+    windows: usize,
+) -> Result<(Reading, Scenario), Failure> {
+    let (network, resolution) = (system.network(), system.gas.settings.check);
+    let outlook = cycle.inputs.outlook(cycle.found.as_ref().map_err(Failure::other)?.start.clone());
+    let periods = windows * outlook.periods;
+    let held = |table: &[Vec<f64>]| -> Vec<Vec<f64>> {
+        table.iter().map(|row| (0..periods).map(|period| row[period.min(row.len() - 1)]).collect()).collect()
+    };
+    let outlook = Outlook { periods, load_kg_s: held(&outlook.load_kg_s), ..outlook };
+    let conditions = leak_conditions(network, resolution).into_iter();
+    let scenarios: Vec<_> = conditions.map(|leaks| Scenario { draw_kg_s: held(draws), leaks }).collect();
+    let judged =
+        Simulator::new(network, resolution).judge(&outlook, &held(&cycle.plan.set_points_mpa), &scenarios);
+    let readings = judged.map_err(Failure::other)?.into_iter().map(|judgement| judgement.low_pressure);
+    let worst = readings.zip(scenarios).min_by(|a, b| a.0.slack.total_cmp(&b.0.slack));
+    worst.ok_or_else(|| Failure::other("there is no scenario to run"))
+}
+
 impl fmt::Display for Outcome {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { cost_per_hour, lowest_mpa, limit_mpa, .. } = self;
-        let verdict = if lowest_mpa >= limit_mpa { "above" } else { "BELOW" };
+        let Self { cost_per_hour, lowest_mpa, limit_mpa, held_mpa, held_limit_mpa, .. } = *self;
+        let judged = |mpa: f64, limit_mpa: f64| {
+            format!("{mpa:.3} MPa, {} {limit_mpa:.3}", if mpa >= limit_mpa { "above" } else { "BELOW" })
+        };
         let (place, leak) = (printable(&self.place), printable(&self.leak));
+        writeln!(f, "{cost_per_hour:>12.0}  {}, at {place} (leak in {leak})", judged(lowest_mpa, limit_mpa))?;
         write!(
             f,
-            "{cost_per_hour:>12.0}  {lowest_mpa:.3} MPa, {verdict} {limit_mpa:.3}, at {place} (leak in {leak})"
+            "{:34}{}, if its last period went on for another window",
+            "",
+            judged(held_mpa, held_limit_mpa)
         )
     }
 }

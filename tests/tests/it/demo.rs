@@ -22,10 +22,11 @@ fn the_demo_shows_what_the_bounds_prevent_and_leaves_nothing_behind() {
         let [with, without] = ["with_bounds", "without_bounds"].map(|key| &cycle[key]);
         let [kept, unbounded] = [with, without].map(|outcome| outcome["lowest_mpa"].as_f64().unwrap());
         assert!(kept >= 4.0 && unbounded < kept, "{cycle}");
+        // Without the bounds, a window may still be got through by draining the line pack.
+        let [kept, unbounded] = [with, without].map(|outcome| outcome["held_mpa"].as_f64().unwrap());
+        assert!(kept >= 4.0 && unbounded < 4.0, "{cycle}");
         assert!(with["cost_per_hour"].as_f64() > without["cost_per_hour"].as_f64());
     }
-    // The first window lives on the line pack of the start, with or without the bounds.
-    assert!(cycles[1]["without_bounds"]["lowest_mpa"].as_f64().unwrap() < 4.0);
     assert_eq!(elsewhere.path().read_dir().unwrap().count(), 0);
     assert_fails(&demo().arg("e40").output().unwrap(), 2, "e39-n20");
 }
