@@ -26,6 +26,13 @@ const ROUNDS: (usize, usize) = (30, 8);
 /// the steady flow under its loads and starting draws keeps every limit, with as much room as it can.
 /// Valves and stations that are shut stay shut.
 pub fn operating_point(network: &Network) -> Result<Network, Error> {
+    // No leak opens here, and the points that a hole adds to thin pipes would outvote the nodes' limits.
+    let mut sealed = network.clone();
+    sealed.leaks.hole.diameter_m = 0.0;
+    Ok(Network { leaks: network.leaks.clone(), ..most_comfortable(&sealed)? })
+}
+
+fn most_comfortable(network: &Network) -> Result<Network, Error> {
     let mut best = tuning::tune(Steady::solve(line_up::with_the_flow(network)?)?, ROUNDS.0);
     let (mut here, mut seen, mut setbacks) = (best.clone(), Vec::new(), 0);
     while best.worst.is_broken() && seen.len() < MOST_SWITCHES && setbacks < MOST_SETBACKS {

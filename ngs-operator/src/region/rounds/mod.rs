@@ -27,6 +27,8 @@ const SITE_CELLS: f64 = 10.0;
 const NEAR_MPA: (f64, f64) = (1.0, 0.03);
 /// After these rounds from a cold start, idle set-points are brought back to where they act.
 const ENGAGING_ROUNDS: [usize; 3] = [2, 3, 5];
+/// Before this round the plan is still moving too much for the fine grid to be worth a look.
+const LEAST_ROUGH_ROUNDS: usize = 3;
 /// What each reach is multiplied by in a round that cools.
 const COOLING: f64 = 0.8;
 /// Near the end, moving a set-point by 1 MPa in one round must gain this much. Otherwise the master wanders
@@ -116,16 +118,15 @@ impl<'a> Rounds<'a> {
         self.master.set_straying_price(0.0);
         let mut pace = Pace::new(self.goal.settled_within());
         let mut surveyed = self.count > 0;
+        // A cold start has no width yet, and so shows no leak to matter.
+        let first_survey = usize::from(self.cold);
         self.follow()?;
         loop {
-            let near_mpa = if self.count <= usize::from(self.cold) { NEAR_MPA.0 } else { NEAR_MPA.1 };
+            let near_mpa = if self.count <= first_survey { NEAR_MPA.0 } else { NEAR_MPA.1 };
             let mut surprise = self.cut(near_mpa)?;
-            let rough = surprise < ROUGHLY_MPA && (!self.cold || self.count >= 3);
             let seems_settled = pace.is_steady() && surprise <= tolerance_mpa;
-            if seems_settled
-                || (rough && (!surveyed || pace.is_survey_due()))
-                || (self.cold && self.count == 1)
-            {
+            let rough = seems_settled || (surprise < ROUGHLY_MPA && self.count >= LEAST_ROUGH_ROUNDS);
+            if seems_settled || (rough && (!surveyed || pace.is_survey_due())) || self.count == first_survey {
                 let mut changed = false;
                 if !(surveyed && pace.is_survey_fresh()) {
                     let within_mpa = if surveyed { -tolerance_mpa } else { NEAR_MPA.0 };
