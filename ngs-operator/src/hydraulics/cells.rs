@@ -7,12 +7,15 @@ use crate::network::{LeakSites, Network, Pipe};
 const GRAVITY_M_S2: f64 = 9.80665;
 /// Below this flow, a pipe's friction is linear.
 const CREEP_KG_S: f64 = 1e-3;
-/// A pipe has at least this many cells, times the root of its [`thinness`], since a leak inside a thin pipe can be
-/// far worse than one at either end. All grids up to [`ROUGH_CELL_M`] agree on them, and rougher ones have fewer.
-const THIN_CELLS: f64 = 20.0;
-const ROUGH_CELL_M: f64 = 5000.0;
-/// Beyond this, a leak takes most of the pressure wherever it opens.
-const GREATEST_THINNESS: f64 = 2.5;
+/// A stretch that is over by this much of a cell is not worth another.
+const SPARE_CELL: f64 = 0.05;
+/// A leak inside a thin pipe can be far worse than one at either end. So on a grid of [`USUAL_CELL_M`] a pipe has at
+/// least this many cells, times the root of its thinness.
+const THIN_CELLS: f64 = 24.0;
+const MOST_THIN_CELLS: f64 = 16.0;
+const USUAL_CELL_M: f64 = 5000.0;
+/// A pressure that may fall below this share of its greatest has a steep profile, which needs more cells still.
+const DEEP: f64 = 0.25;
 
 /// One pipe's share of the grid.
 pub(crate) struct Cells {
@@ -66,10 +69,20 @@ fn friction(network: &Network, pipe: &Pipe, length_m: f64) -> f64 {
     1e-12 * pipe.friction * length_m * c2 / (pipe.diameter_m * area * area)
 }
 
-/// The fall in squared pressure that a leak's flow would cause over the whole pipe, as a share of that at the hole.
-fn thinness(network: &Network, pipe: &Pipe) -> f64 {
-    let kg_s_per_mpa = network.leaks.hole.kg_s_per_mpa(&network.gas);
-    (friction(network, pipe, pipe.length_m) * kg_s_per_mpa.powi(2)).min(GREATEST_THINNESS)
+fn least_cells(network: &Network, pipe: &Pipe, cell_m: f64) -> f64 {
+    // The fall in squared pressure that a leak's flow would cause over the whole pipe, as a share of that at the hole.
+    let thinness =
+        friction(network, pipe, pipe.length_m) * network.leaks.hole.kg_s_per_mpa(&network.gas).powi(2);
+    let (cells, fineness) = ((THIN_CELLS * thinness.sqrt()).min(MOST_THIN_CELLS), USUAL_CELL_M / cell_m);
+    let (from, to) = (&network.nodes[pipe.from], &network.nodes[pipe.to]);
+    let least_mpa = pipe.min_mpa.max(from.min_mpa.min(to.min_mpa));
+    let is_deep = least_mpa < DEEP * pipe.max_mpa.min(from.max_mpa.max(to.max_mpa));
+    if is_deep && fineness > 1.0 && cells > 1.0 {
+        // Whole multiples keep the search's points among the check's.
+        (cells - SPARE_CELL).ceil() * fineness
+    } else {
+        cells * fineness.min(1.0).sqrt()
+    }
 }
 
 /// Where a pipe's points lie. Every listed leak site is one of them.
@@ -86,13 +99,11 @@ fn marks(network: &Network, pipe: usize, cell_m: f64) -> Vec<f64> {
     fixed.sort_by(f64::total_cmp);
     fixed.dedup();
     let pipe = &network.pipes[pipe];
-    let thin_cells = THIN_CELLS * (thinness(network, pipe) * (ROUGH_CELL_M / cell_m).min(1.0)).sqrt();
-    let cells = (pipe.length_m / cell_m).max(thin_cells);
+    let cells = (pipe.length_m / cell_m).max(least_cells(network, pipe, cell_m));
     let mut marks = Vec::new();
     for stretch in fixed.windows(2) {
         let share = stretch[1] - stretch[0];
-        // A stretch that is over by a few per cent is not worth another cell.
-        let cells = (share * cells - 0.05).ceil().max(1.0);
+        let cells = (share * cells - SPARE_CELL).ceil().max(1.0);
         marks.extend((0..cells as usize).map(|cell| stretch[0] + share * cell as f64 / cells));
     }
     marks.push(1.0);

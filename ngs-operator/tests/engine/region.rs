@@ -99,6 +99,23 @@ fn a_leak_anywhere_is_tried_inside_a_short_thin_pipe() {
 }
 
 #[test]
+fn a_thin_pipe_drawn_almost_empty_keeps_its_limit_on_a_far_finer_grid() {
+    for km in [5.0, 12.0, 20.0] {
+        let mut network = one_pipe(3.5, km, 1.0);
+        (network.stations[0].min_set_point_mpa, network.stations[0].max_set_point_mpa) = (3.5, 3.5);
+        network.nodes.iter_mut().for_each(|node| node.min_mpa = 0.2);
+        (network.pipes[0].diameter_m, network.pipes[0].min_mpa) = (0.3, 0.2);
+        network.leaks.sites = LeakSites::Anywhere;
+        unit(&mut network, 1, 100.0, 0.0);
+        let (outlook, mut request) = (outlook(&network, 12), Request::default());
+        let plan = safe(&network, &outlook, &request).plan;
+        request.settings.check.cell_m = 250.0;
+        let tightest = last_check(&network, &outlook, &plan, &request).unwrap().tightest;
+        assert!((0.2..0.5).contains(&tightest.reading.value), "{km} km: {}", tightest.describe(&network));
+    }
+}
+
+#[test]
 fn each_of_many_branches_gets_what_its_own_worst_leak_leaves() {
     let mut network = nodes(41, 6.0);
     (network.stations[0].min_set_point_mpa, network.stations[0].max_set_point_mpa) = (6.0, 6.0);
