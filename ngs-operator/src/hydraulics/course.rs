@@ -150,6 +150,14 @@ impl<'a> Course<'a> {
         stepper.failed
     }
 
+    /// Where a station's set-point has ramped to by the end of a step.
+    pub fn set_point_mpa(&self, station: usize, step: &Step) -> f64 {
+        let schedule = &self.set_points_mpa[station];
+        let before =
+            step.period.checked_sub(1).map_or(self.outlook.start.set_points_mpa[station], |p| schedule[p]);
+        before + (schedule[step.period] - before) * step.ramp
+    }
+
     pub(super) fn idle_forcing(&self) -> Forcing {
         Forcing {
             step_s: 0.0,
@@ -171,12 +179,8 @@ impl<'a> Course<'a> {
         let (network, mesh) = (self.simulator.network, &self.simulator.mesh);
         forcing.step_s = step.length_s;
         forcing.inertia_per_s = f64::from(self.has_inertia) / step.length_s;
-        for (station, schedule) in self.set_points_mpa.iter().enumerate() {
-            let before = step
-                .period
-                .checked_sub(1)
-                .map_or(self.outlook.start.set_points_mpa[station], |p| schedule[p]);
-            forcing.set_points_mpa[station] = before + (schedule[step.period] - before) * step.ramp;
+        for (station, mpa) in forcing.set_points_mpa.iter_mut().enumerate() {
+            *mpa = self.set_point_mpa(station, step);
         }
         if new_period {
             forcing.withdrawal_kg_s.fill(Lanes::ZERO);

@@ -10,6 +10,7 @@ use headroom_shared::lp::{Col, Row, Solution};
 
 use super::evidence::{AGREES_MPA, Candidate, Evidence, Group, candidates};
 use super::master::{BREACH_PRICE, Master};
+use super::strained::Strained;
 use crate::hydraulics::{Gradient, Needs, Probe};
 
 /// A cut that promises this much too little is dropped before it ever binds.
@@ -20,6 +21,9 @@ const STRETCH_MPA: f64 = 0.2;
 const NEGLIGIBLE_MPA: f64 = 2e-5;
 /// A cut that has not bound for this many rounds is dropped.
 const IDLE_ROUNDS: usize = 5;
+/// A search that has run this many masters may be dropping and remaking the same cuts. From then on one that is
+/// too strict goes only if it is off by this much, and a stretched one stays.
+const LONG_SEARCH: (usize, f64) = (15, 0.1);
 /// For each MPa of margin that is given up, and each number in the box. It is dearer than width, and cheaper
 /// than a promise.
 const MARGIN_PRICE: f64 = 20.0;
@@ -57,29 +61,67 @@ pub(super) struct Cuts {
     breaches: BTreeMap<Group, (Col, f64)>,
     /// The part of the margin that is given up everywhere, and its last value.
     given: (Col, f64),
+    strained: Strained,
+    masters: usize,
 }
 
 impl Cuts {
     pub fn new(master: &mut Master, spare_margin_mpa: f64) -> Self {
         let widths = master.columns.max_kg_s.iter().flatten().count().max(1);
         let given = master.model.col(MARGIN_PRICE * widths as f64, 0.0..=spare_margin_mpa);
-        Self { cuts: Vec::new(), breaches: BTreeMap::new(), given: (given, 0.0) }
+        Self {
+            cuts: Vec::new(),
+            breaches: BTreeMap::new(),
+            given: (given, 0.0),
+            strained: Strained::default(),
+            masters: 0,
+        }
     }
 
     /// Brings the rows up to date with the evidence, adding up to `most` for limits within `near_mpa`.
     /// Gives the worst breach that the master did not expect.
     pub fn refresh(&mut self, master: &mut Master, evidence: &Evidence, near_mpa: f64, most: usize) -> f64 {
-        let limits = &evidence.course.simulator.limits;
+        self.strained.note(evidence);
+        let expected = self.prune(master, evidence, near_mpa);
+        let mut candidates = candidates(evidence, |limit| self.strained.near_mpa(limit, near_mpa));
+        let allowed = |group: &Group| self.given.1 + self.breaches.get(group).map_or(0.0, |breach| breach.1);
+        let surprise = candidates
+            .iter()
+            .map(|candidate| -candidate.spare - allowed(&candidate.group))
+            .fold(0.0, f64::max);
+        candidates.retain(|candidate| {
+            let agrees_mpa = AGREES_MPA + self.strained.too_lax_mpa(candidate.group.1, candidate.spare);
+            expected.get(&candidate.group).is_none_or(|&slack| slack > candidate.slack + agrees_mpa)
+        });
+        candidates.truncate(most);
+        let probes: Vec<Probe> = candidates.iter().map(|candidate| candidate.probe).collect();
+        for (candidate, mut gradient) in
+            candidates.iter().zip(evidence.course.gradients(evidence.traces, &probes))
+        {
+            evidence.throttle(candidate, &mut gradient);
+            self.add(master, evidence, candidate, &gradient);
+        }
+        surprise
+    }
+
+    /// Drops the cuts that mislead or idle. Gives the least slack that the others expect in each group.
+    fn prune(&mut self, master: &mut Master, evidence: &Evidence, near_mpa: f64) -> BTreeMap<Group, f64> {
+        let is_long = self.masters > LONG_SEARCH.0;
         let mut expected: BTreeMap<Group, f64> = BTreeMap::new();
         self.cuts.retain(|cut| {
+            let Probe { trace, limit, step } = cut.probe;
             let predicted = cut.slack_at(&evidence.values);
-            let actual =
-                limits.slack(cut.probe.limit, &evidence.traces[cut.probe.trace].frames[cut.probe.step]);
-            let too_strict = predicted < actual - if cut.dual > 0.0 { 2.0 * AGREES_MPA } else { FAR_OFF_MPA };
-            let idle = cut.idle_rounds >= IDLE_ROUNDS
-                && predicted > evidence.needs[cut.group.0][cut.group.1] + near_mpa;
+            let actual = evidence.course.simulator.limits.slack(limit, &evidence.traces[trace].frames[step]);
+            let spare = predicted - evidence.needs[cut.group.0][limit];
+            let near_mpa = self.strained.near_mpa(limit, near_mpa);
+
+            let off_mpa = if cut.dual > 0.0 { 2.0 * AGREES_MPA } else { FAR_OFF_MPA };
+            let off_mpa = off_mpa + self.strained.too_strict_mpa(limit, spare);
+            let too_strict = actual - predicted > if is_long { off_mpa.max(LONG_SEARCH.1) } else { off_mpa };
+            let idle = cut.idle_rounds >= IDLE_ROUNDS && spare > near_mpa;
             // It can be right in value and wrong in slope, since pressure is not concave everywhere.
-            let stale = cut.dual > 0.0
+            let stale = !is_long
+                && cut.dual > 0.0
                 && predicted < actual + near_mpa
                 && cut.stretch_mpa(&evidence.values) > STRETCH_MPA;
             if too_strict || idle || stale {
@@ -90,24 +132,7 @@ impl Cuts {
             *least = least.min(predicted);
             true
         });
-
-        let mut candidates = candidates(evidence, near_mpa);
-        let allowed = |group: &Group| self.given.1 + self.breaches.get(group).map_or(0.0, |breach| breach.1);
-        let surprise = candidates
-            .iter()
-            .map(|candidate| -candidate.spare - allowed(&candidate.group))
-            .fold(0.0, f64::max);
-        candidates.retain(|candidate| {
-            expected.get(&candidate.group).is_none_or(|&slack| slack > candidate.slack + AGREES_MPA)
-        });
-        candidates.truncate(most);
-        let probes: Vec<Probe> = candidates.iter().map(|candidate| candidate.probe).collect();
-        for (candidate, gradient) in
-            candidates.iter().zip(evidence.course.gradients(evidence.traces, &probes))
-        {
-            self.add(master, evidence, candidate, &gradient);
-        }
-        surprise
+        expected
     }
 
     fn add(&mut self, master: &mut Master, evidence: &Evidence, candidate: &Candidate, gradient: &Gradient) {
@@ -165,6 +190,7 @@ impl Cuts {
     }
 
     pub fn note(&mut self, solution: &Solution) {
+        self.masters += 1;
         for cut in &mut self.cuts {
             cut.dual = solution.dual(cut.row);
             cut.idle_rounds = if cut.dual > 0.0 { 0 } else { cut.idle_rounds + 1 };

@@ -4,11 +4,15 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::trial::{Path, Trial};
-use crate::hydraulics::{Course, Needs, Probe, Trace};
+use crate::hydraulics::{Course, Gradient, Needs, Place, Probe, Quantity, Trace};
 
 /// A cut this close to the simulator needs no other beside it.
 pub(super) const AGREES_MPA: f64 = 5e-4;
 const MOST_STEEPENING: f64 = 10.0;
+/// A station whose outlet is this near its set-point is holding it.
+const HOLDING_MPA: f64 = 1e-3;
+/// How far below its outlet an overloaded station's set-point is sent.
+const THROTTLING_MPA: f64 = 0.01;
 
 /// `(slot, limit)`.
 pub(super) type Group = (usize, usize);
@@ -25,6 +29,33 @@ pub(super) struct Evidence<'a> {
 }
 
 impl Evidence<'_> {
+    /// A station that is overloaded at its greatest boost, or wide open, ignores its set-point, so the gradient
+    /// hides the cure. This gives it the slope that brings the set-point down to where it acts.
+    pub fn throttle(&self, candidate: &Candidate, gradient: &mut Gradient) {
+        let (course, Probe { trace, limit, step }) = (self.course, candidate.probe);
+        let limit = &course.simulator.limits.all[limit];
+        let (Place::Station(station), Quantity::Flow | Quantity::Power, false) =
+            (limit.place, limit.quantity, limit.is_min)
+        else {
+            return;
+        };
+        let Some((_, outlet)) = course.simulator.network.stations[station].working_ends() else { return };
+        let outlet_mpa = self.traces[trace].frames[step].squared[outlet].max(0.0).sqrt();
+        let step = &course.steps[step];
+        let unreached_mpa = course.set_point_mpa(station, step) - outlet_mpa;
+        if candidate.spare >= 0.0 || unreached_mpa < HOLDING_MPA {
+            return;
+        }
+        let periods = course.outlook.periods;
+        let slope = candidate.spare / (unreached_mpa + THROTTLING_MPA);
+        let own = &mut gradient.per_set_point[station * periods..][..periods];
+        own.fill(0.0);
+        own[step.period] = slope * step.ramp;
+        if step.period > 0 {
+            own[step.period - 1] = slope * (1.0 - step.ramp);
+        }
+    }
+
     /// A pressure that has collapsed hardly answers to anything, so its tangent would ask far too much of the
     /// master. This is the factor on a broken limit's slopes with which its row also fits the point before.
     pub fn steepening(&self, candidate: &Candidate, slopes: &[(usize, f64)]) -> f64 {
@@ -50,7 +81,7 @@ pub(super) struct Candidate {
 }
 
 /// For each limit and slot, the trace that comes nearest, unless a neighbouring point stands for it; nearest first.
-pub(super) fn candidates(evidence: &Evidence, near_mpa: f64) -> Vec<Candidate> {
+pub(super) fn candidates(evidence: &Evidence, near_mpa: impl Fn(usize) -> f64) -> Vec<Candidate> {
     let simulator = evidence.course.simulator;
     let points = simulator.limits.points();
     let mut found = Vec::new();
@@ -67,7 +98,7 @@ pub(super) fn candidates(evidence: &Evidence, near_mpa: f64) -> Vec<Candidate> {
                 Path::Upper => covered[points..2 * points].fill(true),
                 _ => {}
             }
-            for limit in (0..needs.len()).filter(|&limit| !covered[limit] && spare(limit) < near_mpa) {
+            for limit in (0..needs.len()).filter(|&limit| !covered[limit] && spare(limit) < near_mpa(limit)) {
                 let (slack, step) = least[limit];
                 if nearest.get(&limit).is_none_or(|held| slack < held.slack) {
                     let probe = Probe { trace, limit, step };

@@ -20,6 +20,7 @@ mod plan;
 mod request;
 mod rounds;
 mod search;
+mod strained;
 mod trial;
 mod weights;
 

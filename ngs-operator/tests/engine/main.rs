@@ -3,6 +3,7 @@
 mod build;
 mod examples;
 mod hydraulics;
+mod overload;
 mod reference;
 mod region;
 mod stations;

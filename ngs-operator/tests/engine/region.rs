@@ -33,7 +33,7 @@ fn steady_capacity_kg_s(network: &Network, end_mpa: f64) -> f64 {
         .unwrap()
 }
 
-fn safe(network: &Network, outlook: &Outlook, request: &Request) -> Outcome {
+pub fn safe(network: &Network, outlook: &Outlook, request: &Request) -> Outcome {
     let outcome = search(network, outlook, request).unwrap();
     assert!(outcome.verdict.is_safe(), "{}", outcome.verdict.finding().describe(network));
     outcome

@@ -1,3 +1,7 @@
+use ngs_operator::case::Case;
+use ngs_operator::hydraulics::{Outlook, steady_start};
+use ngs_operator::network::{Leak, Site};
+use ngs_operator::region::{Plan, Previous, search};
 use serde_json::json;
 
 use crate::folder::{Folder, assert_near, numbers};
@@ -70,6 +74,46 @@ fn gaslib_135_gives_a_safe_region_with_units_at_its_exits() {
     let message = folder.json(&["region", "."]);
     assert_eq!(message["status"], "safe");
     assert!((0..5).all(|unit| numbers(&message["units"][unit]["max_mw"])[0] > 0.0));
+}
+
+#[test]
+#[ignore = "needs HEADROOM_DATA"]
+fn a_reported_leak_on_gaslib_40_costs_its_units_no_more_gas_than_it_loses() {
+    let folder = Folder::new();
+    let units = [1, 8, 15, 22].map(|n| {
+        format!("{{ id = 'G{n}', node = 'sink_{n}', max_mw = 2500, fuel = [0, 0.04, 0], start_kg_s = 0 }}")
+    });
+    let (units, file) = (units.join(", "), data("gaslib/GasLib-40.zip"));
+    let case = format!(
+        "wells = [{{ id = 'source_1' }}, {{ id = 'source_2' }}, {{ id = 'source_3' }}]
+        units = [{units}]
+        leaks.sites = 'midpoints'
+        network = {{ file = '{file}', load_scale = 0.8 }}"
+    );
+    let case = Case::load(&folder.write("case.toml", case).path("case.toml")).unwrap();
+    let network = &case.network;
+    let loads: Vec<f64> = network.loads.iter().map(|load| load.kg_s).collect();
+    let outlook = Outlook {
+        period_s: 300.0,
+        periods: 12,
+        start: steady_start(network, &loads).unwrap(),
+        load_kg_s: loads.iter().map(|&kg_s| vec![kg_s; 12]).collect(),
+    };
+    let all_units_kg_s = |plan: &Plan| plan.max_kg_s.iter().flatten().sum::<f64>() / 12.0;
+    let before = search(network, &outlook, &case.request()).unwrap().plan;
+    let hole = network.leaks.hole;
+    let greatest_loss_kg_s = hole.kg_s_per_mpa(&network.gas) * 8.101;
+    assert!(all_units_kg_s(&before) > 2.0 * greatest_loss_kg_s);
+
+    for pipe in [5, 17, 30] {
+        let mut request = case.request();
+        request.previous = Some(Previous { plan: before.clone(), periods_ago: 0 });
+        request.known_leaks = vec![Leak { site: Site { pipe, along: 0.5 }, hole, start_s: -300.0 }];
+        let after = search(network, &outlook, &request).unwrap();
+        assert!(after.verdict.is_safe() && !after.cut_short, "pipe {pipe}");
+        let cost_kg_s = all_units_kg_s(&before) - all_units_kg_s(&after.plan);
+        assert!(cost_kg_s < greatest_loss_kg_s, "pipe {pipe}: {cost_kg_s} kg/s");
+    }
 }
 
 #[test]

@@ -34,10 +34,12 @@ const COOLING: f64 = 0.8;
 /// Near the end, moving a set-point by 1 MPa in one round must gain this much. Otherwise the master wanders
 /// among plans that are equally good, and each breaks a limit that has no row yet.
 const STRAYING_PRICE: f64 = 0.1;
-/// A master that pays a penalty may only be short of reach. It gets this much again, this often. So does one
-/// that new trials have upset.
+/// A master that pays a penalty may only be short of reach. It gets this much again, as does one that new
+/// trials have upset.
 const WIDENED_REACH: f64 = 0.2;
-const WIDENINGS: usize = 8;
+/// How often: for a wanted bound that it misses, and for a limit that it breaks. They are counted apart, or a
+/// promise that cannot be kept would use up what a breach needs.
+const WIDENINGS: [usize; 2] = [3, 8];
 
 /// Why a run of rounds ended.
 #[derive(Clone, Copy, PartialEq)]
@@ -68,7 +70,7 @@ pub(super) struct Rounds<'a> {
     pub last_sound: Option<Plan>,
     pub count: usize,
     cold: bool,
-    widenings: usize,
+    widenings: [usize; 2],
 }
 
 impl<'a> Rounds<'a> {
@@ -199,8 +201,9 @@ impl<'a> Rounds<'a> {
     fn step(&mut self) -> Result<(f64, bool), Error> {
         self.count += 1;
         let (mut next, mut cost, mut penalised) = self.solve()?;
-        if penalised && self.widenings > 0 && self.master.widen_reach(WIDENED_REACH) {
-            self.widenings -= 1;
+        let widenings = &mut self.widenings[usize::from(self.cuts.unavoidable_mpa() > 0.0)];
+        if penalised && *widenings > 0 && self.master.widen_reach(WIDENED_REACH) {
+            *widenings -= 1;
             (next, cost, penalised) = self.solve()?;
         }
         let from = std::mem::replace(&mut self.point, next);
