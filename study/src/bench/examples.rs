@@ -8,6 +8,7 @@ use ngs_operator::network::{LeakSites, Network, Site};
 use ngs_operator::paper;
 use ngs_operator::region::{Outcome, Previous, last_check, search};
 
+use super::alarm;
 use super::measure::{Line, timed};
 use crate::system::{Situation, System};
 
@@ -52,7 +53,7 @@ pub(super) fn region(system: &System, target_s: f64) -> Result<Vec<Line>, Failur
     let next = Outlook {
         start: run.map_err(Failure::other)?.end,
         load_kg_s: case.load_kg_s(&window),
-        ..situation.outlook
+        ..situation.outlook.clone()
     };
     let mut request = case.request();
     request.previous = Some(Previous { plan: first.plan.clone(), periods_ago });
@@ -72,6 +73,7 @@ pub(super) fn region(system: &System, target_s: f64) -> Result<Vec<Line>, Failur
                 check_s / cold_s
             ))
             .provided(second.verdict.is_safe(), NOT_SAFE),
+        alarm::answer(&case.name, case, &situation.outlook, &first)?,
     ])
 }
 

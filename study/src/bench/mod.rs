@@ -1,5 +1,6 @@
 //! `headroom-study bench`: every speed and memory target, measured in one run.
 
+mod alarm;
 mod examples;
 mod growth;
 mod measure;

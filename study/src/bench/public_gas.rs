@@ -8,6 +8,7 @@ use ngs_operator::case::Case;
 use ngs_operator::network::Network;
 use ngs_operator::region::{Plan, last_check, search};
 
+use super::alarm;
 use super::examples::NOT_SAFE;
 use super::growth::flat_outlook;
 use super::measure::{Line, timed};
@@ -102,6 +103,7 @@ impl Benchmark {
             Line::time(work, seconds, self.target_s)
                 .with_remark(size)
                 .provided(outcome.verdict.is_safe(), NOT_SAFE),
+            alarm::answer(name, &case, &outlook, &outcome)?,
             Line::memory(format!("{name}: memory"), self.target_mb),
             Line::noted(
                 format!("{name}: finding and checking an operating point, once"),
