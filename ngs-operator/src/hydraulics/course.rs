@@ -51,6 +51,14 @@ pub(crate) struct Step {
     pub ramp: f64,
 }
 
+impl Step {
+    /// The periods whose set-points act at its end, each with its share.
+    pub fn set_point_shares(&self) -> impl Iterator<Item = (usize, f64)> {
+        let before = self.period.checked_sub(1).map(|period| (period, 1.0 - self.ramp));
+        [(self.period, self.ramp)].into_iter().chain(before)
+    }
+}
+
 /// An outlook under one schedule of set-points, on one grid.
 pub(crate) struct Course<'a> {
     pub simulator: &'a Simulator<'a>,

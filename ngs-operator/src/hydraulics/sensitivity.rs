@@ -100,9 +100,8 @@ impl Course<'_> {
             }
             per_load.iter_mut().zip(&network.loads).for_each(|(sum, load)| *sum -= adjoint.supply[load.node]);
             for (station, &slope) in adjoint.set_points.iter().enumerate() {
-                per_set_point[station * periods + step.period] += slope * step.ramp;
-                if step.period > 0 {
-                    per_set_point[station * periods + step.period - 1] += slope * (1.0 - step.ramp);
+                for (period, share) in step.set_point_shares() {
+                    per_set_point[station * periods + period] += slope * share;
                 }
             }
         }

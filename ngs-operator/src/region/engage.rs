@@ -7,7 +7,7 @@ use super::Plan;
 use crate::hydraulics::{Course, Trace};
 
 /// How far inside the range in which it acts a set-point is put.
-const NUDGE_MPA: f64 = 0.01;
+pub(super) const NUDGE_MPA: f64 = 0.01;
 
 /// The plan with each idle set-point moved to where it begins to act in these traces, if there is any.
 pub(super) fn engaged(course: &Course, plan: &Plan, traces: &[&Trace]) -> Option<Plan> {

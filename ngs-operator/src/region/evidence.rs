@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use super::engage::NUDGE_MPA;
 use super::trial::{Path, Trial};
 use crate::hydraulics::{Course, Gradient, Needs, Place, Probe, Quantity, Trace};
 
@@ -11,8 +12,6 @@ pub(super) const AGREES_MPA: f64 = 5e-4;
 const MOST_STEEPENING: f64 = 10.0;
 /// A station whose outlet is this near its set-point is holding it.
 const HOLDING_MPA: f64 = 1e-3;
-/// How far below its outlet an overloaded station's set-point is sent.
-const THROTTLING_MPA: f64 = 0.01;
 
 /// `(slot, limit)`.
 pub(super) type Group = (usize, usize);
@@ -47,12 +46,11 @@ impl Evidence<'_> {
             return;
         }
         let periods = course.outlook.periods;
-        let slope = candidate.spare / (unreached_mpa + THROTTLING_MPA);
+        let slope = candidate.spare / (unreached_mpa + NUDGE_MPA);
         let own = &mut gradient.per_set_point[station * periods..][..periods];
         own.fill(0.0);
-        own[step.period] = slope * step.ramp;
-        if step.period > 0 {
-            own[step.period - 1] = slope * (1.0 - step.ramp);
+        for (period, share) in step.set_point_shares() {
+            own[period] = slope * share;
         }
     }
 

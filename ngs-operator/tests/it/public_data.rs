@@ -1,5 +1,4 @@
 use ngs_operator::case::Case;
-use ngs_operator::hydraulics::{Outlook, steady_start};
 use ngs_operator::network::{Leak, Site};
 use ngs_operator::region::{Plan, Previous, search};
 use serde_json::json;
@@ -92,13 +91,7 @@ fn a_reported_leak_on_gaslib_40_costs_its_units_no_more_gas_than_it_loses() {
     );
     let case = Case::load(&folder.write("case.toml", case).path("case.toml")).unwrap();
     let network = &case.network;
-    let loads: Vec<f64> = network.loads.iter().map(|load| load.kg_s).collect();
-    let outlook = Outlook {
-        period_s: 300.0,
-        periods: 12,
-        start: steady_start(network, &loads).unwrap(),
-        load_kg_s: loads.iter().map(|&kg_s| vec![kg_s; 12]).collect(),
-    };
+    let outlook = case.outlook(case.start).unwrap();
     let all_units_kg_s = |plan: &Plan| plan.max_kg_s.iter().flatten().sum::<f64>() / 12.0;
     let before = search(network, &outlook, &case.request()).unwrap().plan;
     let hole = network.leaks.hole;
