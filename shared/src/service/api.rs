@@ -60,10 +60,8 @@ impl proto::operator_server::Operator for Api {
 
 impl Service {
     pub(super) fn status(&self) -> proto::DaemonStatus {
-        // A whole cycle can pass between two chores, and leave out a reading that no alarm names yet.
-        self.check_feeds();
         let (now, progress) = (self.clock.now(), *self.progress());
-        let alarms = self.alarms.standing(now).into_iter().map(|raised| proto::Alarm {
+        let alarms = self.standing_alarms(now).into_iter().map(|raised| proto::Alarm {
             name: raised.alarm.name().into(),
             since: Some(encode_time(raised.since)),
             detail: raised.detail,

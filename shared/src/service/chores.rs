@@ -19,8 +19,7 @@ impl Service {
         while !self.is_stopping() {
             let now = self.clock.now();
             drop_folder.poll(self);
-            self.check_feeds();
-            self.alarms.standing(now);
+            self.standing_alarms(now);
             if keys_checked.elapsed() >= KEY_CHECK_TIME {
                 keys_checked = Instant::now();
                 self.check_keys();

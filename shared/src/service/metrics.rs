@@ -103,7 +103,7 @@ impl Service {
     /// The metrics as OpenMetrics text.
     pub(super) fn metrics_text(&self) -> String {
         let (metrics, now) = (&self.metrics, self.clock.now());
-        let standing = self.alarms.standing(now);
+        let standing = self.standing_alarms(now);
         for &alarm in Alarm::ALL {
             let stands = standing.iter().any(|raised| raised.alarm == alarm);
             metrics.alarms.get_or_create(&[("name", alarm.name().into())]).set(stands.into());

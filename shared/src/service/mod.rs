@@ -151,6 +151,13 @@ impl Service {
         self.alarms.set(alarm, Some(cause), now, Some(shifted(now, self.agreement.cycle_s().into())));
     }
 
+    /// Brings the alarms that follow from the clock up to date, and lists all that stand. A whole cycle can pass
+    /// between two chores, so whatever shows alarms asks here.
+    fn standing_alarms(&self, now: Timestamp) -> Vec<alarm::Raised> {
+        self.check_feeds();
+        self.alarms.standing(now)
+    }
+
     /// Raises or clears the alarms that follow from the newest region, and shows its bounds as metrics.
     pub fn note_region(&self, region: &Region, cause: Option<String>) {
         let revision = region.revision;

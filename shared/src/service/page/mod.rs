@@ -75,13 +75,14 @@ impl Service {
     /// The age of the newest reading in these feeds.
     pub fn measurements_fact(&self, feeds: &[&str]) -> Fact {
         let last = feeds.iter().filter_map(|feed| self.readings(feed).last_time()).max();
-        let is_bad = self.alarms.stands(Alarm::MeasurementsStale);
+        let now = self.clock.now();
+        let is_bad = self.standing_alarms(now).iter().any(|raised| raised.alarm == Alarm::MeasurementsStale);
         let note = match last {
             None => "running on the model alone",
             Some(_) if is_bad => "some are stale, and not used",
             Some(_) => "all fresh",
         };
-        let value = last.map_or("None yet".into(), |last| age(last, self.clock.now()));
+        let value = last.map_or("None yet".into(), |last| age(last, now));
         Fact { label: "Last measurement", value, note: note.into(), is_bad }
     }
 }
@@ -100,7 +101,7 @@ impl Page {
             }),
         };
         let fact = |Fact { label, value, note, is_bad }| context! { label, value, note, is_bad };
-        let alarms = service.alarms.standing(now).into_iter().map(|raised| {
+        let alarms = service.standing_alarms(now).into_iter().map(|raised| {
             let is_grave = raised.alarm <= Alarm::DrawOutsideBounds;
             context! { name => raised.alarm.name(), since => age(raised.since, now), detail => raised.detail, is_grave }
         });
