@@ -2,6 +2,8 @@
 
 pub mod case;
 pub mod commands;
+mod compat;
+pub mod cycle;
 mod display;
 mod formats;
 pub mod hydraulics;
@@ -9,3 +11,5 @@ pub mod network;
 pub mod paper;
 pub mod region;
 pub mod service;
+mod stored;
+mod tuning;

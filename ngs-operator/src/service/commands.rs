@@ -11,17 +11,15 @@ use serde_json::{Value, json};
 use tonic::service::Routes;
 
 use super::control::Control;
-use super::cycle::Cycle;
 use super::daemon::GasDaemon;
-use super::leaks::describe;
-use super::outages::OutageKind;
+use super::proto;
 use super::proto::gas_control_client::GasControlClient;
 use super::proto::gas_control_server::GasControlServer;
+use super::reports::{OutageKind, describe_leak};
 use super::sender::publish_regions;
-use super::stored::Stored;
-use super::{kind, proto};
 use crate::case::Case;
 use crate::network::Network;
+use crate::stored::v1::{CycleRecord, kind};
 
 const SIDE: Side = Side::Gas;
 
@@ -117,9 +115,9 @@ fn leak(LeakArgs { client, pipe, along, diameter_m, clear }: LeakArgs) -> Result
         mut daemon => daemon.report_leak(proto::Leak { pipe, along, diameter_m }).await,
     })?;
     let leaks = open.leaks.iter();
-    let lines = leaks
-        .clone()
-        .map(|leak| format!("Open: {}.", describe(&printable(&leak.pipe), leak.along(), leak.diameter_m())));
+    let lines = leaks.clone().map(|leak| {
+        format!("Open: {}.", describe_leak(&printable(&leak.pipe), leak.along(), leak.diameter_m()))
+    });
     let text = lines.reduce(|all, line| all + "\n" + &line).unwrap_or("No leak is open.".into());
     let leaks =
         leaks.map(|leak| json!({"pipe": leak.pipe, "along": leak.along, "diameter_m": leak.diameter_m}));
@@ -182,7 +180,7 @@ fn plan(client: &Client) -> Result<Exit, Failure> {
 }
 
 fn rerun(args: &RerunArgs) -> Result<Exit, Failure> {
-    let (network, Stored { cycle: past, .. }): (Network, Stored<Cycle>) = args.load(SIDE, kind::CYCLE)?;
+    let (network, CycleRecord { cycle: past, .. }): (Network, CycleRecord) = args.load(SIDE, kind::CYCLE)?;
     let new = past.rerun(&network).map_err(Failure::other)?.outcome;
     let draws = network.units.iter().zip(new.plan.min_kg_s.iter().zip(&new.plan.max_kg_s));
     let set_points = network.stations.iter().map(|station| &station.id).zip(&new.plan.set_points_mpa);

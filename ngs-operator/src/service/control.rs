@@ -7,64 +7,60 @@ use headroom_shared::message;
 use headroom_shared::service::{blocking, lock};
 use tonic::{Request, Response, Status};
 
-use super::cycle::Cycle;
 use super::daemon::GasDaemon;
-use super::outages::OutageKind;
 use super::proto;
+use super::reports::OutageKind;
+use crate::cycle::Cycle;
 use crate::network::{Contingency, Network};
+
+/// What a call returns.
+type Answer<T> = Result<Response<T>, Status>;
 
 pub(super) struct Control(pub Arc<GasDaemon>);
 
 impl Control {
-    async fn set_outage(
-        &self,
-        kind: OutageKind,
-        id: String,
-        is_out: bool,
-    ) -> Result<Response<proto::Outages>, Status> {
+    async fn set_leak(&self, leak: proto::Leak, is_open: bool) -> Answer<proto::Leaks> {
         let daemon = self.0.clone();
-        blocking(move || daemon.set_outage(kind, id, is_out)).await
+        blocking(move || lock(&daemon.reports).set_leak(&daemon.service, &daemon.case.network, leak, is_open))
+            .await
+    }
+
+    async fn set_outage(&self, kind: OutageKind, id: String, is_out: bool) -> Answer<proto::Outages> {
+        let daemon = self.0.clone();
+        blocking(move || {
+            lock(&daemon.reports).set_outage(&daemon.service, &daemon.case.network, kind, id, is_out)
+        })
+        .await
     }
 }
 
 #[tonic::async_trait]
 impl proto::gas_control_server::GasControl for Control {
-    async fn report_leak(&self, request: Request<proto::Leak>) -> Result<Response<proto::Leaks>, Status> {
-        let (daemon, leak) = (self.0.clone(), request.into_inner());
-        blocking(move || daemon.set_leak(leak.pipe, Some((leak.along, leak.diameter_m)))).await
+    async fn report_leak(&self, request: Request<proto::Leak>) -> Answer<proto::Leaks> {
+        self.set_leak(request.into_inner(), true).await
     }
 
-    async fn clear_leak(
-        &self,
-        request: Request<proto::ClearLeakRequest>,
-    ) -> Result<Response<proto::Leaks>, Status> {
-        let daemon = self.0.clone();
-        blocking(move || daemon.set_leak(request.into_inner().pipe, None)).await
+    async fn clear_leak(&self, request: Request<proto::ClearLeakRequest>) -> Answer<proto::Leaks> {
+        self.set_leak(proto::Leak { pipe: request.into_inner().pipe, ..Default::default() }, false).await
     }
 
-    async fn report_trip(&self, request: Request<proto::Trip>) -> Result<Response<proto::Outages>, Status> {
+    async fn report_trip(&self, request: Request<proto::Trip>) -> Answer<proto::Outages> {
         self.set_outage(OutageKind::Trip, request.into_inner().compressor, true).await
     }
 
-    async fn clear_trip(&self, request: Request<proto::Trip>) -> Result<Response<proto::Outages>, Status> {
+    async fn clear_trip(&self, request: Request<proto::Trip>) -> Answer<proto::Outages> {
         self.set_outage(OutageKind::Trip, request.into_inner().compressor, false).await
     }
 
-    async fn report_supply_loss(
-        &self,
-        request: Request<proto::SupplyLoss>,
-    ) -> Result<Response<proto::Outages>, Status> {
+    async fn report_supply_loss(&self, request: Request<proto::SupplyLoss>) -> Answer<proto::Outages> {
         self.set_outage(OutageKind::SupplyLoss, request.into_inner().supply, true).await
     }
 
-    async fn clear_supply_loss(
-        &self,
-        request: Request<proto::SupplyLoss>,
-    ) -> Result<Response<proto::Outages>, Status> {
+    async fn clear_supply_loss(&self, request: Request<proto::SupplyLoss>) -> Answer<proto::Outages> {
         self.set_outage(OutageKind::SupplyLoss, request.into_inner().supply, false).await
     }
 
-    async fn get_plan(&self, _: Request<proto::GetPlanRequest>) -> Result<Response<proto::Plan>, Status> {
+    async fn get_plan(&self, _: Request<proto::GetPlanRequest>) -> Answer<proto::Plan> {
         let cycle = lock(&self.0.last).clone().ok_or_else(|| Status::unavailable("there is no plan yet"))?;
         let (network, plan, region) = (&self.0.case.network, &cycle.plan, &cycle.region);
         let units =

@@ -11,17 +11,16 @@ use headroom_shared::service::page::Page;
 use headroom_shared::service::{Alarm, Daemon, Entry, Feed, FeedKind, Model, Service, Settings, lock};
 use headroom_shared::time::shifted;
 use jiff::Timestamp;
-use serde::de::DeserializeOwned;
 use tokio::sync::watch;
 
-use super::cycle::{Cycle, Inputs, Known, Stocks};
-use super::leaks::ReportedLeaks;
-use super::outages::ReportedOutages;
+use super::feed;
+use super::page::page;
+use super::reports::Reports;
 use super::schedule::{Due, Schedule};
-use super::stored::Stored;
-use super::{feed, kind};
 use crate::case::Case;
-use crate::network::{Equipment, Leak, Network};
+use crate::cycle::{Cycle, Inputs, OperatingData, Stocks};
+use crate::network::Network;
+use crate::stored::v1::{CycleRecord, kind};
 
 /// A meter may read this far past a unit's bounds, as a share of its full draw, without an alarm.
 const METER_ERROR: f64 = 0.02;
@@ -31,8 +30,7 @@ const RESTORED_RECEIPTS: u32 = 100;
 pub(super) struct GasDaemon {
     pub service: Service,
     pub case: Case,
-    pub leaks: Mutex<ReportedLeaks>,
-    pub outages: Mutex<ReportedOutages>,
+    pub reports: Mutex<Reports>,
     pub last: Mutex<Option<Arc<Cycle>>>,
     /// The region to publish.
     pub outbox: watch::Sender<Option<Region>>,
@@ -50,7 +48,7 @@ impl GasDaemon {
     pub fn open(case: Case, settings: Settings) -> Result<Self, Failure> {
         let service = Service::open(settings, case.agreement.clone(), feeds(&case.network))?
             .with_normal_density(case.normal_density_kg_m3);
-        let stored: Option<Stored<Cycle>> = service.restore(kind::CYCLE, 1).pop().map(|(_, stored)| stored);
+        let stored: Option<CycleRecord> = service.restore(kind::CYCLE, 1).pop().map(|(_, stored)| stored);
         let revision_taken = stored.as_ref().map_or(0, |stored| stored.cycle.region.revision);
         let model = Model::new(&case.network).map_err(Failure::other)?;
         let is_case_new = stored.as_ref().is_some_and(|stored| !stored.is_of(&case, &model));
@@ -67,8 +65,7 @@ impl GasDaemon {
             accepted.and_then(|(entry, _)| Some((entry.made_at, entry.revision?)));
 
         let daemon = Self {
-            leaks: last_reported(&service, kind::LEAKS),
-            outages: last_reported(&service, kind::OUTAGES),
+            reports: Mutex::new(Reports::restore(&service)),
             last: Mutex::default(),
             outbox: watch::channel(None).0,
             revision_taken: AtomicU64::new(if last.is_some() { 0 } else { revision_taken }),
@@ -78,20 +75,12 @@ impl GasDaemon {
             service,
             case,
         };
-        daemon.service.set_alarm(Alarm::Leak, lock(&daemon.leaks).describe());
-        lock(&daemon.outages).set_alarms(&daemon.service);
         last.into_iter().for_each(|cycle| daemon.adopt(cycle));
         Ok(daemon)
     }
 
-    /// The leaks that are open, and the equipment that is out.
-    fn reported(&self) -> (Vec<Leak>, Vec<Equipment>) {
-        let leaks = lock(&self.leaks).in_network(&self.case.network);
-        (leaks, lock(&self.outages).in_network(&self.case.network))
-    }
-
     fn has_reports_since(&self, inputs: &Inputs) -> bool {
-        let (leaks, outages) = self.reported();
+        let (leaks, outages) = lock(&self.reports).in_network(&self.case.network);
         leaks != inputs.leaks || outages != inputs.outages
     }
 
@@ -99,9 +88,9 @@ impl GasDaemon {
         let (service, network) = (&self.service, &self.case.network);
         let [pressures, draws, load_forecast] =
             [feed::PRESSURES, feed::DRAWS, feed::LOAD_FORECAST].map(|feed| service.readings(feed).clone());
-        let (leaks, outages) = self.reported();
-        let known = Known { pressures, draws, load_forecast, leaks, outages };
-        let mut inputs = Inputs::gather(&self.case, &known, last, now, due.start, service.settings.max_age_s);
+        let (leaks, outages) = lock(&self.reports).in_network(&self.case.network);
+        let data = OperatingData { pressures, draws, load_forecast, leaks, outages };
+        let mut inputs = Inputs::gather(&self.case, &data, last, now, due.start, service.settings.max_age_s);
         if last.is_none() {
             inputs.stocks.clone_from(&self.stocks);
         }
@@ -120,15 +109,17 @@ impl GasDaemon {
         if is_overtaken() {
             return service.wake();
         }
-        let mut cycle =
-            ran.unwrap_or_else(|| Cycle::of(&self.case, inputs, Err(outcome.err().unwrap_or_default())));
+        let mut cycle = ran.unwrap_or_else(|| {
+            Cycle::from_result(&self.case, inputs, Err(outcome.err().unwrap_or_default()))
+        });
         // What an unknown revision promised may not have been kept.
         cycle.region.tightened |= is_promise_lost;
 
         let (revision, summary) = (cycle.region.revision, cycle.region.summary());
         let entry = Entry::new(kind::CYCLE, now, summary.clone()).about(due.start, revision);
-        let stored = Stored::new(network, &self.model, &cycle);
+        let stored = CycleRecord::new(network, &self.model, cycle);
         let record = service.write(|store| store.append(entry, &stored, Some(&self.model)));
+        let cycle = stored.cycle;
         let accepted = cycle.found.as_ref().ok().map(|found| found.outcome.accepted.len());
         let contingencies = cycle.describe_contingencies(network);
         tracing::info!(window_start = %due.start, revision, record, summary, accepted, contingencies, "region found");
@@ -153,12 +144,12 @@ impl GasDaemon {
 
     /// A unit that ramps may be between its bounds of two periods.
     fn watch_draws(&self, last: &Cycle, now: Timestamp) {
-        let (course, draws) = (last.course(), self.service.readings(feed::DRAWS));
+        let (in_force, draws) = (last.plan_in_force(), self.service.readings(feed::DRAWS));
         let period_s = i64::from(self.case.agreement.period_s);
         let strays = self.case.network.units.iter().enumerate().filter_map(|(index, unit)| {
             let fresh = draws.fresh(&unit.id, now, self.service.settings.max_age_s);
             let (taken, kg_s) = fresh.filter(|&(taken, _)| taken >= last.inputs.now)?;
-            let [before, then] = [shifted(taken, -period_s), taken].map(|at| course.bounds_kg_s(index, at));
+            let [before, then] = [shifted(taken, -period_s), taken].map(|at| in_force.bounds_kg_s(index, at));
             let (min, max, error) =
                 (before.0.min(then.0), before.1.max(then.1), METER_ERROR * unit.max_draw_kg_s());
             let cause =
@@ -197,12 +188,9 @@ impl Daemon for GasDaemon {
     }
 
     fn page(&self) -> Page {
-        super::page::page(self)
+        let last = lock(&self.last).clone();
+        last.map(|cycle| page(&self.service, &self.case, &cycle)).unwrap_or_default()
     }
-}
-
-fn last_reported<T: DeserializeOwned + Default>(service: &Service, kind: &str) -> Mutex<T> {
-    Mutex::new(service.restore(kind, 1).pop().map(|(_, reported)| reported).unwrap_or_default())
 }
 
 /// The ranges are wide, and are there to catch slips such as bar for MPa, or a dead sensor's 0.

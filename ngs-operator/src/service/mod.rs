@@ -1,16 +1,18 @@
 //! The gas daemon, and the commands that go with it.
+//!
+//! The `daemon` runs [`crate::cycle`] when the `schedule` says so, or when the control room `reports` a failure
+//! through `control`. The `sender` takes each region to the power operator, and the `page` shows it.
 
 mod commands;
 mod control;
-pub mod cycle;
 mod daemon;
-mod leaks;
-mod outages;
 mod page;
+mod reports;
+mod restart;
 mod schedule;
 mod sender;
-mod stored;
 
+pub use crate::compat::service::*;
 pub use commands::Command;
 
 /// The types generated from the gas operator's `control.proto`.
@@ -24,12 +26,4 @@ mod feed {
     pub const PRESSURES: &str = "pressures";
     pub const DRAWS: &str = "draws";
     pub const LOAD_FORECAST: &str = "load-forecast";
-}
-
-/// The kinds of record in the store.
-mod kind {
-    pub const CYCLE: &str = "cycle";
-    pub const RECEIPT: &str = "receipt";
-    pub const LEAKS: &str = "leaks";
-    pub const OUTAGES: &str = "outages";
 }

@@ -1,13 +1,12 @@
 //! The gas side's status page.
 
 use headroom_shared::message::Status;
-use headroom_shared::service::lock;
+use headroom_shared::service::Service;
 use headroom_shared::service::page::{Chart, Fact, Page, Section, Trace, clock_time};
 
-use super::cycle::{Cycle, Found, standing};
-use super::daemon::GasDaemon;
 use super::feed;
 use crate::case::Case;
+use crate::cycle::{Cycle, SearchResult, out_from_start};
 use crate::hydraulics::{Run, Scenario, Simulator};
 use crate::network::{Contingency, Leak, Network, Outage};
 
@@ -15,10 +14,9 @@ use crate::network::{Contingency, Leak, Network, Outage};
 const CHARTED_NODES: usize = 4;
 const LISTED_NODES: usize = 50;
 
-pub(super) fn page(daemon: &GasDaemon) -> Page {
-    let Some(cycle) = lock(&daemon.last).clone() else { return Page::default() };
-    let (network, region, window) = (&daemon.case.network, &cycle.region, cycle.inputs.window);
-    let display = &daemon.case.display;
+pub(super) fn page(service: &Service, case: &Case, cycle: &Cycle) -> Page {
+    let (network, region, window) = (&case.network, &cycle.region, cycle.inputs.window);
+    let display = &case.display;
     let is_safe = region.status == Status::Safe;
     let mut facts = vec![Fact {
         label: "Region",
@@ -38,7 +36,7 @@ pub(super) fn page(daemon: &GasDaemon) -> Page {
     let mut sections = vec![Section {
         title: "Bounds",
         note: "MW, as sent to the power operator. Any path within the blue area is allowed.".into(),
-        charts: region.units.iter().map(|unit| Chart::of_bounds(&daemon.service, window, unit)).collect(),
+        charts: region.units.iter().map(|unit| Chart::of_bounds(service, window, unit)).collect(),
         ..Section::default()
     }];
     if let Ok(found) = &cycle.found {
@@ -49,17 +47,17 @@ pub(super) fn page(daemon: &GasDaemon) -> Page {
             note: reading.describe_in(network, display),
             is_bad: reading.is_broken(),
         });
-        facts.push(contingencies(network, &cycle, found));
-        sections.push(limits(&daemon.case, &cycle, found));
+        facts.push(contingencies(network, cycle, found));
+        sections.push(limits(case, cycle, found));
         sections.extend(uncovered(network, found));
-        sections.extend(pressures(daemon, &cycle, found));
+        sections.extend(pressures(service, case, cycle, found));
     }
-    facts.push(daemon.service.measurements_fact(&[feed::PRESSURES, feed::DRAWS]));
-    sections.push(set_points(&daemon.case, &cycle));
+    facts.push(service.measurements_fact(&[feed::PRESSURES, feed::DRAWS]));
+    sections.push(set_points(case, cycle));
     Page { facts, sections }
 }
 
-fn contingencies(network: &Network, cycle: &Cycle, found: &Found) -> Fact {
+fn contingencies(network: &Network, cycle: &Cycle, found: &SearchResult) -> Fact {
     let (outcome, listed) = (&found.outcome, &cycle.inputs.contingencies);
     Fact {
         label: "Contingencies",
@@ -69,7 +67,7 @@ fn contingencies(network: &Network, cycle: &Cycle, found: &Found) -> Fact {
     }
 }
 
-fn uncovered(network: &Network, found: &Found) -> Option<Section> {
+fn uncovered(network: &Network, found: &SearchResult) -> Option<Section> {
     let row = |answer: &'static str| move |one: &Contingency| vec![one.describe(network), answer.into()];
     let (accepted, unsurvivable) = (found.outcome.accepted.iter(), found.outcome.unsurvivable.iter());
     let rows: Vec<Vec<String>> = unsurvivable.map(row("no")).chain(accepted.map(row("yes"))).collect();
@@ -81,7 +79,7 @@ fn uncovered(network: &Network, found: &Found) -> Option<Section> {
     })
 }
 
-fn limits(case: &Case, cycle: &Cycle, found: &Found) -> Section {
+fn limits(case: &Case, cycle: &Cycle, found: &SearchResult) -> Section {
     let headings = ["Unit", "At first (MW)", "At last (MW)", "Limited by"].map(String::from).to_vec();
     let rows = cycle.region.units.iter().zip(&found.outcome.limited_by).map(|(unit, finding)| {
         let [first, last] =
@@ -100,9 +98,9 @@ fn limits(case: &Case, cycle: &Cycle, found: &Found) -> Section {
     }
 }
 
-fn pressures(daemon: &GasDaemon, cycle: &Cycle, found: &Found) -> Option<Section> {
-    let (network, inputs, plan) = (&daemon.case.network, &cycle.inputs, &cycle.plan);
-    let unit = daemon.case.display.pressure;
+fn pressures(service: &Service, case: &Case, cycle: &Cycle, found: &SearchResult) -> Option<Section> {
+    let (network, inputs, plan) = (&case.network, &cycle.inputs, &cycle.plan);
+    let unit = case.display.pressure;
     let simulator = Simulator::with_devices(network, &inputs.devices, inputs.settings.search);
     let outlook = inputs.outlook(found.start.clone());
     // A run, and the time until which the region answers for it.
@@ -112,7 +110,8 @@ fn pressures(daemon: &GasDaemon, cycle: &Cycle, found: &Found) -> Option<Section
         let start_s = starts_s.chain(failing.clone().map(|outage| outage.start_s)).reduce(f64::min);
         let until_s =
             start_s.zip(inputs.contingencies.ride_through_s).map(|(start_s, ride_s)| start_s + ride_s);
-        let outages: Vec<Outage> = standing(&inputs.outages).into_iter().chain(failing.copied()).collect();
+        let outages: Vec<Outage> =
+            out_from_start(&inputs.outages).into_iter().chain(failing.copied()).collect();
         let scenario = Scenario { draw_kg_s: plan.max_kg_s.clone(), leaks: leaks.to_vec() };
         let run = simulator.run_with(&outlook, &plan.set_points_mpa, &scenario, &outages).ok()?;
         Some((run, until_s.unwrap_or(f64::INFINITY)))
@@ -142,12 +141,12 @@ fn pressures(daemon: &GasDaemon, cycle: &Cycle, found: &Found) -> Option<Section
         ],
     });
 
-    let (now, measured) = (daemon.service.clock.now(), daemon.service.readings(feed::PRESSURES).clone());
+    let (now, measured) = (service.clock.now(), service.readings(feed::PRESSURES).clone());
     let headings = ["Measured", "Estimated", "Worst case", "Least", "Greatest"]
         .map(|name| format!("{name} ({})", unit.name));
     let headings = ["Node".to_owned()].into_iter().chain(headings).collect();
     let rows = nodes.iter().take(LISTED_NODES).map(|&(index, node, least_mpa)| {
-        let fresh = measured.fresh(&node.id, now, daemon.service.settings.max_age_s);
+        let fresh = measured.fresh(&node.id, now, service.settings.max_age_s);
         let figures = [found.estimate.emptiest.pressure_mpa[index], least_mpa, node.min_mpa, node.max_mpa];
         let first = [node.id.clone(), fresh.map_or("none".into(), |(_, mpa)| unit.figure(mpa))];
         first.into_iter().chain(figures.map(|mpa| unit.figure(mpa))).collect()

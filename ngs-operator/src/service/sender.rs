@@ -11,7 +11,7 @@ use headroom_shared::service::{Alarm, Entry, Service};
 use headroom_shared::tls;
 
 use super::daemon::GasDaemon;
-use super::kind;
+use crate::stored::v1::kind;
 
 const FIRST_PAUSE: Duration = Duration::from_millis(250);
 const LONGEST_PAUSE: Duration = Duration::from_secs(2);

@@ -1,9 +1,9 @@
-//! The lower corner from the fullest state, which the search does not see.
+//! The check at high line pack: the lower corner from the fullest state, which the search does not see.
 
 use rayon::prelude::*;
 
 use super::Inputs;
-use super::estimate::standing;
+use super::estimate::out_from_start;
 use crate::hydraulics::{Error, Outlook, Reading, Run, Scenario, Simulator, State};
 use crate::network::{Contingency, Equipment, Outage};
 use crate::region::{Outcome, Plan};
@@ -78,7 +78,7 @@ impl LowerCorner<'_> {
         let outlook =
             Outlook { periods, load_kg_s: part(&inputs.load_kg_s), ..inputs.outlook(start.clone()) };
         let scenario = Scenario { draw_kg_s: part(&plan.min_kg_s), leaks: inputs.leaks.clone() };
-        let outages: Vec<Outage> = standing(&inputs.outages).into_iter().chain(trip).collect();
+        let outages: Vec<Outage> = out_from_start(&inputs.outages).into_iter().chain(trip).collect();
         simulator.run_with(&outlook, &part(&plan.set_points_mpa), &scenario, &outages)
     }
 }

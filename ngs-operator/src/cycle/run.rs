@@ -1,67 +1,31 @@
-//! One cycle of the gas side, as plain functions: [`Inputs::gather`], and then [`Cycle::run`].
-//!
-//! A cycle runs before its window starts, and not every draw is metered. So it carries two states forward:
-//! the *emptiest*, with each unknown draw at its upper bound, and the *fullest*, with each at its lower.
-//! The search starts from the emptiest, and its lower corner must also hold from the fullest.
-
-mod course;
-mod estimate;
-mod find;
-mod inputs;
-mod overfull;
-mod stocks;
-
-pub use course::Course;
-pub use estimate::Estimate;
-pub use inputs::{Inputs, Known};
-
-pub(super) use estimate::standing;
-pub(super) use stocks::Stocks;
+//! A cycle that has run: its inputs, its result and the region to publish.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use headroom_shared::message::Region;
 use jiff::Timestamp;
-use serde::{Deserialize, Serialize};
 
+use super::search::search_window;
+use super::{Estimate, Inputs, PlanInForce, SearchResult, Stocks};
 use crate::case::Case;
 use crate::display::DisplayUnits;
-use crate::hydraulics::{Reading, State};
-use crate::network::{Contingency, Equipment, Network};
-use crate::region::{Error, Outcome, Plan, Verdict};
-use find::find;
+use crate::network::{Contingency, Devices, Network, Storage};
+use crate::region::{Error, Plan, Verdict};
 
 /// A cycle with all that went into it. The next one goes on from here.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Cycle {
     /// Enough, with the network, to run it again.
     pub inputs: Inputs,
     /// What was found, or why nothing was.
-    pub found: Result<Found, String>,
+    pub found: Result<SearchResult, String>,
     /// The plan to follow: the one found or, failing that, the last one held on.
     pub plan: Plan,
     /// The message to publish.
     pub region: Region,
     /// How many times the search was let go on before it was told to stop, if it was.
     pub stopped_after: Option<usize>,
-}
-
-/// The result of a search.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Found {
-    /// The state when the cycle ran, corrected by the measurements.
-    pub estimate: Estimate,
-    /// The emptiest state at the start of the window.
-    pub start: State,
-    /// The search's own account.
-    pub outcome: Outcome,
-    /// A limit that the lower corner breaks from the fullest state.
-    pub overfull: Option<Reading>,
-    /// The trip under which it does, if it takes one.
-    #[serde(default)]
-    overfull_trip: Option<Equipment>,
 }
 
 impl Cycle {
@@ -72,13 +36,14 @@ impl Cycle {
             let count = asked.fetch_add(1, Ordering::Relaxed);
             stopped_after.get().is_some() || (stop() && stopped_after.set(count).is_ok())
         };
-        let found = find(&case.network, &inputs, &counted).map_err(|error| error.to_string());
-        Self { stopped_after: stopped_after.into_inner(), ..Self::of(case, inputs, found) }
+        let found = search_window(&case.network, &inputs, &counted).map_err(|error| error.to_string());
+        Self { stopped_after: stopped_after.into_inner(), ..Self::from_result(case, inputs, found) }
     }
 
-    pub(super) fn of(case: &Case, inputs: Inputs, found: Result<Found, String>) -> Self {
+    pub(crate) fn from_result(case: &Case, inputs: Inputs, found: Result<SearchResult, String>) -> Self {
         let outcome = found.as_ref().ok().map(|found| &found.outcome);
-        let plan = outcome.map_or_else(|| inputs.course.over(inputs.window), |outcome| outcome.plan.clone());
+        let plan =
+            outcome.map_or_else(|| inputs.in_force.over(inputs.window), |outcome| outcome.plan.clone());
         let is_safe =
             found.as_ref().is_ok_and(|found| found.outcome.verdict.is_safe() && found.overfull.is_none());
         let region = Region {
@@ -90,21 +55,44 @@ impl Cycle {
     }
 
     /// Searches again from the record, and stops where it stopped then.
-    pub fn rerun(&self, network: &Network) -> Result<Found, Error> {
+    pub fn rerun(&self, network: &Network) -> Result<SearchResult, Error> {
         let asked = AtomicUsize::new(0);
         let stop = || self.stopped_after.is_some_and(|count| asked.fetch_add(1, Ordering::Relaxed) >= count);
-        find(network, &self.inputs, &stop)
+        search_window(network, &self.inputs, &stop)
     }
 
     /// The bounds and set-points in force from when it ran.
-    pub fn course(&self) -> Course {
-        self.inputs.course.then(self.inputs.now, self.inputs.window.start, &self.plan)
+    pub fn plan_in_force(&self) -> PlanInForce {
+        self.inputs.in_force.then(self.inputs.now, self.inputs.window.start, &self.plan)
     }
 
     /// The last estimate that it has, and its time.
-    pub(super) fn estimate(&self) -> Option<(Timestamp, &Estimate)> {
+    pub(crate) fn estimate(&self) -> Option<(Timestamp, &Estimate)> {
         let own = self.found.as_ref().ok().map(|found| (self.inputs.now, &found.estimate));
-        own.or(self.inputs.origin.as_ref().map(|(time, estimate)| (*time, estimate)))
+        own.or(self.inputs.last_estimate.as_ref().map(|(time, estimate)| (*time, estimate)))
+    }
+
+    /// What it left in the storages, but for one that is new or whose `stock_kg` in the case has been edited.
+    /// `station_then` gives the place that a station had in this cycle's network.
+    pub(crate) fn stocks_left(
+        &self,
+        devices: &Devices,
+        station_then: impl Fn(usize) -> Option<usize>,
+    ) -> Stocks {
+        let left = |storage: &Storage| {
+            let is_same = |old: &Storage| {
+                Some(old.station) == station_then(storage.station) && old.stock_kg == storage.stock_kg
+            };
+            let index = self.inputs.devices.storages.iter().position(is_same)?;
+            let kg = match self.estimate() {
+                Some((_, both)) => {
+                    [*both.emptiest.stock_kg().get(index)?, *both.fullest.stock_kg().get(index)?]
+                }
+                None => (*self.inputs.stocks.kg.get(index)?)?,
+            };
+            Some(kg.map(|kg| kg.min(storage.capacity_kg)))
+        };
+        Stocks { kg: devices.storages.iter().map(left).collect() }
     }
 
     /// One sentence on the contingencies that its region covers, if a search gave it.
@@ -117,7 +105,7 @@ impl Cycle {
         self.cause_in(network, &DisplayUnits::SI)
     }
 
-    pub(super) fn cause_in(&self, network: &Network, display: &DisplayUnits) -> Option<String> {
+    pub(crate) fn cause_in(&self, network: &Network, display: &DisplayUnits) -> Option<String> {
         let found = match &self.found {
             Ok(found) => found,
             Err(error) => return Some(error.clone()),

@@ -1,13 +1,11 @@
 //! The network's state between its two extremes, carried forward and corrected by measurements.
 
-use serde::{Deserialize, Serialize};
-
-use super::inputs::Leg;
+use super::Interval;
 use crate::hydraulics::{self, Outlook, Scenario, Simulator, State, held};
 use crate::network::{Equipment, Leak, Outage};
 
 /// What is known of the network's state at one moment.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Estimate {
     /// With each unmetered draw at its upper bound.
@@ -18,7 +16,7 @@ pub struct Estimate {
 
 /// What was wrong with the network through some time.
 #[derive(Clone, Copy)]
-pub(super) struct Troubles<'a> {
+pub(super) struct Failures<'a> {
     pub leaks: &'a [Leak],
     pub outages: &'a [Equipment],
     /// Equipment that failed, or came back, at some moment that is not known.
@@ -26,64 +24,72 @@ pub(super) struct Troubles<'a> {
 }
 
 impl Estimate {
-    pub(super) fn carried(
+    pub(super) fn advanced(
         &self,
         simulator: &Simulator,
-        legs: &[Leg],
-        troubles: Troubles,
+        intervals: &[Interval],
+        failures: Failures,
     ) -> Result<Self, hydraulics::Error> {
-        let extreme = |start: &State, draws: fn(&Leg) -> &Vec<f64>, pick: fn(f64, f64) -> f64| {
-            let mut ends = troubles.possible_outages().into_iter().map(|outages| {
-                let scenario =
-                    |leg: &Leg| Scenario { draw_kg_s: held(draws(leg)), leaks: troubles.leaks.to_vec() };
-                carry(simulator, start, legs, scenario, &outages)
+        let extreme = |start: &State, draws: fn(&Interval) -> &Vec<f64>, pick: fn(f64, f64) -> f64| {
+            let mut ends = failures.possible_outages().into_iter().map(|outages| {
+                let scenario = |interval: &Interval| Scenario {
+                    draw_kg_s: held(draws(interval)),
+                    leaks: failures.leaks.to_vec(),
+                };
+                advance(simulator, start, intervals, scenario, &outages)
             });
             let first = ends.next().expect("there is always one possibility")?;
             ends.try_fold(first, |first, other| envelope(simulator, &first, &other?, pick))
         };
         Ok(Self {
-            emptiest: extreme(&self.emptiest, |leg| &leg.greatest_kg_s, f64::min)?,
-            fullest: extreme(&self.fullest, |leg| &leg.least_kg_s, f64::max)?,
+            emptiest: extreme(&self.emptiest, |interval| &interval.greatest_kg_s, f64::min)?,
+            fullest: extreme(&self.fullest, |interval| &interval.least_kg_s, f64::max)?,
         })
     }
 }
 
-impl Troubles<'_> {
+impl Failures<'_> {
     /// With all that is unsure out from the start, with none of it, and with each piece alone.
     fn possible_outages(&self) -> Vec<Vec<Outage>> {
         let unsure = self.unsure_outages;
         let mut choices: Vec<&[Equipment]> = [unsure, &[]].into_iter().chain(unsure.chunks(1)).collect();
         choices.truncate(if unsure.len() < 2 { unsure.len() + 1 } else { choices.len() });
         let sure = self.outages.iter().filter(|equipment| !unsure.contains(equipment));
-        choices.into_iter().map(|choice| standing(sure.clone().chain(choice))).collect()
+        choices.into_iter().map(|choice| out_from_start(sure.clone().chain(choice))).collect()
     }
 }
 
 /// Equipment that is out before a run starts.
-pub(in crate::service) fn standing<'a>(equipment: impl IntoIterator<Item = &'a Equipment>) -> Vec<Outage> {
+pub(crate) fn out_from_start<'a>(equipment: impl IntoIterator<Item = &'a Equipment>) -> Vec<Outage> {
     equipment.into_iter().map(|&equipment| Outage::new(equipment, 0.0)).collect()
 }
 
-fn carry(
+fn advance(
     simulator: &Simulator,
     start: &State,
-    legs: &[Leg],
-    scenario: impl Fn(&Leg) -> Scenario,
+    intervals: &[Interval],
+    scenario: impl Fn(&Interval) -> Scenario,
     outages: &[Outage],
 ) -> Result<State, hydraulics::Error> {
     let mut measured: Vec<(usize, f64)> = Vec::new();
-    legs.iter().try_fold(start.clone(), |mut state, leg| {
-        if leg.length_s > 0.0 {
-            let outlook =
-                Outlook { period_s: leg.length_s, periods: 1, start: state, load_kg_s: held(&leg.load_kg_s) };
-            state = simulator.run_with(&outlook, &held(&leg.set_points_mpa), &scenario(leg), outages)?.end;
+    intervals.iter().try_fold(start.clone(), |mut state, interval| {
+        if interval.length_s > 0.0 {
+            let outlook = Outlook {
+                period_s: interval.length_s,
+                periods: 1,
+                start: state,
+                load_kg_s: held(&interval.load_kg_s),
+            };
+            state = simulator
+                .run_with(&outlook, &held(&interval.set_points_mpa), &scenario(interval), outages)?
+                .end;
         }
-        if leg.pressures_mpa.is_empty() {
+        if interval.pressures_mpa.is_empty() {
             return Ok(state);
         }
         // Nodes that were measured a little earlier stay where the model has taken them since.
         measured.iter_mut().for_each(|(node, mpa)| *mpa = state.pressure_mpa[*node]);
-        measured.extend(&leg.pressures_mpa);
+        measured.extend(&interval.pressures_mpa);
         state.corrected(simulator.network, &measured)
     })
 }

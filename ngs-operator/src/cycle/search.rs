@@ -1,31 +1,36 @@
 //! A cycle's search: from its inputs to the state at the window's start, and on to a region.
 
-use super::estimate::Troubles;
-use super::inputs::Leg;
-use super::overfull::worst_breach;
-use super::{Estimate, Found, Inputs};
-use crate::hydraulics::{Simulator, steady_start_with};
-use crate::network::{Leak, Network};
-use crate::region::{Error, Request, search};
+use super::estimate::Failures;
+use super::high_line_pack::worst_breach;
+use super::{Estimate, Inputs, Interval};
+use crate::hydraulics::{Reading, Simulator, State, steady_start_with};
+use crate::network::{Equipment, Leak, Network};
+use crate::region::{Error, Outcome, Request, search};
+use crate::tuning::cycle::{MOST_MARGIN_MPA, MOST_UNSEEN_S, MOST_WIDENINGS, SAG_S, SUSPECT_MPA};
 
-/// How often the search is run again with a wider margin, for the sake of the fullest state.
-const MOST_WIDENINGS: usize = 2;
-/// Keeps the widened margin within what the search accepts.
-const MOST_MARGIN_MPA: f64 = 1.9;
-/// Pressures at the nodes miss the sag around a leak inside a pipe, which holds about this much of its flow.
-const SAG_S: f64 = 150.0;
-/// An older leak is fed from upstream more than from line pack, and the bounds' own tail covers that.
-const MOST_UNSEEN_S: f64 = 450.0;
-/// A pressure that is measured this far below the model's is a sign of a leak.
-const SUSPECT_MPA: f64 = 0.01;
+/// The result of a search.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SearchResult {
+    /// The state when the cycle ran, corrected by the measurements.
+    pub estimate: Estimate,
+    /// The emptiest state at the start of the window.
+    pub start: State,
+    /// The search's own account.
+    pub outcome: Outcome,
+    /// A limit that the lower corner breaks from the fullest state.
+    pub overfull: Option<Reading>,
+    /// The trip under which it does, if it takes one.
+    pub(crate) overfull_trip: Option<Equipment>,
+}
 
-pub(super) fn find(
+pub(super) fn search_window(
     network: &Network,
     inputs: &Inputs,
     stop: &(dyn Fn() -> bool + Sync),
-) -> Result<Found, Error> {
+) -> Result<SearchResult, Error> {
     let simulator = Simulator::with_devices(network, &inputs.devices, inputs.settings.check);
-    let origin = match &inputs.origin {
+    let last_estimate = match &inputs.last_estimate {
         Some((_, estimate)) => estimate.clone(),
         None => {
             let loads: Vec<f64> = inputs.load_kg_s.iter().map(|kg_s| kg_s[0]).collect();
@@ -33,10 +38,11 @@ pub(super) fn find(
             inputs.stocks.put_into(Estimate { emptiest: state.clone(), fullest: state }, &inputs.devices)
         }
     };
-    let ahead = Troubles { leaks: &inputs.leaks, outages: &inputs.outages, unsure_outages: &[] };
-    let past = Troubles { leaks: &inputs.past_leaks, unsure_outages: &inputs.unsure_outages, ..ahead };
-    let estimate = inputs.stocks.correct(origin.carried(&simulator, &inputs.past, past)?, &inputs.devices);
-    let Estimate { mut emptiest, fullest } = estimate.carried(&simulator, &inputs.ahead, ahead)?;
+    let ahead = Failures { leaks: &inputs.leaks, outages: &inputs.outages, unsure_outages: &[] };
+    let past = Failures { leaks: &inputs.past_leaks, unsure_outages: &inputs.unsure_outages, ..ahead };
+    let estimate =
+        inputs.stocks.correct(last_estimate.advanced(&simulator, &inputs.past, past)?, &inputs.devices);
+    let Estimate { mut emptiest, fullest } = estimate.advanced(&simulator, &inputs.ahead, ahead)?;
     emptiest.draw_kg_s.clone_from(&inputs.draw_kg_s);
     emptiest.unseen_s = unseen_s(inputs);
     let mut outlook = inputs.outlook(emptiest);
@@ -53,8 +59,9 @@ pub(super) fn find(
         ..Request::new(inputs.settings.clone())
     };
     let is_losing_gas = || {
-        let unmeasured = inputs.past.iter().map(|leg| Leg { pressures_mpa: Vec::new(), ..leg.clone() });
-        let expected = origin.carried(&simulator, &unmeasured.collect::<Vec<_>>(), past)?;
+        let unmeasured =
+            inputs.past.iter().map(|interval| Interval { pressures_mpa: Vec::new(), ..interval.clone() });
+        let expected = last_estimate.advanced(&simulator, &unmeasured.collect::<Vec<_>>(), past)?;
         let mut pressures = expected.emptiest.pressure_mpa.iter().zip(&estimate.emptiest.pressure_mpa);
         Ok::<_, Error>(pressures.any(|(expected, measured)| expected - measured > SUSPECT_MPA))
     };
@@ -74,7 +81,7 @@ pub(super) fn find(
         let Some((tightest, _)) = breach.filter(|_| widenings < MOST_WIDENINGS && !stop()) else {
             let (overfull, overfull_trip) =
                 (breach.map(|breach| breach.0), breach.and_then(|breach| breach.1));
-            return Ok(Found { estimate, start: outlook.start, outcome, overfull, overfull_trip });
+            return Ok(SearchResult { estimate, start: outlook.start, outcome, overfull, overfull_trip });
         };
         widenings += 1;
         let margin_mpa = &mut request.settings.margin_mpa;
@@ -85,7 +92,10 @@ pub(super) fn find(
 /// The state is carried to the window's start as if no unreported leak were open, so the search must make up
 /// for the gas that one may have lost since pressures were last measured.
 fn unseen_s(inputs: &Inputs) -> f64 {
-    let legs = inputs.past.iter().chain(&inputs.ahead).rev();
-    let unmeasured_s: f64 = legs.take_while(|leg| leg.pressures_mpa.is_empty()).map(|leg| leg.length_s).sum();
-    if inputs.origin.is_some() { (unmeasured_s + SAG_S).min(MOST_UNSEEN_S) } else { 0.0 }
+    let intervals = inputs.past.iter().chain(&inputs.ahead).rev();
+    let unmeasured_s: f64 = intervals
+        .take_while(|interval| interval.pressures_mpa.is_empty())
+        .map(|interval| interval.length_s)
+        .sum();
+    if inputs.last_estimate.is_some() { (unmeasured_s + SAG_S).min(MOST_UNSEEN_S) } else { 0.0 }
 }

@@ -2,19 +2,18 @@
 
 use headroom_shared::time::{self, Window};
 use jiff::Timestamp;
-use serde::{Deserialize, Serialize};
 
 use crate::case::Case;
 use crate::region::Plan;
 
 /// A plan on a time axis. Its first period stands for all earlier time, and its last for all later.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Course {
-    window: Window,
-    plan: Plan,
+#[derive(Clone, Debug, PartialEq)]
+pub struct PlanInForce {
+    pub(crate) window: Window,
+    pub(crate) plan: Plan,
 }
 
-impl Course {
+impl PlanInForce {
     /// What holds before any plan: the starting set-points, and the firm bounds widened to the starting draws.
     pub(super) fn before_any_plan(case: &Case, now: Timestamp) -> Self {
         let units = case.network.units.iter().zip(case.firm_kg_s());
@@ -54,7 +53,7 @@ impl Course {
         Plan { min_kg_s: part(min_kg_s), max_kg_s: part(max_kg_s), set_points_mpa: part(set_points_mpa) }
     }
 
-    /// This course from `now` until `start`, and a new plan from then on.
+    /// This plan from `now` until `start`, and a new plan from then on.
     pub(super) fn then(&self, now: Timestamp, start: Timestamp, next: &Plan) -> Self {
         let period_s = self.window.period_s;
         let first = time::floor(now, period_s);

@@ -1,0 +1,113 @@
+//! From the case, the readings and the last cycle to the plain numbers that a cycle runs on.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use headroom_shared::time;
+use jiff::Timestamp;
+
+use super::intervals::Timeline;
+use super::{Cycle, Inputs, OperatingData, PlanInForce};
+use crate::case::Case;
+use crate::network::Equipment;
+use crate::region::{Previous, follow_draws};
+use crate::tuning::cycle::{GROUPED_S, MOST_CARRIED_S};
+
+impl Inputs {
+    /// The inputs of the window that begins at `start`, as seen at `now`. A measurement older than
+    /// `max_age_s` is left out. `last` must be of this network, and its window must not start later.
+    pub fn gather(
+        case: &Case,
+        data: &OperatingData,
+        last: Option<&Cycle>,
+        now: Timestamp,
+        start: Timestamp,
+        max_age_s: u32,
+    ) -> Self {
+        let (window, network) = (case.agreement.window(start), &case.network);
+        let (clock, now) = (now, time::floor(now, 1).min(start));
+        let stocks = last.map(|last| last.stocks_left(&case.devices, Some)).unwrap_or_default();
+        let last_estimate = last.and_then(Cycle::estimate).map(|(then, estimate)| {
+            (
+                then.clamp(time::shifted(now, -MOST_CARRIED_S), now),
+                stocks.put_into(estimate.clone(), &case.devices),
+            )
+        });
+        let in_force = last.map_or_else(|| PlanInForce::before_any_plan(case, now), Cycle::plan_in_force);
+        let from = last_estimate.as_ref().map_or(now, |(then, _)| *then);
+
+        let mut groups: BTreeMap<Timestamp, (Timestamp, Vec<(usize, f64)>)> = BTreeMap::new();
+        for (index, node) in network.nodes.iter().enumerate() {
+            // What was measured before the last estimate is in it already.
+            let fresh = data.pressures.fresh(&node.id, clock, max_age_s);
+            if let Some((taken, mpa)) = fresh.filter(|&(taken, _)| taken >= from || last_estimate.is_none()) {
+                let taken = taken.clamp(from, now);
+                let group = groups.entry(time::floor(taken, GROUPED_S)).or_insert((taken, Vec::new()));
+                group.0 = group.0.max(taken);
+                group.1.push((index, mpa));
+            }
+        }
+        let starting = || network.stations.iter().map(|station| station.start_mpa).collect();
+        let set_points_mpa =
+            last_estimate.as_ref().map_or_else(starting, |(_, state)| state.emptiest.set_points_mpa.clone());
+        let mut timeline =
+            Timeline { case, data, in_force: &in_force, now, max_age_s, at: from, set_points_mpa };
+        let (past, ahead) = (
+            timeline.intervals(now, groups.into_values().collect()),
+            timeline.intervals(start, BTreeMap::new()),
+        );
+
+        let metered: Vec<Option<f64>> = network
+            .units
+            .iter()
+            .map(|unit| Some(data.draws.fresh(&unit.id, clock, max_age_s)?.1.max(0.0)))
+            .collect();
+        let bounds = |unit| in_force.bounds_kg_s(unit, now);
+        let usual = |unit: usize| network.units[unit].start_kg_s.min(bounds(unit).1).max(bounds(unit).0);
+        let draw_kg_s: Vec<f64> =
+            metered.iter().enumerate().map(|(unit, kg_s)| kg_s.unwrap_or(usual(unit))).collect();
+
+        let periods_since = |last: &Cycle| {
+            (time::seconds_between(last.inputs.window.start, start) / f64::from(window.period_s)) as usize
+        };
+        let mut weights = last.map(|last| last.inputs.weights.clone()).unwrap_or_default();
+        if last.is_some_and(|last| {
+            case.agreement.cycle_start(last.inputs.window.start) < case.agreement.cycle_start(start)
+        }) {
+            let max_kg_s: Vec<f64> = (0..metered.len()).map(|unit| bounds(unit).1).collect();
+            let followed = follow_draws(&weights, &draw_kg_s, &max_kg_s).into_iter().zip(&metered);
+            weights = followed.map(|(weight, metered)| metered.map_or(1.0, |_| weight)).collect();
+        }
+        let mended = last.iter().flat_map(|last| &last.inputs.leaks);
+        let mended = mended.filter(|old| data.leaks.iter().all(|leak| leak.site.pipe != old.site.pipe));
+        Self {
+            revision: last.map_or(1, |last| last.region.revision + 1),
+            settings: case.settings.clone(),
+            previous: last.map(|last| Previous { plan: last.plan.clone(), periods_ago: periods_since(last) }),
+            load_kg_s: data.load_kg_s(case, window),
+            leaks: data.leaks.clone(),
+            past_leaks: data.leaks.iter().chain(mended).copied().collect(),
+            outages: data.outages.clone(),
+            unsure_outages: last.map(|last| unsure_outages(last, &data.outages)).unwrap_or_default(),
+            devices: case.devices.clone(),
+            contingencies: case.contingencies.clone(),
+            firm_kg_s: case.firm_kg_s(),
+            window,
+            weights,
+            now,
+            last_estimate,
+            stocks,
+            in_force,
+            past,
+            ahead,
+            draw_kg_s,
+        }
+    }
+}
+
+/// A cycle that failed has not moved the estimate on, so what it was unsure of still counts.
+fn unsure_outages(last: &Cycle, outages: &[Equipment]) -> Vec<Equipment> {
+    let [before, now] = [&last.inputs.outages[..], outages].map(BTreeSet::from_iter);
+    let earlier = last.inputs.unsure_outages.iter().filter(|_| last.found.is_err());
+    let unsure: BTreeSet<&Equipment> = before.symmetric_difference(&now).copied().chain(earlier).collect();
+    unsure.into_iter().copied().collect()
+}

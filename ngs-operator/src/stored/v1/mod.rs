@@ -1,0 +1,15 @@
+//! Format 1. A field with a default may be missing from what release 0.1.0 wrote.
+
+mod cycle;
+mod reports;
+
+pub(crate) use cycle::CycleRecord;
+pub(crate) use reports::{ReportedLeak, ReportedLeaks, ReportedOutages};
+
+/// The kinds of record.
+pub(crate) mod kind {
+    pub const CYCLE: &str = "cycle";
+    pub const RECEIPT: &str = "receipt";
+    pub const LEAKS: &str = "leaks";
+    pub const OUTAGES: &str = "outages";
+}

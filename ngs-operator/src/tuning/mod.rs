@@ -1,0 +1,3 @@
+//! The figures that were chosen rather than derived, each with its reason.
+
+pub(crate) mod cycle;
