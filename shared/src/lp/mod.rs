@@ -3,11 +3,13 @@
 //! `good_lp` suits a model that is solved once. It hides the basis, the bound and the gap, which the
 //! row-generating loops here need, so they use this thin layer over HiGHS.
 
+mod once;
 mod solver;
 
 use std::collections::BTreeMap;
 use std::ops::{Bound, Index, RangeBounds};
 
+pub use once::solve_once;
 use solver::Solver;
 
 /// A variable of one [`Model`].
