@@ -4,13 +4,11 @@ use std::collections::BTreeMap;
 
 use jiff::Timestamp;
 
-use super::Refusal;
-use crate::agreement::{AgreedUnit, Agreement};
-use crate::message::{Reason, Region};
-use crate::time::shifted;
-
-/// How many cycles ahead a region may start.
-const MOST_CYCLES_AHEAD: i64 = 2;
+use super::agreement::{AgreedUnit, Agreement};
+use super::message::{Reason, Region};
+use super::receipt::Refusal;
+use super::time::shifted;
+use crate::tuning::MOST_CYCLES_AHEAD;
 
 /// The regions that the power side holds.
 #[derive(Clone, Debug)]
@@ -107,8 +105,8 @@ fn same_content(a: &Region, b: &Region) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::message::{Status, UnitBounds};
-    use crate::time::Window;
+    use crate::exchange::message::{Status, UnitBounds};
+    use crate::exchange::time::Window;
 
     fn minute(minutes: i64) -> Timestamp {
         shifted("2026-01-01T00:00:00Z".parse().unwrap(), minutes * 60)

@@ -2,8 +2,8 @@
 
 use jiff::Timestamp;
 
-use super::{Receipt, Refusal};
-use crate::message::{Reason, Region, Status, UnitBounds};
+use super::message::{Reason, Region, Status, UnitBounds};
+use super::receipt::{Receipt, Refusal};
 
 /// The types generated from `exchange.proto`.
 #[allow(missing_docs, clippy::all)]
@@ -11,6 +11,8 @@ pub mod proto {
     tonic::include_proto!("headroom.exchange.v1");
 }
 
+/// The greatest size of an encoded region: room for about 4,000 units.
+pub const MESSAGE_BYTES: usize = 1 << 20;
 /// How much of the other company's text is kept.
 const MOST_DETAIL_CHARS: usize = 500;
 

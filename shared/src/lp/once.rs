@@ -3,7 +3,7 @@
 use good_lp::solvers::highs::{HighsProblem, HighsSolution};
 use good_lp::{ResolutionError, Solution, SolutionStatus, SolverModel};
 
-use super::Unsolved;
+use super::solution::Unsolved;
 
 /// Solves a `good_lp` model to its optimum, or says why not. Call this in place of `problem.solve()`, which
 /// returns `Ok` for whatever point it holds when time runs out.

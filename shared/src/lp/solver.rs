@@ -3,12 +3,13 @@
 //! Safety, for every call here: the pointer is the live instance that `self.highs` owns, and each array is
 //! as long as the count passed with it or, for outputs, as the instance's own count. HiGHS checks indices.
 
+use std::collections::BTreeMap;
 use std::ffi::{CStr, c_void};
 use std::ptr::null;
 
 use highs_sys::{self as sys, HighsInt};
 
-use super::{Changes, NewCols, NewRows, Row, Solution, Unsolved};
+use super::solution::{Col, Row, Solution, Unsolved};
 
 /// HiGHS's code for a basic variable.
 const BASIC: HighsInt = 1;
@@ -18,6 +19,33 @@ type NewBounds = (Vec<HighsInt>, (Vec<f64>, Vec<f64>));
 type BoundsBySet =
     unsafe extern "C" fn(*mut c_void, HighsInt, *const HighsInt, *const f64, *const f64) -> HighsInt;
 
+/// Columns that HiGHS has not seen yet.
+#[derive(Default)]
+pub(super) struct NewCols {
+    pub costs: Vec<f64>,
+    pub lower: Vec<f64>,
+    pub upper: Vec<f64>,
+    pub integers: Vec<Col>,
+}
+
+/// Rows that HiGHS has not seen yet. It takes one batch much faster than many single rows.
+#[derive(Default)]
+pub(super) struct NewRows {
+    pub lower: Vec<f64>,
+    pub upper: Vec<f64>,
+    pub starts: Vec<i32>,
+    pub cols: Vec<i32>,
+    pub factors: Vec<f64>,
+}
+
+/// Changes to what HiGHS holds. It clears its derived data at every call, so they too go in one batch.
+#[derive(Default)]
+pub(super) struct Changes {
+    pub costs: BTreeMap<Col, f64>,
+    pub col_bounds: BTreeMap<Col, (f64, f64)>,
+    pub row_bounds: BTreeMap<Row, (f64, f64)>,
+}
+
 pub(super) struct Solver {
     highs: highs::Model,
     has_integers: bool,
@@ -26,7 +54,7 @@ pub(super) struct Solver {
     held: Vec<Row>,
     rows_ever: usize,
     /// Rows to delete once they are basic.
-    doomed: Vec<Row>,
+    dropped: Vec<Row>,
     /// The first change that HiGHS refused. The model is not the one meant from then on.
     refusal: Option<String>,
 }
@@ -40,7 +68,7 @@ impl Solver {
             has_basis: false,
             held: Vec::new(),
             rows_ever: 0,
-            doomed: Vec::new(),
+            dropped: Vec::new(),
             refusal: None,
         };
         // HiGHS keeps a thread pool for each OS thread, and fails if its size differs between solves.
@@ -81,19 +109,19 @@ impl Solver {
         }
     }
 
-    pub fn doom(&mut self, row: Row) {
-        self.doomed.push(row);
+    pub fn delete_when_basic(&mut self, row: Row) {
+        self.dropped.push(row);
     }
 
-    fn delete_doomed(&mut self) {
-        if self.doomed.is_empty() || !self.has_basis {
+    fn delete_dropped(&mut self) {
+        if self.dropped.is_empty() || !self.has_basis {
             return;
         }
         let (mut cols, mut rows) = (vec![0; self.highs.num_cols()], vec![0; self.held.len()]);
         unsafe { sys::Highs_getBasis(self.ptr(), cols.as_mut_ptr(), rows.as_mut_ptr()) };
-        let doomed = self.doomed.iter().filter_map(|row| self.held.binary_search(row).ok());
+        let dropped = self.dropped.iter().filter_map(|row| self.held.binary_search(row).ok());
         let mut positions: Vec<HighsInt> =
-            doomed.filter(|&at| rows[at] == BASIC).map(|at| at as HighsInt).collect();
+            dropped.filter(|&at| rows[at] == BASIC).map(|at| at as HighsInt).collect();
         positions.sort_unstable();
         positions.dedup();
         if positions.is_empty() {
@@ -105,12 +133,12 @@ impl Solver {
         self.expect(status != sys::STATUS_ERROR, "to delete constraints");
         for &position in positions.iter().rev() {
             let row = self.held.remove(position as usize);
-            self.doomed.retain(|&doomed| doomed != row);
+            self.dropped.retain(|&dropped| dropped != row);
         }
     }
 
     pub fn add(&mut self, cols: &NewCols, rows: &NewRows) {
-        self.delete_doomed();
+        self.delete_dropped();
         self.held.extend((self.rows_ever..).take(rows.lower.len()).map(Row));
         self.rows_ever += rows.lower.len();
         let finite = cols.costs.iter().chain(&rows.factors).all(|value| value.is_finite());

@@ -4,7 +4,8 @@ use std::fmt;
 use std::io;
 use std::path::Path;
 
-use super::printable;
+use super::file::write;
+use crate::input::fault::printable;
 
 /// One value of a [`Sheet`].
 #[derive(Clone, Debug, PartialEq)]
@@ -103,7 +104,7 @@ impl Sheet {
 
     /// Saves the table as CSV, whole or not at all.
     pub fn write_csv(&self, path: &Path) -> io::Result<()> {
-        super::write(path, self.csv())
+        write(path, self.csv())
     }
 }
 

@@ -1,0 +1,141 @@
+//! Making keys, signing requests and certificates. A key never leaves the folder in which it is made.
+
+use std::path::Path;
+
+use jiff::Timestamp;
+use rcgen::{
+    BasicConstraints, CertificateParams, CertificateSigningRequestParams, DnType, ExtendedKeyUsagePurpose,
+    IsCa, Issuer, KeyPair, KeyUsagePurpose, PublicKeyData,
+};
+
+use super::certificate::{AUTHORITY, CERTIFICATE, KEY, PINS, certificates, pin};
+use crate::exchange::time::shifted;
+use crate::input::fault::Fault;
+use crate::input::text;
+use crate::output;
+use crate::output::exit::Failure;
+use crate::tuning::BACKDATED_S;
+
+const AUTHORITY_KEY: &str = "authority-key.pem";
+const REQUEST: &str = "request.pem";
+const TRIAL_DAYS: u32 = 365;
+
+/// The moment so many days from now.
+pub fn in_days(days: u32) -> Timestamp {
+    shifted(Timestamp::now(), i64::from(days) * 86_400)
+}
+
+/// Makes a new authority in a folder. One that is there already is never replaced.
+pub fn authority(folder: &Path, name: &str, until: Timestamp) -> Result<(), Failure> {
+    let key_path = folder.join(AUTHORITY_KEY);
+    if let Some(found) = [&key_path, &folder.join(AUTHORITY)].into_iter().find(|path| path.exists()) {
+        return Err(Fault::new("exists already; choose another folder").file(found).into());
+    }
+    let key = KeyPair::generate().map_err(Failure::other)?;
+    let mut params = named(name, &[])?;
+    params.is_ca = IsCa::Ca(BasicConstraints::Constrained(0));
+    params.key_usages = vec![KeyUsagePurpose::KeyCertSign, KeyUsagePurpose::CrlSign];
+    set_life(&mut params, until)?;
+    let certificate = params.self_signed(&key).map_err(Failure::other)?;
+    output::write_private(&key_path, key.serialize_pem())?;
+    Ok(output::write(&folder.join(AUTHORITY), certificate.pem())?)
+}
+
+/// Writes `request.pem` for the folder's key, which it makes if there is none. Gives the key's pin.
+pub fn request(folder: &Path, name: &str, hosts: &[String]) -> Result<String, Failure> {
+    let params = named(name, hosts)?;
+    let key_path = folder.join(KEY);
+    if !key_path.exists() {
+        output::write_private(&key_path, KeyPair::generate().map_err(Failure::other)?.serialize_pem())?;
+    }
+    let key = read_key(&key_path)?;
+    let pem = params.serialize_request(&key).and_then(|request| request.pem()).map_err(Failure::other)?;
+    output::write(&folder.join(REQUEST), pem)?;
+    Ok(pin(&key.subject_public_key_info()))
+}
+
+/// Signs a request. Whatever it asks for, the certificate can only identify a client or a server.
+pub fn certificate(request: &Path, authority: &Path, until: Timestamp, out: &Path) -> Result<(), Failure> {
+    let authority_path = authority.join(AUTHORITY);
+    let (key, pem) = (read_key(&authority.join(AUTHORITY_KEY))?, text::read(&authority_path)?);
+    let (der, info) = certificates(&pem, &authority_path)?.swap_remove(0);
+    if info.pin != pin(&key.subject_public_key_info()) {
+        return Err(Fault::new(format!("does not belong to {AUTHORITY_KEY}")).file(authority_path).into());
+    }
+    let issuer = Issuer::from_ca_cert_der(&der, key).map_err(Failure::other)?;
+    let mut asked = parse_request(&text::read(request)?, request)?;
+    let params = &mut asked.params;
+    params.is_ca = IsCa::ExplicitNoCa;
+    params.key_usages = vec![KeyUsagePurpose::DigitalSignature];
+    params.extended_key_usages =
+        vec![ExtendedKeyUsagePurpose::ServerAuth, ExtendedKeyUsagePurpose::ClientAuth];
+    params.use_authority_key_identifier_extension = true;
+    set_life(params, until)?;
+    // The default serial number comes from the key, and so would repeat at each renewal.
+    params.serial_number = Some((Timestamp::now().as_nanosecond() as u64).into());
+    Ok(output::write(out, asked.signed_by(&issuer).map_err(Failure::other)?.pem())?)
+}
+
+/// The pin of the key in a certificate or a signing request.
+pub fn pin_of(path: &Path) -> Result<String, Fault> {
+    let pem = text::read(path)?;
+    if pem.contains("CERTIFICATE REQUEST") {
+        return Ok(pin(&parse_request(&pem, path)?.public_key.subject_public_key_info()));
+    }
+    Ok(certificates(&pem, path)?.swap_remove(0).1.pin)
+}
+
+/// Fills a folder with a key, a certificate from an authority, and trust in that authority. Gives the pin.
+pub fn enrol(folder: &Path, name: &str, authority: &Path, until: Timestamp) -> Result<String, Failure> {
+    let pin = request(folder, name, &[name.into(), "localhost".into(), "127.0.0.1".into(), "::1".into()])?;
+    certificate(&folder.join(REQUEST), authority, until, &folder.join(CERTIFICATE))?;
+    output::write(&folder.join(AUTHORITY), text::read(&authority.join(AUTHORITY))?)?;
+    Ok(pin)
+}
+
+/// Makes both sides' keys at once, for a trial on one machine. Keys that are all there are left alone.
+pub fn trial(gas: &Path, power: &Path) -> Result<(), Failure> {
+    let pin_files = [gas, power].map(|keys| keys.join("exchange").join(PINS));
+    if pin_files.iter().all(|path| path.exists()) {
+        return Ok(());
+    }
+    let is_used = |keys: &&Path| keys.read_dir().is_ok_and(|mut entries| entries.next().is_some());
+    if let Some(keys) = [gas, power].into_iter().find(is_used) {
+        return Err(Fault::new("is not empty; a trial needs two empty folders").file(keys).into());
+    }
+    let until = in_days(TRIAL_DAYS);
+    let shared = power.join("exchange-authority");
+    authority(&shared, "Headroom trial exchange", until)?;
+    for (keys, name, peers_pin_file) in [(gas, "gas", &pin_files[1]), (power, "power", &pin_files[0])] {
+        let own = keys.join("operator-authority");
+        authority(&own, &format!("Headroom trial {name} operators"), until)?;
+        enrol(&keys.join("operator"), name, &own, until)?;
+        enrol(&keys.join("client"), "client", &own, until)?;
+        output::write(peers_pin_file, enrol(&keys.join("exchange"), name, &shared, until)? + "\n")?;
+    }
+    Ok(())
+}
+
+fn named(name: &str, hosts: &[String]) -> Result<CertificateParams, Fault> {
+    let params = CertificateParams::new(hosts);
+    let mut params = params.map_err(|error| Fault::new(error.to_string()).field("--host"))?;
+    params.distinguished_name.push(DnType::CommonName, name);
+    Ok(params)
+}
+
+fn set_life(params: &mut CertificateParams, until: Timestamp) -> Result<(), Failure> {
+    let date = |moment: Timestamp| ::time::OffsetDateTime::from_unix_timestamp(moment.as_second());
+    params.not_before = date(shifted(until.min(Timestamp::now()), -BACKDATED_S)).map_err(Failure::other)?;
+    params.not_after = date(until).map_err(Failure::other)?;
+    Ok(())
+}
+
+fn read_key(path: &Path) -> Result<KeyPair, Fault> {
+    KeyPair::from_pem(&text::read(path)?)
+        .map_err(|_| Fault::new("is not a private key in PEM form").file(path))
+}
+
+fn parse_request(pem: &str, path: &Path) -> Result<CertificateSigningRequestParams, Fault> {
+    let asked = CertificateSigningRequestParams::from_pem(pem);
+    asked.map_err(|error| Fault::new(format!("is not a valid signing request: {error}")).file(path))
+}

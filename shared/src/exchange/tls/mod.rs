@@ -1,0 +1,17 @@
+//! Mutual TLS: keys and certificates, who may connect, and the connections themselves.
+//!
+//! Each end of a connection is a folder with `key.pem`, `cert.pem`, `authority.pem` (whose certificates it
+//! trusts) and, to trust only certain keys, `peer.pin`.
+
+mod certificate;
+mod command;
+mod connect;
+mod credentials;
+pub mod issue;
+mod verify;
+
+pub(crate) use certificate::{CertificateInfo, sha256_hex};
+pub use command::CertCommand;
+pub(crate) use connect::accept;
+pub use connect::{cause, connect};
+pub use credentials::Credentials;

@@ -1,0 +1,117 @@
+//! The drop folder. A CSV file whose name starts with a feed's is read, and moved to `taken` or `refused`.
+
+use std::collections::HashMap;
+use std::fs;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::{Instant, SystemTime};
+
+use jiff::Timestamp;
+
+use super::service::Service;
+use crate::exchange::time::shifted;
+use crate::input::fault::{Fault, Faults};
+use crate::input::table::Table;
+use crate::runtime::feeds::{quantity, readings_in};
+use crate::runtime::monitoring::Alarm;
+use crate::tuning::DROP_SETTLING_TIME;
+
+const TAKEN: &str = "taken";
+const REFUSED: &str = "refused";
+
+/// A file's size and time of change.
+type FileState = (u64, Option<SystemTime>);
+
+/// How each waiting file looks, and since when. A file that was read but could not be moved has no such
+/// time, and is not read again until it changes.
+#[derive(Default)]
+pub(super) struct DropFolder(HashMap<PathBuf, (FileState, Option<Instant>)>);
+
+impl DropFolder {
+    pub fn poll(&mut self, service: &Service) {
+        let folder = &service.settings.drop;
+        let entries = match fs::create_dir_all(folder).and_then(|()| folder.read_dir()) {
+            Ok(entries) => entries,
+            Err(error) => {
+                return service.note_event(Alarm::DropRefused, format!("{}: {error}", folder.display()));
+            }
+        };
+        let mut paths: Vec<PathBuf> =
+            entries.flatten().map(|entry| entry.path()).filter(|path| is_table(path)).collect();
+        paths.sort();
+        let mut before = std::mem::take(&mut self.0);
+        for path in paths {
+            let Some(file) = path.metadata().ok().filter(fs::Metadata::is_file) else { continue };
+            let state = (file.len(), file.modified().ok());
+            let unchanged = before.remove(&path).filter(|(old, _)| *old == state);
+            let mut since = unchanged.map_or(Some(Instant::now()), |(_, since)| since);
+            if since.take_if(|since| since.elapsed() >= DROP_SETTLING_TIME).is_some()
+                && pick_up(service, &path)
+            {
+                continue;
+            }
+            self.0.insert(path, (state, since));
+        }
+    }
+
+    /// Removes the files that were picked up longer ago than records are kept.
+    pub fn prune(service: &Service) {
+        let oldest_kept = shifted(Timestamp::now(), -service.settings.retention_s());
+        let folders = [TAKEN, REFUSED].map(|name| service.settings.drop.join(name).read_dir());
+        for entry in folders.into_iter().flatten().flatten().flatten() {
+            let name = entry.file_name();
+            let stamp = name.to_str().and_then(|name| name.split_once('_')?.0.parse::<Timestamp>().ok());
+            if stamp.is_some_and(|stamp| stamp < oldest_kept) {
+                let _ = fs::remove_file(entry.path());
+            }
+        }
+    }
+}
+
+fn name_of(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// Hidden files and a spreadsheet's lock files are passed over.
+fn is_table(path: &Path) -> bool {
+    let name = name_of(path).to_lowercase();
+    !name.starts_with(['.', '~']) && (name.ends_with(".csv") || name.ends_with(".tsv"))
+}
+
+/// Gives whether the file is gone.
+fn pick_up(service: &Service, path: &Path) -> bool {
+    let outcome = take(service, path).map_err(|faults| faults.in_file(path).to_string());
+    match &outcome {
+        Ok(readings) => tracing::info!(file = %path.display(), readings, "dropped file taken"),
+        Err(faults) => {
+            service.note_event(Alarm::DropRefused, faults.lines().next().unwrap_or_default().into())
+        }
+    }
+    let unmoved = |error| {
+        service.note_event(Alarm::DropRefused, format!("{}: cannot be moved: {error}", path.display()))
+    };
+    put_away(path, outcome.err()).map_err(unmoved).is_ok()
+}
+
+fn take(service: &Service, path: &Path) -> Result<usize, Faults> {
+    let name = name_of(path).to_lowercase().replace(['_', ' '], "-");
+    let feeds: Vec<&str> = service.feeds.iter().map(|(feed, _)| feed.name).collect();
+    let unnamed = || Fault::new(format!("its name must start with one of: {}", feeds.join(", ")));
+    let feed = feeds.iter().find(|&feed| name.starts_with(feed)).ok_or_else(unnamed)?;
+    let table = Table::read(path, &service.settings.tables)?;
+    let points =
+        readings_in(table, path, quantity(service.settings.side, feed), service.normal_density_kg_m3)?;
+    // A file may have waited for hours while the daemon was down.
+    if points.iter().any(|(_, time, _)| time.is_none()) {
+        return Err(Fault::new("needs a column with the date and time, since its age cannot be told").into());
+    }
+    service.take(feed, points)
+}
+
+fn put_away(path: &Path, faults: Option<String>) -> io::Result<()> {
+    let folder = path.with_file_name(if faults.is_some() { REFUSED } else { TAKEN });
+    fs::create_dir_all(&folder)?;
+    let name = format!("{}_{}", Timestamp::now().strftime("%Y%m%dT%H%M%S%.6fZ"), name_of(path));
+    fs::rename(path, folder.join(&name))?;
+    faults.map_or(Ok(()), |faults| fs::write(folder.join(name + ".txt"), faults + "\n"))
+}

@@ -1,0 +1,9 @@
+//! A running daemon's state, and the work that it does between cycles.
+
+mod drop_folder;
+mod housekeeping;
+mod intake;
+mod keyring;
+mod service;
+
+pub use service::{Daemon, Progress, Service};

@@ -1,0 +1,189 @@
+//! Adding, finding and pruning records and readings.
+
+use std::fs::{self, File, TryLockError};
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+use jiff::Timestamp;
+use rusqlite::{Connection, params};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::error::StoreError;
+use super::record::{Entry, Record, StoredModel, moment};
+use super::{file, salvage};
+use crate::input::fault::Fault;
+use crate::output::exit::Failure;
+use crate::runtime::config::Side;
+use crate::runtime::feeds::Change;
+use crate::runtime::lock::lock;
+use crate::tuning::MOST_PRUNED_AT_ONCE;
+
+/// A daemon's database.
+#[derive(Debug)]
+pub struct Store {
+    pub(super) path: PathBuf,
+    side: Side,
+    connection: Mutex<Option<Connection>>,
+    /// The lock on the folder, which only the daemon holds. Nobody else makes or repairs the database.
+    owner: Option<File>,
+}
+
+impl Store {
+    /// Opens it for the daemon. Neither damage nor a full disk stops that; a foreign database does.
+    pub(crate) fn open(folder: &Path, side: Side) -> Result<Self, Failure> {
+        let unusable =
+            |error| Failure::other(format!("{}: cannot hold the state: {error}", folder.display()));
+        let owner = fs::create_dir_all(folder).and_then(|()| File::open(folder)).map_err(unusable)?;
+        if let Err(TryLockError::WouldBlock) = owner.try_lock() {
+            return Err(Failure::other(format!("{}: another daemon is using it", folder.display())));
+        }
+        let store =
+            Self { path: folder.join(file::NAME), side, connection: Mutex::default(), owner: Some(owner) };
+        match store.with(|_| Ok(())) {
+            Err(StoreError::Foreign(cause)) => Err(Fault::new(cause).file(&store.path).into()),
+            _ => Ok(store),
+        }
+    }
+
+    /// Opens it to be read, whether or not the daemon is running.
+    pub(crate) fn inspect(folder: &Path, side: Side) -> Result<Self, Fault> {
+        let store = Self { path: folder.join(file::NAME), side, connection: Mutex::default(), owner: None };
+        if !store.path.exists() {
+            return Err(Fault::new("there is no such file; give the daemon's --state").file(&store.path));
+        }
+        store.with(|_| Ok(())).map_err(|error| store.fault(&error))?;
+        Ok(store)
+    }
+
+    pub(crate) fn fault(&self, error: &StoreError) -> Fault {
+        Fault::new(error.to_string()).file(&self.path)
+    }
+
+    pub(super) fn with<T>(
+        &self,
+        work: impl Fn(&mut Connection) -> Result<T, StoreError>,
+    ) -> Result<T, StoreError> {
+        let mut held = lock(&self.connection);
+        // After any error the connection is dropped, so that the next use starts from the file.
+        let mut attempt = || {
+            let mut connection =
+                held.take().map_or_else(|| file::open(&self.path, self.side, self.owner.is_some()), Ok)?;
+            let result = work(&mut connection);
+            // A full disk leaves it sound, and opening again would check every record.
+            let is_full = matches!(&result, Err(StoreError::Failed(cause)) if cause.contains("is full"));
+            *held = (result.is_ok() || is_full).then_some(connection);
+            result
+        };
+        match attempt() {
+            Err(StoreError::Damaged(cause)) if self.owner.is_some() => {
+                salvage::replace(&self.path, self.side, &cause)?;
+                attempt()
+            }
+            result => result,
+        }
+    }
+
+    /// Adds a record, which is on the disk when this returns.
+    pub fn append(
+        &self,
+        entry: Entry,
+        body: &impl Serialize,
+        model: Option<&StoredModel>,
+    ) -> Result<i64, StoreError> {
+        let body = serde_json::to_string(body)?;
+        let record = Record { id: 0, entry, model: model.map(|model| model.digest.clone()), body };
+        self.with(|connection| {
+            let transaction = connection.transaction()?;
+            model.map(|model| model.insert(&transaction)).transpose()?;
+            let id = record.insert(&transaction, None)?;
+            Ok(transaction.commit().map(|()| id)?)
+        })
+    }
+
+    /// The last records of a kind, the oldest first.
+    pub(crate) fn latest(&self, kind: &str, count: u32) -> Result<Vec<Record>, StoreError> {
+        self.search(Some(kind), Timestamp::MIN..Timestamp::MAX, Some(count))?
+            .into_iter()
+            .map(|id| self.record(id))
+            .collect()
+    }
+
+    /// The numbers of the last records that were made in a span, the oldest first.
+    pub(crate) fn search(
+        &self,
+        kind: Option<&str>,
+        made: std::ops::Range<Timestamp>,
+        count: Option<u32>,
+    ) -> Result<Vec<i64>, StoreError> {
+        self.with(|connection| {
+            let mut query = connection.prepare(
+                "SELECT id FROM records WHERE (?1 IS NULL OR kind = ?1) AND made_at >= ?2 AND made_at < ?3 \
+                 ORDER BY id DESC LIMIT ?4",
+            )?;
+            let values =
+                params![kind, made.start.as_second(), made.end.as_second(), count.map_or(-1, i64::from)];
+            let ids = query.query_map(values, |row| row.get(0))?.collect::<Result<Vec<i64>, _>>()?;
+            Ok(ids.into_iter().rev().collect())
+        })
+    }
+
+    pub(crate) fn record(&self, id: i64) -> Result<Record, StoreError> {
+        self.with(|connection| file::record(connection, id))
+    }
+
+    /// The model that a record was made with.
+    pub(crate) fn model<T: DeserializeOwned>(&self, record: &Record) -> Result<T, StoreError> {
+        let digest = record.model.as_deref().unwrap_or_default();
+        Ok(serde_json::from_str(&self.with(|connection| StoredModel::find(connection, digest))?.body)?)
+    }
+
+    /// The damaged files that are kept beside it.
+    pub(crate) fn kept_aside(&self) -> Vec<PathBuf> {
+        salvage::kept_aside(&self.path)
+    }
+
+    /// Drops records made before a moment, but never the last of a kind, from which a restart goes on.
+    pub(crate) fn prune(&self, before: Timestamp) -> Result<(), StoreError> {
+        self.with(|connection| {
+            let dropped = connection.execute(
+                "DELETE FROM records WHERE id IN (SELECT id FROM records WHERE made_at < ? \
+                 AND id NOT IN (SELECT max(id) FROM records GROUP BY kind) ORDER BY id LIMIT ?)",
+                [before.as_second(), MOST_PRUNED_AT_ONCE],
+            )?;
+            if dropped > 0 {
+                let used = "SELECT model FROM records WHERE model IS NOT NULL";
+                connection.execute(&format!("DELETE FROM models WHERE digest NOT IN ({used})"), [])?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Makes a feed's stored readings follow a change in memory.
+    pub(crate) fn change_readings(&self, feed: &str, change: &Change) -> Result<(), StoreError> {
+        self.with(|connection| {
+            let transaction = connection.transaction()?;
+            for (id, time, value) in change {
+                let second = time.as_second();
+                match value {
+                    Some(value) => transaction
+                        .prepare_cached("INSERT OR REPLACE INTO readings VALUES (?, ?, ?, ?)")?
+                        .execute(params![feed, id, second, value]),
+                    None => transaction
+                        .prepare_cached("DELETE FROM readings WHERE feed = ? AND item = ? AND time = ?")?
+                        .execute(params![feed, id, second]),
+                }?;
+            }
+            Ok(transaction.commit()?)
+        })
+    }
+
+    pub(crate) fn readings(&self, feed: &str) -> Result<Vec<(String, Timestamp, f64)>, StoreError> {
+        self.with(|connection| {
+            let mut query = connection.prepare("SELECT item, time, value FROM readings WHERE feed = ?")?;
+            query
+                .query_and_then([feed], |row| Ok((row.get(0)?, moment(row.get(1)?)?, row.get(2)?)))?
+                .collect()
+        })
+    }
+}

@@ -1,0 +1,85 @@
+//! Fills the template of the status page, which escapes all text.
+
+use jiff::Timestamp;
+use minijinja::{Environment, Value, context};
+
+use crate::exchange::message::UnitBounds;
+use crate::exchange::time::{Window, clock_time, seconds_between};
+use crate::runtime::daemon::Service;
+use crate::runtime::monitoring::Alarm;
+use crate::runtime::monitoring::page::{Chart, Fact, Page, Section, Trace};
+use crate::tuning::LATE_MESSAGE_CYCLES;
+
+/// How long ago something was.
+fn age(then: Timestamp, now: Timestamp) -> String {
+    match seconds_between(then, now).max(0.0) as u64 {
+        seconds @ ..120 => format!("{seconds} s ago"),
+        seconds @ ..7200 => format!("{} min ago", seconds / 60),
+        seconds => format!("{} h ago", seconds / 3600),
+    }
+}
+
+impl Chart {
+    /// A unit's bounds through a window, and its firm upper bound.
+    pub fn of_bounds(service: &Service, window: Window, unit: &UnitBounds) -> Self {
+        let firm = service.agreement.unit(&unit.id).map(|unit| Trace::Limit("firm", unit.firm_max_mw));
+        let band = Trace::Band(unit.min_mw.clone(), unit.max_mw.clone());
+        let note =
+            format!("{:.0} to {:.0} MW at {}", unit.min_mw[0], unit.max_mw[0], clock_time(window.start));
+        Self { title: unit.id.clone(), note, window, traces: [band].into_iter().chain(firm).collect() }
+    }
+}
+
+impl Service {
+    /// The age of the newest reading in these feeds.
+    pub fn measurements_fact(&self, feeds: &[&str]) -> Fact {
+        let last = feeds.iter().filter_map(|feed| self.readings(feed).last_time()).max();
+        let now = self.clock.now();
+        let is_bad = self.standing_alarms(now).iter().any(|raised| raised.alarm == Alarm::MeasurementsStale);
+        let note = match last {
+            None => "running on the model alone",
+            Some(_) if is_bad => "some are stale, and not used",
+            Some(_) => "all fresh",
+        };
+        let value = last.map_or("None yet".into(), |last| age(last, now));
+        Fact { label: "Last measurement", value, note: note.into(), is_bad }
+    }
+}
+
+impl Page {
+    pub(super) fn html(self, service: &Service) -> Result<String, minijinja::Error> {
+        let now = service.clock.now();
+        let acknowledged = service.progress().acknowledged;
+        let message = Fact {
+            label: "Last message",
+            value: acknowledged.map_or("None yet".into(), |(at, _)| age(at, now)),
+            note: acknowledged
+                .map_or(String::new(), |(_, revision)| format!("revision {revision}, acknowledged")),
+            is_bad: acknowledged.is_none_or(|(at, _)| {
+                seconds_between(at, now) > LATE_MESSAGE_CYCLES * f64::from(service.agreement.cycle_s())
+            }),
+        };
+        let fact = |Fact { label, value, note, is_bad }| context! { label, value, note, is_bad };
+        let alarms = service.standing_alarms(now).into_iter().map(|raised| {
+            let is_grave = raised.alarm <= Alarm::DrawOutsideBounds;
+            context! { name => raised.alarm.name(), since => age(raised.since, now), detail => raised.detail, is_grave }
+        });
+        let section = |Section { title, note, charts, mut rows }| {
+            let headings = if rows.is_empty() { Vec::new() } else { rows.remove(0) };
+            let is_number: Vec<bool> = headings.iter().map(|heading| heading.ends_with(')')).collect();
+            let charts: Vec<Value> = charts.iter().map(|chart| chart.drawn(now)).collect();
+            context! { title, note, charts, headings, is_number, rows }
+        };
+        let page = context! {
+            side => service.settings.side.name(),
+            version => env!("CARGO_PKG_VERSION"),
+            now => now.strftime("%Y-%m-%d %H:%M:%S").to_string(),
+            is_real => service.clock.is_real(),
+            is_healthy => service.is_healthy(),
+            alarms => alarms.collect::<Vec<_>>(),
+            facts => [message].into_iter().chain(self.facts).map(fact).collect::<Vec<_>>(),
+            sections => self.sections.into_iter().map(section).collect::<Vec<_>>(),
+        };
+        Environment::new().render_named_str("page.html", include_str!("page.html"), page)
+    }
+}

@@ -1,0 +1,7 @@
+//! The status page, its JSON and the metrics, over HTTP.
+
+mod chart;
+mod html;
+mod server;
+
+pub(crate) use server::serve;
