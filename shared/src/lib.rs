@@ -8,8 +8,9 @@
 //! | [`runtime`] | What both daemons are made of: settings, feeds, records, alarms, the API and the status page |
 //! | [`lp`] | Linear and mixed-integer programs |
 //!
-//! Each of the first four uses only those above it, and `lp` uses none. Time-outs and intervals are in `tuning.rs`.
-//! Every other module at the top is a path of release 0.1.0, which `compat.rs` keeps working.
+//! Each of the first four uses only those above it, and `lp` uses none. Time-outs and intervals are in `tuning.rs`,
+//! and the keys of what is saved are in files named `stored.rs`. Every other module at the top is a path of release
+//! 0.1.0, which `compat.rs` keeps working.
 
 mod compat;
 pub mod exchange;
@@ -17,6 +18,7 @@ pub mod input;
 pub mod lp;
 pub mod output;
 pub mod runtime;
+mod stored;
 mod tuning;
 
 pub use compat::*;

@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use jiff::Timestamp;
-use serde::{Deserialize, Serialize};
 
 use super::time::{self, Window};
 use crate::input::document::Document;
@@ -14,7 +13,7 @@ const DAY_S: u32 = 86_400;
 const MOST_PERIODS: usize = 288;
 
 /// The shared units, the time axis, and the bounds that hold when no region has come.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Agreement {
     /// The length of a period. It divides a day.
     pub period_s: u32,
@@ -27,7 +26,7 @@ pub struct Agreement {
 }
 
 /// A gas-fired unit and its firm bounds. At 0 MW it is off.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct AgreedUnit {
     /// The name that both sides use.
     pub id: String,
@@ -113,8 +112,7 @@ mod tests {
     fn the_axis_defaults_to_an_hour_every_quarter() {
         let agreement = load("[[units]]\nid = 'G1'\nfirm_max_mw = 300").unwrap();
         let unit = AgreedUnit { id: "G1".into(), firm_min_mw: 0.0, firm_max_mw: 300.0 };
-        assert_eq!(agreement, Agreement::new(vec![unit]));
-        assert_eq!(agreement.cycle_s(), 900);
+        assert_eq!(agreement, Agreement { period_s: 300, periods: 12, cycle_periods: 3, units: vec![unit] });
     }
 
     #[test]

@@ -4,7 +4,6 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use jiff::Timestamp;
-use serde::{Deserialize, Serialize};
 
 use super::agreement::Agreement;
 use super::time::{self, Window};
@@ -15,8 +14,7 @@ use crate::input::fault::{Allowed, Fault, Faults, quoted};
 pub const FORMAT: u32 = 1;
 
 /// Bounds on each gas-fired unit's output in each period of a window.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Region {
     /// The version of the message.
     pub format: u32,
@@ -35,8 +33,7 @@ pub struct Region {
 }
 
 /// One unit's bounds, by period. At 0 MW it is off.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct UnitBounds {
     /// Its name in the agreement.
     pub id: String,
@@ -47,8 +44,7 @@ pub struct UnitBounds {
 }
 
 /// What the gas side says of its bounds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
     /// Any path within them keeps every gas limit, with or without a leak.
     Safe,
@@ -67,8 +63,7 @@ impl Status {
 }
 
 /// The kinds of reason for which a region is refused.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Reason {
     /// Its format is unknown, or a field that it must have is not set.

@@ -1,12 +1,11 @@
 //! The receipt: the power side's answer to a region.
 
 use jiff::Timestamp;
-use serde::{Deserialize, Serialize};
 
 use super::message::Reason;
 
 /// Why a region was not taken.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Refusal {
     /// The kind of reason.
     pub reason: Reason,
@@ -15,7 +14,7 @@ pub struct Refusal {
 }
 
 /// The answer to a region.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Receipt {
     /// Why it was refused, or `None` if it was accepted.
     pub refusal: Option<Refusal>,

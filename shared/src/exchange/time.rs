@@ -1,10 +1,9 @@
 //! The time axis that both sides use: equal periods in UTC.
 
 use jiff::{SignedDuration, Timestamp};
-use serde::{Deserialize, Serialize};
 
 /// A run of equal periods. Each includes its start and excludes its end.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Window {
     /// When the first period starts.
     pub start: Timestamp,

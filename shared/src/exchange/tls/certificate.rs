@@ -15,7 +15,7 @@ pub(super) const AUTHORITY: &str = "authority.pem";
 pub(super) const PINS: &str = "peer.pin";
 
 /// What matters here of a certificate.
-#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct CertificateInfo {
     pub subject: String,
     pub issuer: String,

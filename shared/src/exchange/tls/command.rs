@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use jiff::Timestamp;
 
-use super::certificate::certificates;
+use super::certificate::{CertificateInfo, certificates};
 use super::issue;
 use crate::input::fault::printable;
 use crate::input::text;
@@ -102,13 +102,15 @@ impl CertCommand {
 }
 
 fn show(path: &Path, json: bool) -> Result<(), Failure> {
-    let (_, info) = certificates(&text::read(path)?, path)?.swap_remove(0);
+    let (_, CertificateInfo { subject, issuer, valid_from, valid_until, pin }) =
+        certificates(&text::read(path)?, path)?.swap_remove(0);
     if json {
-        return Ok(output::print_json(&info)?);
+        return Ok(output::print_json(&serde_json::json!({
+            "subject": subject, "issuer": issuer, "valid_from": valid_from, "valid_until": valid_until, "pin": pin
+        }))?);
     }
-    let (subject, issuer) = (printable(&info.subject), printable(&info.issuer));
+    let (subject, issuer) = (printable(&subject), printable(&issuer));
     Ok(output::print(format_args!(
-        "subject  {subject}\nissuer   {issuer}\nvalid    {} to {}\npin      {}",
-        info.valid_from, info.valid_until, info.pin
+        "subject  {subject}\nissuer   {issuer}\nvalid    {valid_from} to {valid_until}\npin      {pin}"
     ))?)
 }

@@ -5,14 +5,14 @@ use std::path::PathBuf;
 use jiff::Timestamp;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::input::fault::{Fault, quoted};
 use crate::input::table::parse_time;
 use crate::output::exit::{Exit, Failure};
 use crate::output::{self, Cell, Sheet};
 use crate::runtime::config::{LocationArgs, Settings, Side};
-use crate::runtime::records::{Entry, Record, Store, StoreError};
+use crate::runtime::records::Store;
 
 /// How many records are listed on a terminal if nothing else is asked.
 const USUALLY_LISTED: u32 = 30;
@@ -71,7 +71,7 @@ impl HistoryArgs {
             let record = store.record(id).map_err(|error| store.fault(&error))?;
             let entry = &record.entry;
             if self.json || self.export.is_some() {
-                let whole = whole(&record).map_err(|error| store.fault(&error))?;
+                let whole = record.exported().map_err(|error| store.fault(&error))?;
                 if let Some(folder) = &self.export {
                     output::write_json(&folder.join(format!("{id}-{}.json", entry.kind)), &whole)?;
                 }
@@ -95,18 +95,6 @@ impl HistoryArgs {
         }
         Ok(Exit::Done)
     }
-}
-
-fn whole(record: &Record) -> Result<Value, StoreError> {
-    #[derive(Serialize)]
-    struct Whole<'a> {
-        format: u32,
-        id: i64,
-        #[serde(flatten)]
-        entry: &'a Entry,
-        body: Value,
-    }
-    Ok(serde_json::to_value(Whole { format: 1, id: record.id, entry: &record.entry, body: record.body()? })?)
 }
 
 /// The arguments of `rerun`.

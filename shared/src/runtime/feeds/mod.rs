@@ -2,6 +2,7 @@
 
 mod feed;
 mod readings;
+mod stored;
 
 pub use feed::{Feed, FeedKind};
 pub use readings::FeedReadings;

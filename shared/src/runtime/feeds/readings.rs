@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::ops::Bound::{Excluded, Included};
 
 use jiff::Timestamp;
-use serde::{Deserialize, Serialize};
 
 use crate::exchange::time::shifted;
 use crate::tuning::{FORECAST_HOLDS_S, RETIRED_S};
@@ -13,8 +12,8 @@ use crate::tuning::{FORECAST_HOLDS_S, RETIRED_S};
 pub(crate) type Change = Vec<(String, Timestamp, Option<f64>)>;
 
 /// The readings of one feed, by item and time.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct FeedReadings(BTreeMap<String, BTreeMap<Timestamp, f64>>);
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct FeedReadings(pub(super) BTreeMap<String, BTreeMap<Timestamp, f64>>);
 
 impl FeedReadings {
     /// Adds a reading, in place of any that the item has at that time.

@@ -1,17 +1,17 @@
 //! The SQLite database in which a daemon keeps its records and readings.
 //!
 //! It uses a rollback journal, not a write-ahead log, since that can still be read on a full disk.
+//! The tables and their format number are in `file.rs`. Rows are read and written by column, in `record.rs`.
 
 mod error;
 mod file;
 mod record;
 mod salvage;
 mod store;
+mod stored;
 #[cfg(test)]
 mod tests;
 
 pub use error::StoreError;
 pub use record::{Entry, StoredModel};
 pub use store::Store;
-
-pub(crate) use record::Record;

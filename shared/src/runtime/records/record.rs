@@ -9,7 +9,7 @@ use super::error::StoreError;
 use crate::exchange::tls::sha256_hex;
 
 /// What `history` lists of a record.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Entry {
     /// What it is, such as `region` or `dispatch`.
     pub kind: String,
