@@ -1,6 +1,7 @@
-//! How a command gives its results: on the terminal, as a table ([`Sheet`]), in files that are written whole or
-//! not at all, and as its [`exit`] status.
+//! How a command gives its results: on the terminal, as a table ([`Sheet`]) or a [`chart`], in files that are
+//! written whole or not at all, and as its [`exit`] status.
 
+pub mod chart;
 pub mod exit;
 mod file;
 mod sheet;

@@ -4,6 +4,9 @@ use std::fmt;
 use std::io;
 use std::path::Path;
 
+use comfy_table::presets::NOTHING;
+use comfy_table::{CellAlignment, Table};
+
 use super::file::write;
 use crate::input::fault::printable;
 
@@ -110,22 +113,14 @@ impl Sheet {
 
 impl fmt::Display for Sheet {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let columns = self.rows.iter().map(Vec::len).max().unwrap_or(0);
-        let layout: Vec<(usize, bool)> = (0..columns)
-            .map(|column| {
-                let mut cells = self.rows.iter().filter_map(|row| row.get(column));
-                let width = cells.clone().map(|cell| cell.shown().chars().count()).max().unwrap_or(0);
-                (width, cells.any(|cell| matches!(cell, Cell::Number(..))))
-            })
-            .collect();
-        let line = |row: &Vec<Cell>| {
-            let padded = row.iter().zip(&layout).map(|(cell, &(width, is_numeric))| {
-                let text = cell.shown();
-                let padding = " ".repeat(width - text.chars().count());
-                if is_numeric { padding + &text } else { text + &padding }
-            });
-            padded.collect::<Vec<_>>().join("  ").trim_end().to_owned()
-        };
-        f.write_str(&self.rows.iter().map(line).collect::<Vec<_>>().join("\n"))
+        let mut table = Table::new();
+        table.load_style(NOTHING).add_rows(self.rows.iter().map(|row| row.iter().map(Cell::shown)));
+        for column in table.column_iter_mut() {
+            let is_numeric =
+                self.rows.iter().any(|row| matches!(row.get(column.index), Some(Cell::Number(..))));
+            column.set_cell_alignment(if is_numeric { CellAlignment::Right } else { CellAlignment::Left });
+            column.set_padding((0, 2));
+        }
+        f.write_str(&table.trim_fmt())
     }
 }

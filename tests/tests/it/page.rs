@@ -38,7 +38,7 @@ fn each_page_shows_its_own_side_with_names_as_text_and_nothing_from_outside() {
         let tags: Vec<&str> = page.split('<').filter_map(|rest| rest.split([' ', '>']).next()).collect();
         assert!(!["img", "script", "iframe", "form"].iter().any(|tag| tags.contains(tag)));
         assert!(!page.contains("://") && !page.contains("url("));
-        assert_eq!(page.matches("<polygon class=\"band\"").count(), 4);
+        assert_eq!(page.matches("<polygon opacity=\"0.18\"").count(), 4);
         assert!(page.contains("4 min ago") && page.contains("revision 2, acknowledged"));
         assert!(page.contains("<b>region_tightened</b>") && page.contains(" operator</title>"));
     }

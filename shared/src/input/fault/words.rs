@@ -22,7 +22,7 @@ pub fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Opti
     let stem = |name: &str| name.rsplit_once('_').map_or(name, |(stem, _)| stem).to_owned();
     let scored = known.into_iter().filter(|name| name.len() <= MOST_QUOTED_CHARS).filter_map(|name| {
         let lower = name.to_lowercase();
-        let distance = edit_distance(&word, &lower);
+        let distance = strsim::generic_levenshtein(&Vec::from(&*word), &Vec::from(&*lower));
         let lacks_unit = lower.starts_with(&format!("{word}_")) || stem(&lower) == stem(&word);
         (distance <= word.len() / 3 || lacks_unit).then_some((distance, name))
     });
@@ -32,18 +32,6 @@ pub fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Opti
 /// The end of a message about an unknown word: the [`nearest`] known one as a question, or nothing.
 pub(crate) fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     nearest(word, known).map(|near| format!("; is it {}?", quoted(near))).unwrap_or_default()
-}
-
-fn edit_distance(a: &str, b: &str) -> usize {
-    let mut row: Vec<usize> = (0..=b.len()).collect();
-    for (i, x) in a.bytes().enumerate() {
-        let mut diagonal = std::mem::replace(&mut row[0], i + 1);
-        for (j, y) in b.bytes().enumerate() {
-            let best = (diagonal + usize::from(x != y)).min(row[j] + 1).min(row[j + 1] + 1);
-            diagonal = std::mem::replace(&mut row[j + 1], best);
-        }
-    }
-    row[b.len()]
 }
 
 /// Text from a file, with its control characters spelt out so that they cannot drive a terminal.

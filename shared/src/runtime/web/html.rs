@@ -5,6 +5,7 @@ use minijinja::{Environment, Value, context};
 
 use crate::exchange::message::UnitBounds;
 use crate::exchange::time::{Window, clock_time, seconds_between};
+use crate::output::chart::Colour;
 use crate::runtime::daemon::Service;
 use crate::runtime::monitoring::Alarm;
 use crate::runtime::monitoring::page::{Chart, Fact, Page, Section, Trace};
@@ -64,13 +65,21 @@ impl Page {
             let is_grave = raised.alarm <= Alarm::DrawOutsideBounds;
             context! { name => raised.alarm.name(), since => age(raised.since, now), detail => raised.detail, is_grave }
         });
+        let chart = |chart: Chart| {
+            let svg = Value::from_safe_string(chart.svg(now));
+            context! { svg, title => chart.title, note => chart.note }
+        };
+        let colours =
+            [(Colour::Blue, "band"), (Colour::Orange, "line"), (Colour::Grey, "dim"), (Colour::Black, "ink")];
+        let colours = colours.map(|(colour, name)| context! { name, code => colour.code() });
         let section = |Section { title, note, charts, mut rows }| {
             let headings = if rows.is_empty() { Vec::new() } else { rows.remove(0) };
             let is_number: Vec<bool> = headings.iter().map(|heading| heading.ends_with(')')).collect();
-            let charts: Vec<Value> = charts.iter().map(|chart| chart.drawn(now)).collect();
+            let charts: Vec<Value> = charts.into_iter().map(chart).collect();
             context! { title, note, charts, headings, is_number, rows }
         };
         let page = context! {
+            colours => Vec::from(colours),
             side => service.settings.side.name(),
             version => env!("CARGO_PKG_VERSION"),
             now => now.strftime("%Y-%m-%d %H:%M:%S").to_string(),
