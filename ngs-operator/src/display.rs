@@ -1,10 +1,12 @@
-//! The units in which people are shown pressures, flows and lengths. Everything is worked out and stored in SI.
+//! How people are shown pressures, flows, lengths and long lists. Everything is worked out and stored in SI.
+
+use std::fmt::Display;
 
 use headroom_shared::fault::quoted;
 use headroom_shared::output::Cell;
 use headroom_shared::table::{Quantity, Unit};
 
-use crate::formats::sizes::{DAY_S, MILE_M};
+use crate::conversions::{DAY_S, MILE_M};
 
 /// Each unit of pressure, with that of a difference in it.
 const PRESSURES: [(&str, &str); 6] =
@@ -97,45 +99,48 @@ impl DisplayUnits {
         length: KILOMETRES,
     };
 
-    /// The same with another unit of pressure, spelt in any way that a table may spell it.
-    pub fn with_pressure(self, name: &str) -> Result<Self, String> {
-        let (place, unit) =
-            choose(name, &PRESSURES.map(|known| known.0), |name| Quantity::Mpa.unit(name, None))?;
-        let pressure = DisplayUnit::like(PRESSURES[place].0, unit, 3.0);
-        Ok(Self {
-            pressure,
-            difference: DisplayUnit { name: PRESSURES[place].1, zero: 0.0, ..pressure },
-            ..self
-        })
-    }
+    /// What a case's `[display]` may choose a unit for.
+    pub const QUANTITIES: [&str; 3] = ["pressure", "flow", "length"];
 
-    /// The same with another unit of flow.
-    pub fn with_flow(self, name: &str, normal_density_kg_m3: f64) -> Result<Self, String> {
-        let read = |name: &str| Quantity::KgS.unit(name, Some(normal_density_kg_m3));
-        let (place, unit) = choose(name, &FLOWS.map(|known| known.0), read)?;
-        let (name, amount, seconds) = FLOWS[place];
-        let amount_kg = unit.size * seconds;
-        let line_pack = DisplayUnit::new(amount, amount_kg, usize::from(amount_kg > 1e4));
-        Ok(Self { flow: DisplayUnit::like(name, unit, 1.0), line_pack, ..self })
-    }
-
-    /// The same with another unit of length.
-    pub fn with_length(self, name: &str) -> Result<Self, String> {
-        match name.trim().to_lowercase().as_str() {
-            "km" => Ok(Self { length: KILOMETRES, ..self }),
-            "miles" | "mile" | "mi" => Ok(Self { length: MILES, ..self }),
-            _ => Err("km, miles".into()),
-        }
-    }
-
-    /// The same with a unit of whichever quantity it belongs to.
-    pub fn with(self, name: &str, normal_density_kg_m3: f64) -> Result<Self, String> {
-        match (self.with_pressure(name), self.with_flow(name, normal_density_kg_m3), self.with_length(name)) {
-            (Ok(changed), _, _) | (_, Ok(changed), _) | (_, _, Ok(changed)) => Ok(changed),
-            (Err(pressures), Err(flows), Err(lengths)) => {
-                Err(format!("{} is none of: {pressures}; {flows}; {lengths}", quoted(name)))
+    /// Chooses the unit of one of those, spelt in any way that a table may spell it. The error lists its units.
+    pub fn set(&mut self, quantity: &str, name: &str, normal_density_kg_m3: f64) -> Result<(), String> {
+        match (quantity, name.trim().to_lowercase().as_str()) {
+            ("pressure", _) => {
+                let read = |name: &str| Quantity::Mpa.unit(name, None);
+                let (place, unit) = choose(name, &PRESSURES.map(|known| known.0), read)?;
+                self.pressure = DisplayUnit::like(PRESSURES[place].0, unit, 3.0);
+                self.difference = DisplayUnit { name: PRESSURES[place].1, zero: 0.0, ..self.pressure };
             }
+            ("flow", _) => {
+                let read = |name: &str| Quantity::KgS.unit(name, Some(normal_density_kg_m3));
+                let (place, unit) = choose(name, &FLOWS.map(|known| known.0), read)?;
+                let (name, amount, seconds) = FLOWS[place];
+                let amount_kg = unit.size * seconds;
+                self.flow = DisplayUnit::like(name, unit, 1.0);
+                self.line_pack = DisplayUnit::new(amount, amount_kg, usize::from(amount_kg > 1e4));
+            }
+            (_, "km") => self.length = KILOMETRES,
+            (_, "miles" | "mile" | "mi") => self.length = MILES,
+            _ => return Err("km, miles".into()),
         }
+        Ok(())
+    }
+
+    /// Chooses a unit for whichever quantity it belongs to.
+    pub fn set_any(&mut self, name: &str, normal_density_kg_m3: f64) -> Result<(), String> {
+        let refusal = |quantity| self.set(quantity, name, normal_density_kg_m3).err();
+        let known: Option<Vec<String>> = Self::QUANTITIES.into_iter().map(refusal).collect();
+        known.map_or(Ok(()), |known| Err(format!("{} is none of: {}", quoted(name), known.join("; "))))
+    }
+}
+
+/// Such as "A, B and 3 more", with `and` as the words before the count.
+pub(crate) fn first_few(names: impl IntoIterator<Item = impl Display>, most: usize, and: &str) -> String {
+    let mut names = names.into_iter();
+    let first = names.by_ref().take(most).map(|name| name.to_string()).collect::<Vec<_>>().join(", ");
+    match names.count() {
+        0 => first,
+        more => format!("{first}{and} {more} more"),
     }
 }
 

@@ -3,6 +3,7 @@
 pub mod case;
 pub mod commands;
 mod compat;
+mod conversions;
 pub mod cycle;
 mod display;
 mod formats;

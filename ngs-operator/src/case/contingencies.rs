@@ -4,12 +4,12 @@ use headroom_shared::document::Section;
 use headroom_shared::fault::{Allowed, quoted};
 
 use super::defaults::{Defaults, warn_of_trap};
-use crate::formats::{Draft, no_such, some_of};
+use crate::formats::{NetworkInput, no_such};
 use crate::network::{Contingencies, Contingency, Equipment, Network, StationKind, StationMode};
 
 const SHORTEST_S: f64 = 60.0;
 
-/// Items that a list may name.
+/// ItemList that a list may name.
 struct Kind<'a, T> {
     key: &'static str,
     noun: &'static str,
@@ -20,7 +20,7 @@ pub(super) fn read(
     root: &Section<'_>,
     defaults: Defaults,
     network: &Network,
-    draft: &mut Draft,
+    input: &mut NetworkInput,
 ) -> Contingencies {
     let keys = root.section("contingencies");
     let kinds = equipment_kinds(network);
@@ -35,17 +35,16 @@ pub(super) fn read(
     let outages = kinds.iter().flat_map(|kind| kind.named(&accepted));
     let named = leaks.into_iter().map(Contingency::Leak).chain(outages.map(Contingency::Outage));
     let (kept, idle): (Vec<_>, Vec<_>) = named.partition(|contingency| all.contains(contingency));
-    if let Some(idle) = some_of(idle.iter().map(|contingency| contingency.describe(network))) {
-        draft.note(format!("accepted, but not among the case's contingencies, and so of no effect: {idle}"));
-    }
+    let idle = idle.iter().map(|contingency| contingency.describe(network));
+    input.notes.add_list("accepted, but not among the case's contingencies, and so of no effect", idle);
     contingencies.accepted = kept;
 
     let mut wells = network.stations.iter().filter(|station| station.kind == StationKind::Well);
-    let can_run_short = (draft.has_file && wells.all(|well| well.flow_kg_s.max.is_some()))
+    let can_run_short = (input.has_file && wells.all(|well| well.flow_kg_s.max.is_some()))
         || !contingencies.outages.is_empty();
     if !keys.has("ride_through_s") && defaults.ride_through_s.is_none() && !all.is_empty() && can_run_short {
         let trap = "each leak or outage must be survived for ever, with no help from line pack";
-        warn_of_trap(draft, trap, "ride_through_s", "contingencies");
+        warn_of_trap(input, trap, "ride_through_s", "contingencies");
     }
     contingencies
 }
@@ -60,10 +59,8 @@ fn ride_through_s(keys: &Section<'_>, defaults: Defaults) -> Option<f64> {
         Some(word) if word == "forever" => None,
         Some(other) => {
             let longest = Contingencies::LONGEST_S;
-            keys.fault(
-                KEY,
-                format!("is {other}, but must be from {SHORTEST_S} to {longest}, or \"forever\""),
-            );
+            let message = format!("is {other}, but must be from {SHORTEST_S} to {longest}, or \"forever\"");
+            keys.fault(KEY, message);
             None
         }
     }

@@ -3,7 +3,7 @@
 use headroom_shared::document::Section;
 use serde::Deserialize;
 
-use crate::formats::{Draft, some_of};
+use crate::formats::{NetworkInput, some_of};
 use crate::network::{Station, StationKind};
 
 /// The newest format of a case.
@@ -49,23 +49,25 @@ impl Defaults {
 }
 
 /// Says what format 1 does here, and the key and table that change it.
-pub(super) fn warn_of_trap(draft: &mut Draft, trap: &str, setting: &str, table: &str) {
-    draft.warn(format!("in format 1, {trap}; to change that, set {setting} under [{table}], or format = 2"));
+pub(super) fn warn_of_trap(input: &mut NetworkInput, trap: &str, setting: &str, table: &str) {
+    input
+        .warnings
+        .add(format!("in format 1, {trap}; to change that, set {setting} under [{table}], or format = 2"));
 }
 
 /// Whether stations saturate.
-pub(super) fn saturate(root: &Section<'_>, defaults: Defaults, draft: &mut Draft) -> bool {
+pub(super) fn saturate(root: &Section<'_>, defaults: Defaults, input: &mut NetworkInput) -> bool {
     let chosen = root.section("devices").optional("saturate");
     let has_rating = |station: &Station| {
         let has_power = matches!(station.kind, StationKind::Compressor { max_power_mw: Some(_), .. });
         has_power || station.flow_kg_s.max.is_some() || station.suction_mpa.min.is_some()
     };
-    let rated = draft.stations.list.iter().enumerate().filter(|&(index, station)| {
-        station.working_ends().is_some() && has_rating(station) && draft.storage(index).is_none()
+    let rated = input.stations.list.iter().enumerate().filter(|&(index, station)| {
+        station.working_ends().is_some() && has_rating(station) && input.storage(index).is_none()
     });
     // A rating that the case itself gives was written as a limit.
     if chosen.is_none()
-        && draft.has_file
+        && input.has_file
         && !defaults.saturate
         && let Some(rated) = some_of(rated.map(|(_, station)| &station.id))
     {
@@ -73,7 +75,7 @@ pub(super) fn saturate(root: &Section<'_>, defaults: Defaults, draft: &mut Draft
             "a station that reaches its greatest flow or power, or its least suction, breaks a limit, where a \
              real one would give up its set-point ({rated})"
         );
-        warn_of_trap(draft, &trap, "saturate = true", "devices");
+        warn_of_trap(input, &trap, "saturate = true", "devices");
     }
     chosen.unwrap_or(defaults.saturate)
 }

@@ -9,9 +9,10 @@ use headroom_shared::time::{self, Window};
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-use super::{columns_of, gas, items};
-use crate::formats::sizes::DAY_S;
-use crate::formats::{Draft, plausible, some_of};
+use super::fields::columns_of;
+use super::network::load_items;
+use crate::conversions::DAY_S;
+use crate::formats::{NetworkInput, plausible};
 use crate::network::Load;
 
 #[derive(Clone, Debug)]
@@ -37,7 +38,12 @@ struct LoadTable {
 
 impl Forecast {
     /// A table without dates starts with the window.
-    pub fn read(root: &Section<'_>, draft: &mut Draft, options: &table::Options, window: Window) -> Self {
+    pub fn read(
+        root: &Section<'_>,
+        input: &mut NetworkInput,
+        options: &table::Options,
+        window: Window,
+    ) -> Self {
         let (written, keys) = (root.section("shapes"), root.section("forecast"));
         let names = written.keys();
         let shapes = names.iter().map(|name| {
@@ -58,20 +64,17 @@ impl Forecast {
         };
         let usual = shape(&keys).flatten();
         let mut shape_of: Vec<_> =
-            draft.loads.list.iter().map(|load| usual.filter(|_| load.kg_s > 0.0)).collect();
-        for entry in items::load_entries(root, draft) {
-            if let (Some(own), Some(load)) = (shape(&entry.keys), draft.loads.find(&entry.id)) {
+            input.loads.list.iter().map(|load| usual.filter(|_| load.kg_s > 0.0)).collect();
+        for item in load_items(root, input) {
+            if let (Some(own), Some(load)) = (shape(&item.keys), input.loads.find(&item.id)) {
                 shape_of[load] = own;
             }
         }
         let table = keys.path("file").and_then(|path| {
-            root.document().keep(
-                Table::read(&path, options)
-                    .and_then(|table| {
-                        Series::new(table.with_normal_density(draft.normal_density_kg_m3()), window.period_s)
-                    })
-                    .and_then(|series| LoadTable::new(&series, draft, window)),
-            )
+            let table = Table::read(&path, options)
+                .map(|table| table.with_normal_density(input.normal_density_kg_m3()));
+            let series = table.and_then(|table| Series::new(table, window.period_s));
+            root.document().keep(series.and_then(|series| LoadTable::new(&series, input, window)))
         });
         Self { zone: options.time_zone.clone().unwrap_or(TimeZone::UTC), shapes, shape_of, table }
     }
@@ -128,13 +131,13 @@ fn factor(shape: &[f64], clock_s: f64) -> f64 {
 }
 
 impl LoadTable {
-    fn new(series: &Series, draft: &mut Draft, window: Window) -> Result<Self, Faults> {
+    fn new(series: &Series, input: &mut NetworkInput, window: Window) -> Result<Self, Faults> {
         series.step_s()?;
-        if let Some(doubt) = gas::density_doubt(draft).filter(|_| series.table().has_volumes()) {
-            draft.warn(doubt);
+        if let Some(warning) = input.density_warning().filter(|_| series.table().has_volumes()) {
+            input.warnings.add(warning);
         }
         let mut faults = Faults::new();
-        let loads = &draft.loads.list;
+        let loads = &input.loads.list;
         let ids: Vec<&str> = loads.iter().map(|load| load.id.as_str()).collect();
         let mut kg_s = HashMap::new();
         for (load, column) in columns_of(series, &ids, "load", &mut faults) {
@@ -142,12 +145,9 @@ impl LoadTable {
             kg_s.extend(faults.keep(values).map(|values| (load, values)));
         }
         let (periods, period_s) = (kg_s.values().next().map_or(0, Vec::len), f64::from(window.period_s));
-        let replaced = draft.replaced_loads.iter().filter(|load| kg_s.remove(load).is_some());
-        if let Some(replaced) = some_of(replaced.map(|&load| ids[load])) {
-            draft.note(format!(
-                "the forecast's columns for loads that units replace are not used: {replaced}"
-            ));
-        }
+        let replaced = input.replaced_loads.iter().filter(|load| kg_s.remove(load).is_some());
+        let replaced = replaced.map(|&load| ids[load]);
+        input.notes.add_list("the forecast's columns for loads that units replace are not used", replaced);
         let first_s = series.seconds()[0];
         let start = match series.axis() {
             Axis::Dated => series.start(),
@@ -155,11 +155,8 @@ impl LoadTable {
             Axis::Elapsed | Axis::Periods => Some(time::shifted(window.start, first_s as i64)),
         };
         if start.is_none() && faults.is_empty() && (first_s != 0.0 || (periods as f64) * period_s < DAY_S) {
-            faults.push(
-                series
-                    .table()
-                    .column_fault(0, "has times of day but no dates, so it must cover a day from 00:00"),
-            );
+            let message = "has times of day but no dates, so it must cover a day from 00:00";
+            faults.push(series.table().column_fault(0, message));
         }
         faults.or(Self { start, period_s, periods, kg_s })
     }

@@ -9,7 +9,7 @@ use jiff::Timestamp;
 use serde_json::{Map, Value, json};
 
 use super::Case;
-use super::stations::missing_ability;
+use super::network::missing_ability;
 use crate::formats::plausible;
 use crate::network::LinkKind;
 use crate::region::Plan;

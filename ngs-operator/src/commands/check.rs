@@ -5,7 +5,7 @@ use headroom_shared::output::{self, Cell, Sheet, printable};
 use jiff::Timestamp;
 use serde_json::{Map, Value, json};
 
-use super::Common;
+use super::common::{Common, by_node, mode_name, note_missing_forecast};
 use crate::case::Case;
 use crate::display::{DisplayUnit, DisplayUnits};
 use crate::hydraulics::{Reading, Scenario, Simulator, State};
@@ -25,8 +25,8 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     let mut case = args.common.read_case()?;
     let at = args.common.start(&case, None);
     let window = case.agreement.window(at);
-    super::note_missing_forecast(&mut case, &window);
-    let has_point = case.has_operating_point() || case.suggested.is_some();
+    note_missing_forecast(&mut case, &window);
+    let has_point = case.has_operating_point() || case.saved_point.is_some();
     let start = (args.operating_point || has_point).then(|| steady_start(&mut case, at));
     let (network, display) =
         (&case.network, if args.common.json { &DisplayUnits::SI } else { &case.display });
@@ -51,7 +51,7 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         report.insert("normal_density_kg_m3".into(), json!(case.normal_density_kg_m3));
         report.insert("start".into(), json!({ "within_limits": is_sound, "verdict": verdict }));
         if let Some(state) = &state {
-            report["start"]["pressure_mpa"] = super::by_node(network, &state.pressure_mpa);
+            report["start"]["pressure_mpa"] = by_node(network, &state.pressure_mpa);
         }
         report.insert("notes".into(), json!(case.notes));
         report.insert("warnings".into(), json!(case.warnings));
@@ -134,30 +134,21 @@ fn sizes(case: &Case) -> Vec<(&'static str, &'static str, Size)> {
         |is: fn(&StationKind) -> bool| network.stations.iter().filter(|station| is(&station.kind)).count();
     let links = |is: fn(&LinkKind) -> bool| Count(own_links(network).filter(|link| is(&link.kind)).count());
     let flow = |sign: f64| KgS(network.loads.iter().fold(0.0, |sum, load| sum + (sign * load.kg_s).max(0.0)));
+    let compressors = stations(|kind| matches!(kind, StationKind::Compressor { .. }));
+    let check_valves = network.links.iter().filter_map(Link::check_valve_ends).count();
+    let resistors = links(|kind| matches!(kind, LinkKind::Resistor { .. } | LinkKind::FixedLoss { .. }));
     vec![
         ("nodes", "nodes", Count(network.nodes.iter().filter(|node| !node.internal).count())),
         ("pipes", "pipes", Count(network.pipes.len())),
         ("pipe_km", "pipe", Metres(network.pipes.iter().fold(0.0, |sum, pipe| sum + pipe.length_m))),
         ("wells", "wells", Count(stations(|kind| *kind == StationKind::Well) - storages)),
         ("storages", "storages", Count(storages)),
-        (
-            "compressors",
-            "compressors",
-            Count(stations(|kind| matches!(kind, StationKind::Compressor { .. }))),
-        ),
+        ("compressors", "compressors", Count(compressors)),
         ("regulators", "regulators", Count(stations(|kind| matches!(kind, StationKind::Regulator { .. })))),
         ("valves", "valves", links(|kind| matches!(kind, LinkKind::Valve { .. }))),
-        (
-            "check_valves",
-            "check valves",
-            Count(network.links.iter().filter_map(Link::check_valve_ends).count()),
-        ),
+        ("check_valves", "check valves", Count(check_valves)),
         ("short_pipes", "short pipes", links(|kind| *kind == LinkKind::ShortPipe)),
-        (
-            "resistors",
-            "resistors",
-            links(|kind| matches!(kind, LinkKind::Resistor { .. } | LinkKind::FixedLoss { .. })),
-        ),
+        ("resistors", "resistors", resistors),
         ("load_kg_s", "load", flow(1.0)),
         ("fixed_supply_kg_s", "fixed supply", flow(-1.0)),
         ("units", "gas-fired units", Count(network.units.len())),
@@ -171,7 +162,7 @@ fn stations(case: &Case, state: &State) -> Sheet {
     let mut sheet = Sheet::new(["station", "state", &format!("set-point {}", pressure.name), flow.name]);
     for (station, &kg_s) in network.stations.iter().zip(&state.station_kg_s) {
         let set_point = station.working_ends().map_or("".into(), |_| pressure.cell(station.start_mpa));
-        sheet.row([(&station.id).into(), super::mode_name(station.mode).into(), set_point, flow.cell(kg_s)]);
+        sheet.row([(&station.id).into(), mode_name(station.mode).into(), set_point, flow.cell(kg_s)]);
     }
     for link in &network.links {
         if let LinkKind::Valve { open, .. } = link.kind {
@@ -185,12 +176,8 @@ fn nodes(case: &Case, state: &State) -> Sheet {
     let (network, pressure) = (&case.network, case.display.pressure);
     let mut sheet = Sheet::new(["node", "least", pressure.name, "greatest"]);
     for (node, &mpa) in network.nodes.iter().zip(&state.pressure_mpa).filter(|(node, _)| !node.internal) {
-        sheet.row([
-            (&node.id).into(),
-            pressure.cell(node.min_mpa),
-            pressure.cell(mpa),
-            pressure.cell(node.max_mpa),
-        ]);
+        let pressures = [node.min_mpa, mpa, node.max_mpa].map(|mpa| pressure.cell(mpa));
+        sheet.row([(&node.id).into()].into_iter().chain(pressures));
     }
     sheet
 }

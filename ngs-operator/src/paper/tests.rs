@@ -1,82 +1,48 @@
-use headroom_shared::lp::Model;
+use std::path::Path;
+
+use good_lp::{Expression, ProblemVariables, Solution, SolverModel, Variable, constraint, highs};
+use headroom_shared::document::Document;
+use headroom_shared::lp::solve_once;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::block::{Block, on};
-use super::limits::Limit;
-use super::master::Bounds;
-use super::scheme::Scheme;
+use super::ccg::master::Bounds;
+use super::ccg::{Deadline, proof};
+use super::model::{Limit, Problem, Ranges, Scheme, unmodelled_parts};
+use super::search::assess;
+use super::shedding::{schedule, sum, up_to};
 use super::*;
+use crate::case::Case;
 use crate::network::*;
 
 const WELL_MPA: f64 = 6.0;
-
 /// A well, a pipe to a unit and a load, then a compressor and a pipe to a second unit.
+const LINE: &str = r#"
+    nodes = [0, 1, 2, 3]
+    pipes = [
+        { id = "A", from = 0, to = 1, length_m = 1e4, diameter_m = 0.4, friction = 0.02 },
+        { id = "B", from = 2, to = 3, length_m = 1e4, diameter_m = 0.4, friction = 0.02 },
+    ]
+    wells = [{ id = "W", node = 0, min_mpa = 5, max_kg_s = 400 }]
+    compressors = [{ id = "K", from = 1, to = 2, min_mpa = 5, max_kg_s = 400, max_boost_mpa = 1.5 }]
+    loads = [{ node = 1, kg_s = 10 }]
+    units = [
+        { id = "G1", node = 1, fuel = [0, 0.1, 0], max_mw = 900 },
+        { id = "G2", node = 3, fuel = [0, 0.1, 0], max_mw = 900 },
+    ]
+    limits = { min_mpa = 4, max_mpa = 6.2 }
+    leaks = { sites = "midpoints", diameter_m = 0.03 }
+"#;
+
+/// [`LINE`], with pipes of random sizes.
 fn line(seed: u64) -> Network {
-    let mut random = ChaCha8Rng::seed_from_u64(seed);
-    let node = |id: usize| Node {
-        id: id.to_string(),
-        min_mpa: 4.0,
-        max_mpa: 6.2,
-        elevation_m: 0.0,
-        internal: false,
-    };
-    let mut pipe = |id: &str, from, to| Pipe {
-        id: id.to_owned(),
-        from,
-        to,
-        length_m: random.random_range(8e3..14e3),
-        diameter_m: random.random_range(0.38..0.45),
-        friction: 0.02,
-        min_mpa: 4.0,
-        max_mpa: 6.2,
-        flow_kg_s: Span::ANY,
-    };
-    let station = |id: &str, kind, outlet| Station {
-        id: id.to_owned(),
-        kind,
-        outlet,
-        mode: StationMode::Active,
-        min_set_point_mpa: 5.0,
-        max_set_point_mpa: 6.2,
-        max_move_mpa: 0.2,
-        start_mpa: WELL_MPA,
-        flow_kg_s: Span::new(0.0, 400.0),
-        suction_mpa: Span::ANY,
-        discharge_mpa: Span::ANY,
-        can_bypass: true,
-        can_reverse: false,
-    };
-    let compressor = StationKind::Compressor {
-        inlet: 1,
-        min_ratio: 1.0,
-        max_ratio: None,
-        max_boost_mpa: Some(1.5),
-        max_power_mw: None,
-    };
-    let unit = |id: &str, node| Unit {
-        id: id.to_owned(),
-        node,
-        fuel: [0.0, 0.1, 0.0],
-        min_mw: 0.0,
-        max_mw: 900.0,
-        start_kg_s: 20.0,
-        weight: 1.0,
-    };
-    Network {
-        gas: Gas { sound_speed_m_s: 350.0, heat_capacity_ratio: 1.3, compressibility_per_mpa: 0.0 },
-        nodes: (0..4).map(node).collect(),
-        pipes: vec![pipe("A", 0, 1), pipe("B", 2, 3)],
-        links: Vec::new(),
-        stations: vec![station("W", StationKind::Well, 0), station("K", compressor, 2)],
-        loads: vec![Load { id: "town".to_owned(), node: 1, kg_s: 10.0 }],
-        units: vec![unit("G1", 1), unit("G2", 3)],
-        leaks: Leaks {
-            sites: LeakSites::Midpoints,
-            hole: Hole { diameter_m: 0.03, discharge: 0.9 },
-            at_once: 1,
-        },
+    let (path, mut random) = (Path::new("line.toml"), ChaCha8Rng::seed_from_u64(seed));
+    let mut network =
+        Case::of_document(Document::parse_toml(LINE, path).unwrap(), path, None).unwrap().network;
+    for pipe in &mut network.pipes {
+        (pipe.length_m, pipe.diameter_m) = (random.random_range(8e3..14e3), random.random_range(0.38..0.45));
     }
+    network
 }
 
 /// The closed-form steady state of [`line`].
@@ -90,38 +56,28 @@ fn steady(network: &Network, site: Site) -> (f64, f64) {
 fn with_problem<T>(network: &Network, periods: usize, work: impl FnOnce(&Problem) -> T) -> T {
     let load_kg_s = [vec![network.loads[0].kg_s; periods]];
     let ranges = Ranges::new(network, &[WELL_MPA; 2], &load_kg_s, periods);
-    let profile = |site| steady(network, site);
-    work(&Problem {
-        network,
-        profile: &profile,
-        load_kg_s: &load_kg_s,
-        ranges,
-        period_s: 300.0,
-        cell_m: 5000.0,
-    })
+    let profile = &|site| steady(network, site);
+    work(&Problem { network, profile, load_kg_s: &load_kg_s, ranges, period_s: 300.0, cell_m: 5000.0 })
 }
 
 /// The model (18) as one LP, with every limit written out for every vertex and condition.
 fn listing(ranges: &Ranges, conditions: &[Vec<Limit>]) -> Bounds {
-    let mut model = Model::new();
-    let mut cols =
-        |cost: f64| ranges.max_draw_kg_s.iter().map(|&full| model.col(cost, 0.0..=full)).collect::<Vec<_>>();
-    let (min, max) = (cols(1.0), cols(-1.0));
-    for (&min, &max) in min.iter().zip(&max) {
-        model.row(0.0.., [(max, 1.0), (min, -1.0)]);
-    }
+    let mut variables = ProblemVariables::new();
+    let [min, max] = [(); 2].map(|()| up_to(&mut variables, &ranges.max_draw_kg_s));
+    let mut rows: Vec<_> = min.iter().zip(&max).map(|(&min, &max)| constraint!(min <= max)).collect();
     for vertex in 0..1 << min.len() {
         let draws: Vec<_> =
             (0..min.len()).map(|at| if vertex >> at & 1 == 1 { max[at] } else { min[at] }).collect();
         for limits in conditions {
-            let set_points = Block::new(&mut model, ranges, []).set_points;
-            for limit in limits {
-                model.row(..=limit.room, on(&limit.set_points, &set_points).chain(on(&limit.draws, &draws)));
-            }
+            let (set_points, moves) = schedule(&mut variables, ranges);
+            let used = |limit: &Limit| sum(&limit.set_points, &set_points) + sum(&limit.draws, &draws);
+            rows.extend(limits.iter().map(|limit| constraint!(used(limit) <= limit.room)).chain(moves));
         }
     }
-    let solution = model.solve().unwrap();
-    Bounds { min_kg_s: block::values(&min, &solution), max_kg_s: block::values(&max, &solution) }
+    let width = max.iter().sum::<Expression>() - min.iter().sum::<Expression>();
+    let solution = solve_once(variables.maximise(width).using(highs).with_all(rows), None).unwrap();
+    let values = |all: &[Variable]| all.iter().map(|&bound| solution.value(bound)).collect();
+    Bounds { min_kg_s: values(&min), max_kg_s: values(&max) }
 }
 
 fn exact(variant: Variant) -> Settings {
@@ -159,7 +115,10 @@ fn the_milp_alone_tells_the_widest_box_from_a_wider_one() {
         };
         let widest = listing(&problem.ranges, &conditions);
         assert_eq!(bad(&widest), None);
-        for at in (0..widest.max_kg_s.len()).filter(|&at| widest.max_kg_s[at] < 89.0) {
+        let binding: Vec<usize> =
+            (0..widest.max_kg_s.len()).filter(|&at| widest.max_kg_s[at] < 89.0).collect();
+        assert!(!binding.is_empty(), "nothing binds: {widest:?}");
+        for at in binding {
             let mut wider = widest.clone();
             wider.max_kg_s[at] += 1.0;
             assert!(bad(&wider).is_some_and(|vertex| vertex[at]), "bound {at}");
@@ -199,10 +158,8 @@ fn the_well_makes_up_the_choked_flow_of_a_leak() {
 #[test]
 fn running_out_of_time_is_not_a_proof() {
     let settings = Settings { time_limit_s: 0.0, ..Settings::default() };
-    assert_eq!(
-        with_problem(&line(0), 3, |problem| assess(problem, &settings)).unwrap().proof,
-        Proof::NotProved
-    );
+    let found = with_problem(&line(0), 3, |problem| assess(problem, &settings)).unwrap();
+    assert_eq!(found.proof, Proof::NotProved);
 }
 
 #[test]
@@ -223,15 +180,10 @@ fn a_load_that_cannot_be_served_gives_no_region_and_the_least_shedding() {
 #[test]
 fn parts_that_the_model_lacks_are_named() {
     let mut network = line(0);
-    assert!(scope::unmodelled_parts(&network).is_empty());
+    assert!(unmodelled_parts(&network).is_empty());
     network.nodes[3].elevation_m = 40.0;
-    network.links.push(Link {
-        id: "S1".to_owned(),
-        from: 1,
-        to: 3,
-        kind: LinkKind::ShortPipe,
-        flow_kg_s: Span::ANY,
-    });
+    let kind = LinkKind::ShortPipe;
+    network.links.push(Link { id: "S1".to_owned(), from: 1, to: 3, kind, flow_kg_s: Span::ANY });
     network.stations[1].kind = StationKind::Regulator { inlet: 1, ratio: Span::ANY, drop_mpa: Span::ANY };
-    assert_eq!(scope::unmodelled_parts(&network), ["the slope of pipe B", "short pipe S1", "regulator K"]);
+    assert_eq!(unmodelled_parts(&network), ["the slope of pipe B", "short pipe S1", "regulator K"]);
 }

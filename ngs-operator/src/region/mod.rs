@@ -41,7 +41,7 @@ pub use trial::leak_conditions;
 pub use weights::follow_draws;
 
 pub(crate) use hopeless::unsurvivable;
-pub(crate) use operating_point::{Brief, is_operating_point, operating_point_for};
+pub(crate) use operating_point::{Specification, is_operating_point, operating_point_for};
 pub(crate) use search::accepted;
 
 /// Why a search gave no outcome at all.

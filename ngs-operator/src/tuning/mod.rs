@@ -1,3 +1,5 @@
 //! The figures that were chosen rather than derived, each with its reason.
 
 pub(crate) mod cycle;
+pub(crate) mod operating_point;
+pub(crate) mod paper;

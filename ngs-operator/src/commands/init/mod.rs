@@ -10,10 +10,10 @@ use headroom_shared::fault::{Allowed, Fault};
 use headroom_shared::output::{Readers, Staged, printable};
 use headroom_shared::{limits, text};
 
+use super::common::flag;
 use super::prepare::{Options, prepare};
 use crate::case::Case;
-use crate::formats::Source;
-use template::case_text;
+use crate::formats::{self, NetworkFile};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -39,20 +39,20 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
-    let scale = Allowed::Between(0.0, 1000.0).check(args.load_scale);
-    scale.map_err(|message| Fault::new(message).field("--load-scale"))?;
-    let source =
-        Source { file: args.file.clone(), scenario: args.scenario.clone(), ignore: args.ignore.clone() };
-    let source = source.without_candidates();
-    let draft = source.read()?;
-    draft.faults.clone().or(())?;
+    flag("--load-scale", Some(args.load_scale), Allowed::Between(0.0, 1000.0))?;
+    let named =
+        NetworkFile { path: args.file.clone(), scenario: args.scenario.clone(), ignore: args.ignore.clone() };
+    let file = named.clone().without_candidates();
+    let input = formats::read(&file)?;
+    input.faults.clone().or(())?;
     let case_path = args.out.join("case.toml");
-    let copies = copies(args, &source, &case_path)?;
+    let copies = copies(args, &file, &case_path)?;
+    let case_text = |name| template::case_text(&named, args.link.as_deref(), args.load_scale, &input, name);
     // Nothing is written unless the whole case can be read.
-    let (in_place, here) = (case_text(args, &draft, |path| path), Path::new("case.toml"));
+    let (in_place, here) = (case_text(|path| path), Path::new("case.toml"));
     Case::of_document(Document::parse_toml(&in_place, here)?, here, None)?;
 
-    let text = case_text(args, &draft, |path| Path::new(path.file_name().unwrap_or_default()));
+    let text = case_text(|path| Path::new(path.file_name().unwrap_or_default()));
     let files = copies.into_iter().chain([(case_path.clone(), text.into_bytes())]);
     let staged = files.map(|(path, content)| Staged::new(&path, content, Readers::Anyone));
     staged.collect::<Result<Vec<_>, _>>()?.into_iter().try_for_each(Staged::commit)?;
@@ -65,15 +65,12 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     );
     let next =
         format!("{next} in {}, then run: ngs-operator region {}", case_path.display(), args.out.display());
-    prepare(
-        &case_path,
-        &args.options,
-        (args.load_scale != 1.0).then_some(scaled).into_iter().chain([next]).collect(),
-    )
+    let last_words = (args.load_scale != 1.0).then_some(scaled).into_iter().chain([next]);
+    prepare(&case_path, &args.options, last_words.collect())
 }
 
 /// The files to put beside the case, with their contents. Nothing is ever replaced.
-fn copies(args: &Args, source: &Source, case_path: &Path) -> Result<Vec<(PathBuf, Vec<u8>)>, Fault> {
+fn copies(args: &Args, file: &NetworkFile, case_path: &Path) -> Result<Vec<(PathBuf, Vec<u8>)>, Fault> {
     let taken = |path: &Path| {
         Fault::new("is there already; remove it, or choose another folder with --out").file(path)
     };
@@ -81,7 +78,7 @@ fn copies(args: &Args, source: &Source, case_path: &Path) -> Result<Vec<(PathBuf
         return Err(taken(case_path));
     }
     let mut copies = Vec::new();
-    for original in source.files()?.iter().chain(&args.link) {
+    for original in formats::paths(file)?.iter().chain(&args.link) {
         let content = text::read_bytes(original, limits::FILE_BYTES)?;
         let copy = args.out.join(original.file_name().unwrap_or_default());
         if !copy.exists() {

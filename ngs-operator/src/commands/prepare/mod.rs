@@ -16,16 +16,16 @@ use headroom_shared::output::{self, printable};
 use headroom_shared::text;
 use serde_json::json;
 
+use super::common::tell_of;
 use super::region::by_default;
 use crate::case::Case;
 use crate::formats::extension;
 use crate::network::Contingency;
 use crate::region;
+use crate::tuning::operating_point::SHARE_OF_PREPARE_TIME;
 
 /// How often a long step says that it is still at work.
 const HEARTBEAT: Duration = Duration::from_secs(10);
-/// The share of the time limit that the search for an operating point may use.
-const FOR_OPERATING_POINT: f64 = 0.4;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -50,7 +50,7 @@ pub(super) struct Options {
 struct Progress {
     /// The step at hand.
     doing: &'static str,
-    remarks: Vec<String>,
+    findings: Vec<String>,
     /// How many contingencies there are, and how many are accepted.
     counts: Option<(usize, usize)>,
     /// The case's new tables, if they are yet to be saved.
@@ -61,9 +61,8 @@ struct Progress {
 pub fn run(args: &Args) -> Result<Exit, Failure> {
     let path = if args.gas.is_dir() { args.gas.join("case.toml") } else { args.gas.clone() };
     if extension(&path) != "toml" {
-        return Err(Fault::new("is no case; `ngs-operator init` writes one for a network file")
-            .file(&path)
-            .into());
+        let message = "is no case; `ngs-operator init` writes one for a network file";
+        return Err(Fault::new(message).file(&path).into());
     }
     prepare(&path, &args.options, Vec::new())
 }
@@ -73,7 +72,7 @@ pub(super) fn prepare(path: &Path, options: &Options, last_words: Vec<String>) -
     let (case, text) = (Case::read(path)?, text::read(path)?);
     let (mut known, mut is_edited) = (text.clone(), false);
     tables::replaced(&text, "[operating_point]\n[contingencies.accepted]\n", path)?;
-    super::tell_of(&case);
+    tell_of(&case);
     let (notes, warnings) = (case.notes.clone(), case.warnings.clone());
     let (began, limit) = (Instant::now(), Duration::from_secs(options.time_limit.into()));
     let (sender, reports) = channel();
@@ -101,30 +100,30 @@ pub(super) fn prepare(path: &Path, options: &Options, last_words: Vec<String>) -
             eprintln!("{:>4} s: {}", began.elapsed().as_secs(), progress.doing);
         }
     }
-    let Progress { doing, mut remarks, counts, is_safe, .. } = progress;
+    let Progress { doing, mut findings, counts, is_safe, .. } = progress;
     if is_safe.is_none() {
-        remarks.push(format!(
+        findings.push(format!(
             "NOT KNOWN TO BE SAFE: the time limit of {} s came while {doing}. To go on, run `ngs-operator prepare` with \
              a longer --time-limit.",
             options.time_limit
         ));
     }
     if is_edited {
-        remarks.push(
+        findings.push(
             "The case was edited meanwhile. The edits are kept, but all this is of the case as it was."
                 .into(),
         );
     }
-    remarks.extend(last_words);
+    findings.extend(last_words);
     if options.json {
         let (contingencies, accepted) = counts.unzip();
-        let notes = [notes, remarks].concat();
+        let notes = [notes, findings].concat();
         output::print_json(&json!({
             "case": path.to_string_lossy(), "safe": is_safe, "contingencies": contingencies, "accepted": accepted,
             "notes": notes, "warnings": warnings,
         }))?;
     } else {
-        output::print(remarks.iter().map(|remark| printable(remark)).collect::<Vec<_>>().join("\n"))?;
+        output::print(findings.iter().map(|finding| printable(finding)).collect::<Vec<_>>().join("\n"))?;
     }
     Ok(if is_safe == Some(true) { Exit::Done } else { Exit::Degraded })
 }
@@ -138,39 +137,33 @@ fn work(
 ) -> Result<Progress, Failure> {
     let mut progress = Progress { doing: "searching for an operating point", ..Progress::default() };
     let not_safe = |progress: Progress, cause: &dyn std::fmt::Display| {
-        let remarks = [progress.remarks, vec![format!("This case is NOT SAFE: {cause}.")]].concat();
-        Ok(Progress { remarks, is_safe: Some(false), tables: None, ..progress })
+        let findings = [progress.findings, vec![format!("This case is NOT SAFE: {cause}.")]].concat();
+        Ok(Progress { findings, is_safe: Some(false), tables: None, ..progress })
     };
     report(&progress);
     let is_searched = !case.has_operating_point();
-    case.suggested = None;
-    if let Err(error) = case.find_operating_point_until(&|| used() > FOR_OPERATING_POINT) {
+    case.saved_point = None;
+    if let Err(error) = case.find_operating_point_until(&|| used() > SHARE_OF_PREPARE_TIME) {
         return not_safe(progress, &error);
     }
     let point = if is_searched { tables::operating_point(&case.network) } else { String::new() };
-    // From here on it is the case as `region` will read it.
-    let saved = |accepted: &[Contingency], progress: &mut Progress| {
-        let tables = point.clone() + &tables::accepted(&case.network, accepted);
-        let text = tables::replaced(text, &tables, &case.path)?;
-        let mut case = Case::of_document(Document::parse_toml(&text, &case.path)?, &case.path, None)?;
-        case.find_operating_point().map_err(Failure::other)?;
-        progress.tables = Some(tables);
-        Ok::<_, Failure>(case)
-    };
-    let lined_up = saved(&case.contingencies.accepted, &mut progress)?;
-    progress.doing = "trying each contingency";
+    let tables = |case: &Case| point.clone() + &tables::accepted(&case.network, &case.contingencies.accepted);
+    // From here on it is the case as `region` will read it, with its set-points rounded as they are saved.
+    let text = tables::replaced(text, &tables(&case), &case.path)?;
+    let mut case = Case::of_document(Document::parse_toml(&text, &case.path)?, &case.path, None)?;
+    case.find_operating_point().map_err(Failure::other)?;
+    (progress.doing, progress.tables) = ("trying each contingency", Some(tables(&case)));
     report(&progress);
-    let outlook = match lined_up.outlook(case.start) {
+    let outlook = match case.outlook(case.start) {
         Ok(outlook) => outlook,
         Err(error) => return not_safe(progress, &error),
     };
-    let accepted =
-        region::unsurvivable(&lined_up.network, &outlook, &lined_up.request()).map_err(Failure::other)?;
-
-    let case = saved(&accepted, &mut progress)?;
+    let accepted = region::unsurvivable(&case.network, &outlook, &case.request()).map_err(Failure::other)?;
+    case.contingencies.accepted.clone_from(&accepted);
+    progress.tables = Some(tables(&case));
     let all = case.contingencies.all(&case.network).len();
     progress.counts = Some((all, accepted.len()));
-    progress.remarks.push(match &accepted[..] {
+    progress.findings.push(match &accepted[..] {
         [] => format!("None of the {all} contingencies has to be accepted."),
         some => format!(
             "No bound helps against {} of the {all} contingencies. The case lists them as ACCEPTED, and no region covers \
@@ -180,16 +173,16 @@ fn work(
         ),
     });
     if 2 * accepted.len() > all {
-        progress.remarks.push(
+        progress.findings.push(
             "MOST CONTINGENCIES ARE NOT COVERED. Check the limits and the hole's size under [leaks].".into(),
         );
     }
     progress.doing = "searching for a region";
     report(&progress);
-    let found = by_default(&case, &outlook, &case.request())?;
-    if case.message(case.start, &found.plan, found.is_safe).status != Status::Safe {
-        return not_safe(progress, &found.findings.join(" ").trim_end_matches('.'));
+    let answer = by_default(&case, &outlook, &case.request())?;
+    if case.message(case.start, &answer.plan, answer.is_safe).status != Status::Safe {
+        return not_safe(progress, &answer.findings.join(" ").trim_end_matches('.'));
     }
-    progress.remarks.push("This case has a safe region.".into());
+    progress.findings.push("This case has a safe region.".into());
     Ok(Progress { is_safe: Some(true), tables: None, ..progress })
 }

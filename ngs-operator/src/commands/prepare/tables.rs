@@ -4,7 +4,7 @@ use std::path::Path;
 
 use headroom_shared::fault::Fault;
 
-use crate::commands::mode_name;
+use crate::commands::common::mode_name;
 use crate::network::{Contingency, Equipment, LinkKind, Network};
 
 /// A TOML string.

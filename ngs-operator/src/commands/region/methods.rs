@@ -10,7 +10,7 @@ use crate::paper::{self, Refusal, Variant};
 use crate::region::{self, Finding, Plan, Request, Verdict};
 
 /// What either method found.
-pub(in crate::commands) struct Found {
+pub(in crate::commands) struct Answer {
     pub plan: Plan,
     pub is_safe: bool,
     /// By unit; empty if the method does not say.
@@ -23,13 +23,13 @@ pub(in crate::commands) struct Found {
 }
 
 /// The answer when there is no steady flow to start from.
-pub(super) fn all_units_off(case: &Case, cause: &Failure) -> Found {
+pub(super) fn all_units_off(case: &Case, cause: &Failure) -> Answer {
     let (network, periods) = (&case.network, case.agreement.periods);
     let none = vec![vec![0.0; periods]; network.units.len()];
     let set_points_mpa = network.stations.iter().map(|station| vec![station.start_mpa; periods]).collect();
     let plan = Plan { min_kg_s: none.clone(), max_kg_s: none, set_points_mpa };
     let findings = format!("NO SAFE REGION: every unit is bounded at 0 MW. Cause: {cause}");
-    Found {
+    Answer {
         plan,
         is_safe: false,
         limited_by: Vec::new(),
@@ -44,7 +44,7 @@ pub(super) fn by_paper(
     case: &Case,
     outlook: &Outlook,
     variant: Variant,
-) -> Result<Found, Failure> {
+) -> Result<Answer, Failure> {
     let usual = paper::Settings::default();
     let time_limit_s = time_limit_s.map_or(usual.time_limit_s, f64::from);
     let settings = paper::Settings { variant, time_limit_s, ..usual };
@@ -59,7 +59,7 @@ pub(super) fn by_paper(
         outcome.describe_in(&case.network, &case.display).lines().map(str::to_owned).collect();
     let accepted = region::accepted(&case.network, outlook, &case.request()).map_err(Failure::other)?;
     findings.push(case.contingencies.describe(&case.network, &accepted, &[]));
-    Ok(Found {
+    Ok(Answer {
         is_safe: outcome.is_safe(),
         plan: outcome.assessment.plan,
         limited_by: Vec::new(),
@@ -73,7 +73,7 @@ pub(in crate::commands) fn by_default(
     case: &Case,
     outlook: &Outlook,
     request: &Request<'_>,
-) -> Result<Found, Failure> {
+) -> Result<Answer, Failure> {
     let (network, display) = (&case.network, &case.display);
     let outcome = region::search(network, outlook, request).map_err(Failure::other)?;
     let mut findings = Vec::new();
@@ -107,7 +107,7 @@ pub(in crate::commands) fn by_default(
         (outcome.cut_short, "The search was cut short, so a wider region may exist."),
     ];
     findings.extend(others.into_iter().filter(|other| other.0).map(|other| other.1.to_owned()));
-    Ok(Found {
+    Ok(Answer {
         is_safe: outcome.verdict.is_safe(),
         plan: outcome.plan,
         limited_by: outcome.limited_by,

@@ -13,13 +13,13 @@ use headroom_shared::message::{Region, Status};
 use headroom_shared::output::{self, Readers, Staged, printable};
 use serde_json::{Value, json};
 
-use super::{Common, note};
+use super::common::{Common, note, note_missing_forecast};
 use crate::case::Case;
 use crate::network::Contingency;
 use crate::paper::Variant;
 use crate::region::Request;
 pub(super) use methods::by_default;
-use methods::{Found, all_units_off, by_paper};
+use methods::{Answer, all_units_off, by_paper};
 use report::{rows, tables};
 
 #[derive(Debug, clap::Args)]
@@ -75,59 +75,59 @@ fn search(args: &Args, case: &mut Case) -> Result<Exit, Failure> {
     let began = Instant::now();
     let at = args.common.start(case, None);
     let window = case.agreement.window(at);
-    super::note_missing_forecast(case, &window);
+    note_missing_forecast(case, &window);
     let is_late = || args.time_limit.is_some_and(|seconds| began.elapsed().as_secs() >= seconds.into());
     let request = Request { stop: Some(&is_late), ..case.request() };
     let outlook = case
         .find_operating_point_until(&is_late)
         .map_err(Failure::other)
         .and_then(|()| case.outlook(at).map_err(Failure::other));
-    let mut found = match (outlook, args.method) {
+    let mut answer = match (outlook, args.method) {
         (Err(cause), _) => all_units_off(case, &cause),
         (Ok(outlook), Method::Default) => by_default(case, &outlook, &request)?,
         (Ok(outlook), Method::Paper) => by_paper(args.time_limit, case, &outlook, Variant::Parallel)?,
         (Ok(outlook), Method::PaperPlain) => by_paper(args.time_limit, case, &outlook, Variant::Plain)?,
     };
-    let message = case.message(at, &found.plan, found.is_safe);
-    if found.is_safe && message.status != Status::Safe {
-        found.findings.push("DEGRADED: a unit can neither run nor stop within its safe draws.".into());
+    let message = case.message(at, &answer.plan, answer.is_safe);
+    if answer.is_safe && message.status != Status::Safe {
+        answer.findings.push("DEGRADED: a unit can neither run nor stop within its safe draws.".into());
     }
     if message.units.is_empty() {
-        found.findings.push("The case has no gas-fired units. Name them under `units` in a case.".into());
+        answer.findings.push("The case has no gas-fired units. Name them under `units` in a case.".into());
     }
 
-    save(args, case, &found, &message)?;
-    let findings = &found.findings;
+    save(args, case, &answer, &message)?;
+    let findings = &answer.findings;
     if args.common.json {
         findings.iter().for_each(|finding| note(finding));
         output::print_json(&message)?;
     } else {
         let findings: Vec<_> = findings.iter().map(|finding| printable(finding)).collect();
-        output::print(tables(case, &found, &message) + &findings.join("\n"))?;
+        output::print(tables(case, &answer, &message) + &findings.join("\n"))?;
     }
     Ok(if message.status == Status::Safe { Exit::Done } else { Exit::Degraded })
 }
 
 /// The plan, with all that a person is told. None of that is in the message, which may go to the other company.
-fn plan_document(case: &Case, found: &Found, message: &Region) -> Value {
+fn plan_document(case: &Case, answer: &Answer, message: &Region) -> Value {
     let named = |some: &[Contingency]| some.iter().map(|one| one.describe(&case.network)).collect::<Vec<_>>();
-    let mut document = case.plan_json(&found.plan, message);
+    let mut document = case.plan_json(&answer.plan, message);
     document["contingencies"] = json!({
         "ride_through_s": case.contingencies.ride_through_s,
         "count": case.contingencies.all(&case.network).len(),
-        "accepted": named(&found.accepted),
-        "unsurvivable": named(&found.unsurvivable),
+        "accepted": named(&answer.accepted),
+        "unsurvivable": named(&answer.unsurvivable),
     });
-    document["notes"] = json!([&case.notes[..], &found.findings].concat());
+    document["notes"] = json!([&case.notes[..], &answer.findings].concat());
     document["warnings"] = json!(case.warnings);
     document
 }
 
 /// Saves every file that was asked for, or none.
-fn save(args: &Args, case: &Case, found: &Found, message: &Region) -> std::io::Result<()> {
+fn save(args: &Args, case: &Case, answer: &Answer, message: &Region) -> std::io::Result<()> {
     let files = [
         (&args.out, serde_json::to_string_pretty(message)? + "\n", Readers::Anyone),
-        (&args.plan, format!("{:#}\n", plan_document(case, found, message)), Readers::Owner),
+        (&args.plan, format!("{:#}\n", plan_document(case, answer, message)), Readers::Owner),
         (&args.csv, rows(message).csv(), Readers::Anyone),
     ];
     let staged = files

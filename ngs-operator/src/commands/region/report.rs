@@ -4,7 +4,7 @@ use headroom_shared::message::Region;
 use headroom_shared::output::{Cell, Sheet, printable};
 use headroom_shared::service::page::clock_time;
 
-use super::methods::Found;
+use super::methods::Answer;
 use crate::case::Case;
 
 pub(super) fn rows(message: &Region) -> Sheet {
@@ -24,7 +24,7 @@ pub(super) fn rows(message: &Region) -> Sheet {
     sheet
 }
 
-pub(super) fn tables(case: &Case, found: &Found, message: &Region) -> String {
+pub(super) fn tables(case: &Case, answer: &Answer, message: &Region) -> String {
     let (network, window) = (&case.network, message.window());
     let pressure = case.display.pressure;
     let by_period = |first: &str| {
@@ -43,13 +43,13 @@ pub(super) fn tables(case: &Case, found: &Found, message: &Region) -> String {
             least.row(row(&unit.id, &unit.min_mw, &|mw| Cell::Number(mw.ceil(), 0)));
         }
     }
-    for (unit, limit) in message.units.iter().zip(&found.limited_by) {
+    for (unit, limit) in message.units.iter().zip(&answer.limited_by) {
         let limit = limit
             .as_ref()
             .map_or("its own capacity".to_owned(), |finding| finding.describe_in(network, &case.display));
         limits.row([(&unit.id).into(), limit.into()]);
     }
-    for (station, mpa) in network.stations.iter().zip(&found.plan.set_points_mpa) {
+    for (station, mpa) in network.stations.iter().zip(&answer.plan.set_points_mpa) {
         if case.has_operating_point() && station.working_ends().is_some() {
             set_points.row(row(&station.id, mpa, &|mpa| {
                 Cell::Number(pressure.of(mpa), pressure.decimals.saturating_sub(1))

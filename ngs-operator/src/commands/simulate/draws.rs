@@ -1,6 +1,6 @@
 //! The table of draws that `simulate` follows.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use headroom_shared::fault::{Allowed, Fault, Faults};
 use headroom_shared::table::{Axis, Quantity, Series, Table};
@@ -19,6 +19,7 @@ pub enum Between {
 }
 
 pub struct Draws {
+    pub path: PathBuf,
     /// When the first row is, if the rows have dates.
     pub start: Option<Timestamp>,
     /// How long the table lasts, from its first row.
@@ -40,11 +41,8 @@ impl Draws {
         let step_s = series.step_s();
         if let (Err(uneven), None) = (&step_s, between) {
             let advice = "; if that is meant, give --between hold or --between ramp";
-            faults.extend(
-                uneven
-                    .iter()
-                    .map(|fault| Fault { message: format!("{}{advice}", fault.message), ..fault.clone() }),
-            );
+            let advised = |fault: &Fault| Fault { message: fault.message.clone() + advice, ..fault.clone() };
+            faults.extend(uneven.iter().map(advised));
         }
         let ids: Vec<&str> = case.network.units.iter().map(|unit| unit.id.as_str()).collect();
         let mut kg_s = vec![None; ids.len()];
@@ -60,15 +58,9 @@ impl Draws {
             series.seconds().iter().map(|time_s| time_s - start.map_or(0.0, |_| first_s)).collect();
         let between = between.unwrap_or(Between::Hold);
         let last_row_s = if between == Between::Hold { step_s.unwrap_or(0.0) } else { 0.0 };
-        let warning = case.density_doubt.clone().filter(|_| series.table().has_volumes());
-        faults.or(Self {
-            start,
-            span_s: seconds[seconds.len() - 1] + last_row_s,
-            warning,
-            between,
-            seconds,
-            kg_s,
-        })
+        let warning = case.density_warning.clone().filter(|_| series.table().has_volumes());
+        let span_s = seconds[seconds.len() - 1] + last_row_s;
+        faults.or(Self { path: path.to_owned(), start, span_s, warning, between, seconds, kg_s })
     }
 
     /// A unit's draw at a time on the table's own clock; `None` before the first row, or if it has no column.

@@ -2,7 +2,7 @@
 
 use headroom_shared::fault::{Allowed, Fault, quoted};
 
-use super::flag;
+use crate::commands::common::flag;
 use crate::formats::no_such;
 use crate::network::{Contingency, Equipment, Leak, Network, Outage, Site};
 

@@ -8,18 +8,17 @@ mod steps;
 use std::path::PathBuf;
 
 use headroom_shared::exit::{Exit, Failure};
-use headroom_shared::fault::{Allowed, Fault};
 use headroom_shared::output;
 use headroom_shared::time::Window;
 
-use super::Common;
+use super::common::{Common, note_missing_forecast, warn};
 use crate::hydraulics::{self, Collapse, Outlook, Resolution, Run, Scenario, Simulator};
 use crate::network::Outage;
 use crate::region::Plan;
 use draws::{Between, Draws};
 use events::Events;
 use report::Report;
-use steps::Steps;
+use steps::{Grid, Steps};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -36,15 +35,8 @@ pub struct Args {
     between: Option<Between>,
     #[command(flatten)]
     events: Events,
-    /// How long to run; the last draws and set-points hold [default: as long as --draws, or one window]
-    #[arg(long)]
-    hours: Option<f64>,
-    /// The longest cell [default: that of the last check]
-    #[arg(long, value_name = "METRES")]
-    cell_m: Option<f64>,
-    /// The longest time step [default: that of the last check]
-    #[arg(long, value_name = "SECONDS")]
-    step_s: Option<f64>,
+    #[command(flatten)]
+    grid: Grid,
     /// Save every step's pressures as CSV
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
@@ -59,18 +51,18 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     let named_start =
         saved.as_ref().and_then(|saved| saved.start).or(draws.as_ref().and_then(|draws| draws.start));
     let at = args.common.start(&case, named_start);
-    let steps = Steps::new(args, &case, draws.as_ref(), at)?;
+    let steps = Steps::new(&args.grid, &case, draws.as_ref(), at)?;
     let missed = events::missed(&case.network, &leaks, &outages, steps.count as f64 * steps.length_s);
     for warning in draws.iter().filter_map(|draws| draws.warning.clone()).chain(missed) {
-        super::warn(&warning);
+        warn(&warning);
         case.warnings.push(warning);
     }
-    super::line_up(&mut case)?;
+    case.find_operating_point().map_err(Failure::other)?;
 
     let first = case.outlook(at).map_err(Failure::other)?;
     let plan = saved.map_or_else(|| Plan::holding(&case.network, &first), |saved| saved.plan);
     let window = Window { periods: steps.count.div_ceil(steps.a_period), ..case.agreement.window(at) };
-    super::note_missing_forecast(&mut case, &window);
+    note_missing_forecast(&mut case, &window);
     let load_kg_s =
         case.load_kg_s(&window).iter().map(|kg_s| steps.each(|step| steps.held(kg_s, step))).collect();
     let ramps = plan.set_points_mpa.iter().zip(&first.start.set_points_mpa);
@@ -94,7 +86,7 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         report.rows().write_csv(path)?;
     }
     if args.common.json {
-        report.stop(&case.display).inspect(|stop| super::warn(stop));
+        report.stop(&case.display).inspect(|stop| warn(stop));
         output::print_json(&report.document())?;
     } else {
         output::print(report.summary())?;
@@ -120,8 +112,4 @@ fn until_collapse(
     // One long step may ask for more gas than the whole network holds.
     run.line_pack_kg.iter_mut().for_each(|kg| *kg = kg.max(0.0));
     Ok((run, collapse))
-}
-
-fn flag(name: &str, value: Option<f64>, allowed: Allowed) -> Result<Option<f64>, Fault> {
-    value.map(|value| allowed.check(value).map_err(|message| Fault::new(message).field(name))).transpose()
 }

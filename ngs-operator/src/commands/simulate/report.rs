@@ -5,7 +5,7 @@ use jiff::Timestamp;
 use serde_json::{Value, json};
 
 use crate::case::Case;
-use crate::commands::by_node;
+use crate::commands::common::by_node;
 use crate::display::{DisplayUnit, DisplayUnits};
 use crate::hydraulics::{Collapse, Run};
 

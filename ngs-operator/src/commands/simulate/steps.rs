@@ -5,11 +5,24 @@ use headroom_shared::{limits, time};
 use jiff::Timestamp;
 
 use super::draws::Draws;
-use super::{Args, flag};
 use crate::case::Case;
+use crate::commands::common::flag;
 
 /// The most cells that a finer grid may be asked to have.
 const MOST_CELLS: f64 = 1e6;
+
+#[derive(Debug, clap::Args)]
+pub(super) struct Grid {
+    /// How long to run; the last draws and set-points hold [default: as long as --draws, or one window]
+    #[arg(long)]
+    hours: Option<f64>,
+    /// The longest cell [default: that of the last check]
+    #[arg(long, value_name = "METRES")]
+    cell_m: Option<f64>,
+    /// The longest time step [default: that of the last check]
+    #[arg(long, value_name = "SECONDS")]
+    step_s: Option<f64>,
+}
 
 /// Each step is given to the simulator as a period of its own, so that draws can ramp.
 pub(super) struct Steps {
@@ -22,31 +35,28 @@ pub(super) struct Steps {
 }
 
 impl Steps {
-    pub fn new(args: &Args, case: &Case, draws: Option<&Draws>, at: Timestamp) -> Result<Self, Fault> {
+    pub fn new(grid: &Grid, case: &Case, draws: Option<&Draws>, at: Timestamp) -> Result<Self, Fault> {
         let (network, usual, period_s) =
             (&case.network, case.settings.check, f64::from(case.agreement.period_s));
         let pipe_m: f64 = network.pipes.iter().map(|pipe| pipe.length_m).sum();
-        let cell_m = flag("--cell-m", args.cell_m, Allowed::AtLeast((pipe_m / MOST_CELLS).ceil().max(1.0)))?;
-        let step_s = flag("--step-s", args.step_s, Allowed::AtLeast(0.01))?.unwrap_or(usual.step_s);
-        let a_period = (period_s / draws.map_or(step_s, |draws| step_s.min(draws.least_step_s())) - 1e-9)
-            .ceil()
-            .max(1.0);
+        let cell_m = flag("--cell-m", grid.cell_m, Allowed::AtLeast((pipe_m / MOST_CELLS).ceil().max(1.0)))?;
+        let step_s = flag("--step-s", grid.step_s, Allowed::AtLeast(0.01))?.unwrap_or(usual.step_s);
+        let step_s = draws.map_or(step_s, |draws| step_s.min(draws.least_step_s()));
+        let a_period = (period_s / step_s - 1e-9).ceil().max(1.0);
         let length_s = period_s / a_period;
 
         let table_offset_s =
             draws.and_then(|draws| draws.start).map_or(0.0, |start| time::seconds_between(start, at));
         let window_s = period_s * case.agreement.periods as f64;
         let table_s = draws.map(|draws| draws.span_s - table_offset_s);
-        if let (Some(path), Some(table_s)) = (&args.draws, table_s)
+        if let (Some(Draws { path, .. }), Some(table_s)) = (draws, table_s)
             && (table_s < 0.0 || -table_offset_s >= window_s)
         {
             return Err(Fault::new(format!("has no rows in the window that starts at {at}")).file(path));
         }
-        let hours = flag("--hours", args.hours, Allowed::Positive)?;
-        let span_s = hours
-            .map(|hours| hours * 3600.0)
-            .or(table_s.filter(|&table_s| table_s > 0.0))
-            .unwrap_or(window_s);
+        let hours = flag("--hours", grid.hours, Allowed::Positive)?;
+        let table_s = table_s.filter(|&table_s| table_s > 0.0);
+        let span_s = hours.map(|hours| hours * 3600.0).or(table_s).unwrap_or(window_s);
         let count = (span_s / length_s - 1e-9).ceil().max(1.0);
         let values_a_step =
             network.nodes.len() + network.loads.len() + network.stations.len() + network.units.len();
@@ -56,13 +66,8 @@ impl Steps {
                 "the run would take {count} steps, beyond the limit of {most}; give a longer --step-s or fewer --hours"
             )));
         }
-        Ok(Self {
-            cell_m: cell_m.unwrap_or(usual.cell_m),
-            length_s,
-            a_period: a_period as usize,
-            count: count as usize,
-            table_offset_s,
-        })
+        let cell_m = cell_m.unwrap_or(usual.cell_m);
+        Ok(Self { cell_m, length_s, a_period: a_period as usize, count: count as usize, table_offset_s })
     }
 
     pub fn each(&self, value: impl Fn(usize) -> f64) -> Vec<f64> {

@@ -8,7 +8,7 @@ use headroom_shared::{limits, text};
 use zip::ZipArchive;
 
 use super::xml::Text;
-use crate::formats::{Source, extension, without_xml};
+use crate::formats::common::{NetworkFile, extension};
 
 pub(super) struct Files {
     pub network: Text,
@@ -18,54 +18,63 @@ pub(super) struct Files {
 }
 
 /// The files that could belong to the network, and the archive that holds them if they are not loose.
-struct Shelf {
+struct Folder {
     paths: Vec<PathBuf>,
     archive: Option<ZipArchive<Cursor<Vec<u8>>>>,
     /// Each path's position in the archive.
     indices: Vec<usize>,
 }
 
-pub(super) fn find(source: &Source) -> Result<Files, Fault> {
-    let is_zipped = extension(&source.file) == "zip";
-    let mut shelf = if is_zipped { Shelf::zipped(&source.file)? } else { Shelf::beside(&source.file) };
-    let network = match &shelf.with_extension("net")[..] {
-        _ if !is_zipped => source.file.clone(),
+pub(in crate::formats) fn is_network(path: &Path) -> bool {
+    extension(path) == "zip" || extension(&without_xml(path)) == "net"
+}
+
+/// Some copies of GasLib end each name in `.xml` as well.
+fn without_xml(path: &Path) -> PathBuf {
+    if extension(path) == "xml" { path.with_extension("") } else { path.to_owned() }
+}
+
+pub(super) fn find(file: &NetworkFile) -> Result<Files, Fault> {
+    let is_zipped = extension(&file.path) == "zip";
+    let mut folder = if is_zipped { Folder::zipped(&file.path)? } else { Folder::beside(&file.path) };
+    let network = match &folder.with_extension("net")[..] {
+        _ if !is_zipped => file.path.clone(),
         [only] => only.clone(),
         all => {
             return Err(
-                Fault::new(format!("holds {} .net files, but must hold one", all.len())).file(&source.file)
+                Fault::new(format!("holds {} .net files, but must hold one", all.len())).file(&file.path)
             );
         }
     };
-    let scenario = match &source.scenario {
+    let scenario = match &file.scenario {
         Some(named) if named.exists() => Some(named.clone()),
-        Some(named) => shelf
+        Some(named) => folder
             .with_extension("scn")
             .into_iter()
             .find(|path| path.file_name() == named.file_name())
             .or(Some(named.clone())),
-        None => shelf.companion(&network, "scn")?,
+        None => folder.companion(&network, "scn")?,
     };
-    let compressors = if source.ignores("cs") { None } else { shelf.companion(&network, "cs")? };
+    let compressors = if file.ignores("cs") { None } else { folder.companion(&network, "cs")? };
     Ok(Files {
-        network: shelf.read(&network)?,
-        scenario: scenario.map(|path| shelf.read(&path)).transpose()?,
-        compressors: compressors.map(|path| shelf.read(&path)).transpose()?,
-        has_combined_decisions: !matches!(shelf.companion(&network, "cdf"), Ok(None)),
+        network: folder.read(&network)?,
+        scenario: scenario.map(|path| folder.read(&path)).transpose()?,
+        compressors: compressors.map(|path| folder.read(&path)).transpose()?,
+        has_combined_decisions: !matches!(folder.companion(&network, "cdf"), Ok(None)),
     })
 }
 
 /// The paths of the network's files. Those inside an archive lead through it.
-pub(in crate::formats) fn paths(source: &Source) -> Result<Vec<PathBuf>, Fault> {
-    let Files { network, scenario, compressors, .. } = find(source)?;
+pub(in crate::formats) fn paths(file: &NetworkFile) -> Result<Vec<PathBuf>, Fault> {
+    let Files { network, scenario, compressors, .. } = find(file)?;
     Ok([Some(network), scenario, compressors].into_iter().flatten().map(|text| text.path).collect())
 }
 
-impl Shelf {
+impl Folder {
     fn beside(network: &Path) -> Self {
-        let folder = network.parent().unwrap_or(Path::new(""));
-        let entries = std::fs::read_dir(Path::new(".").join(folder)).into_iter().flatten().flatten();
-        let mut paths: Vec<PathBuf> = entries.map(|entry| folder.join(entry.file_name())).collect();
+        let parent = network.parent().unwrap_or(Path::new(""));
+        let entries = std::fs::read_dir(Path::new(".").join(parent)).into_iter().flatten().flatten();
+        let mut paths: Vec<PathBuf> = entries.map(|entry| parent.join(entry.file_name())).collect();
         paths.sort();
         Self { paths, archive: None, indices: Vec::new() }
     }

@@ -6,7 +6,7 @@
 use headroom_shared::fault::{Allowed, Faults};
 
 use super::xml::{self, Element};
-use crate::formats::{Draft, plausible};
+use crate::formats::common::{NetworkInput, plausible};
 use crate::network::{Gas, StationKind};
 
 /// The air temperature at which a drive's power is taken.
@@ -14,32 +14,32 @@ const AMBIENT_CELSIUS: f64 = 15.0;
 
 /// What one machine, or several together, can give. Infinite where the file does not say.
 #[derive(Clone, Copy)]
-struct Ability {
+struct Rating {
     head_j_per_kg: f64,
     adiabatic_mw: f64,
 }
 
-pub(super) fn read(root: Element<'_>, draft: &mut Draft) {
+pub(super) fn read(root: Element<'_>, input: &mut NetworkInput) {
     for element in root.children().filter(|child| child.name() == "compressorStation") {
-        let ability = best_configuration(element, &draft.gas, &mut draft.faults);
-        let station = draft.stations.find(element.id()).map(|station| &mut draft.stations.list[station].kind);
-        match (station, ability) {
-            (Some(StationKind::Compressor { max_ratio, max_power_mw, .. }), Some(ability)) => {
-                let exponent = 1.0 - 1.0 / draft.gas.heat_capacity_ratio;
-                let rise = ability.head_j_per_kg * exponent / draft.gas.sound_speed_m_s.powi(2);
+        let rating = best_configuration(element, &input.gas, &mut input.faults);
+        let station = input.stations.find(element.id()).map(|station| &mut input.stations.list[station].kind);
+        match (station, rating) {
+            (Some(StationKind::Compressor { max_ratio, max_power_mw, .. }), Some(rating)) => {
+                let exponent = 1.0 - 1.0 / input.gas.heat_capacity_ratio;
+                let rise = rating.head_j_per_kg * exponent / input.gas.sound_speed_m_s.powi(2);
                 *max_ratio = Some((1.0 + rise).powf(1.0 / exponent)).filter(|ratio| ratio.is_finite());
-                *max_power_mw = Some(ability.adiabatic_mw).filter(|mw| mw.is_finite());
+                *max_power_mw = Some(rating.adiabatic_mw).filter(|mw| mw.is_finite());
             }
-            (None, _) if !draft.has_loose_ends => {
-                draft.faults.push(element.place().fault("id", "is no station of the network"))
+            (None, _) if !input.has_loose_ends => {
+                input.faults.push(element.place().fault("id", "is no station of the network"))
             }
             _ => {}
         }
     }
-    draft.note("the .cs file gives each station's greatest ratio and power; surge lines, choke flows, least speeds, torques and fuel gas are not modelled".into());
+    input.notes.add("the .cs file gives each station's greatest ratio and power; surge lines, choke flows, least speeds, torques and fuel gas are not modelled");
 }
 
-fn best_configuration(station: Element<'_>, gas: &Gas, faults: &mut Faults) -> Option<Ability> {
+fn best_configuration(station: Element<'_>, gas: &Gas, faults: &mut Faults) -> Option<Rating> {
     let mut machines = std::collections::HashMap::new();
     for compressor in station.list("compressors") {
         let drive = station.list("drives").find(|drive| Some(drive.id()) == compressor.attribute("drive"));
@@ -50,12 +50,12 @@ fn best_configuration(station: Element<'_>, gas: &Gas, faults: &mut Faults) -> O
             let unknown = || member.place().fault("id", "is no compressor of this station");
             faults.keep(machines.get(member.id()).copied().ok_or_else(unknown)).flatten()
         });
-        members.reduce(|a, b| Ability {
+        members.reduce(|a, b| Rating {
             head_j_per_kg: a.head_j_per_kg.min(b.head_j_per_kg),
             adiabatic_mw: a.adiabatic_mw + b.adiabatic_mw,
         })
     };
-    let in_series = |a: Ability, b: Ability| Ability {
+    let in_series = |a: Rating, b: Rating| Rating {
         head_j_per_kg: a.head_j_per_kg + b.head_j_per_kg,
         adiabatic_mw: a.adiabatic_mw + b.adiabatic_mw,
     };
@@ -72,7 +72,7 @@ fn machine(
     drive: Option<Element<'_>>,
     gas: &Gas,
     faults: &mut Faults,
-) -> Option<Ability> {
+) -> Option<Rating> {
     let speed = Some(compressor.number("speedMax", xml::SPEED, Allowed::Positive, faults))
         .filter(|speed| speed.is_finite())?;
     let (head_j_per_kg, efficiency) = if compressor.name() == "turboCompressor" {
@@ -106,7 +106,7 @@ fn machine(
             .unwrap_or(f64::INFINITY),
     };
     if head_j_per_kg > 0.0 && efficiency > 0.0 && shaft_mw > 0.0 {
-        return Some(Ability { head_j_per_kg, adiabatic_mw: shaft_mw * efficiency.min(1.0) });
+        return Some(Rating { head_j_per_kg, adiabatic_mw: shaft_mw * efficiency.min(1.0) });
     }
     faults.push(compressor.place().fault("", "has no head, efficiency or power at speedMax; to do without the .cs file, list \"cs\" in `ignore` under [network]"));
     None

@@ -4,9 +4,9 @@ use std::collections::HashSet;
 
 use headroom_shared::fault::{Allowed, Fault, quoted};
 
-use super::Reader;
+use super::network::Reader;
 use super::xml::{self, Element};
-use crate::formats::plausible;
+use crate::formats::common::plausible;
 use crate::network::Span;
 
 /// What a scenario may say that has no bearing on the flow of one gas at one temperature.
@@ -20,11 +20,11 @@ impl Reader<'_> {
         let (scenarios, others): (Vec<_>, Vec<_>) =
             root.children().partition(|child| child.name() == "scenario");
         for other in others {
-            self.draft.note(format!("{} is outside the scenario, and is not used", other.name()));
+            self.input.notes.add(format!("{} is outside the scenario, and is not used", other.name()));
         }
         let [scenario] = scenarios[..] else {
             let message = format!("holds {} scenarios, but must hold one", scenarios.len());
-            return self.draft.faults.push(root.place().fault("", message));
+            return self.input.faults.push(root.place().fault("", message));
         };
         let mut seen = HashSet::new();
         for element in scenario.children() {
@@ -34,20 +34,20 @@ impl Reader<'_> {
             self.note_other_attributes(element);
             match element.name() {
                 "node" | "innode" if !seen.insert(element.id()) => {
-                    self.draft.faults.push(element.place().fault("id", "is nominated twice"));
+                    self.input.faults.push(element.place().fault("id", "is nominated twice"));
                 }
                 "node" | "innode" => drop(self.nomination(element)),
                 _ => self.refuse_others(element, &[BOOKKEEPING]),
             }
         }
-        for supply in self.draft.supplies.list.iter_mut().filter(|supply| !seen.contains(supply.id.as_str()))
+        for supply in self.input.supplies.list.iter_mut().filter(|supply| !seen.contains(supply.id.as_str()))
         {
             supply.is_nominated = true;
         }
-        let mut left_out = self.draft.loads.list.iter().filter(|load| !seen.contains(load.id.as_str()));
+        let mut left_out = self.input.loads.list.iter().filter(|load| !seen.contains(load.id.as_str()));
         if let Some(first) = left_out.next() {
             let (count, id) = (1 + left_out.count(), &first.id);
-            self.draft.note(format!(
+            self.input.notes.add(format!(
                 "sinks that the .scn file leaves out, such as {id}, take their least flow unless the case says: {count}"
             ));
         }
@@ -72,32 +72,32 @@ impl Reader<'_> {
                 "power" => (&mut kg_s, self.flow_of_power(child)),
                 _ => continue,
             };
-            self.draft.faults.keep(value.and_then(|value| narrow(span, child, value)));
+            self.input.faults.keep(value.and_then(|value| narrow(span, child, value)));
         }
-        self.draft.narrow_node(node, mpa);
+        self.input.narrow_node(node, mpa);
 
         // Where the flow is a range, an exit may take the most.
         let nominal = kg_s.max.or(kg_s.min)?;
-        let is_entry = self.draft.faults.keep(is_entry(element))?;
-        if let Some(index) = self.draft.supplies.find(element.id()) {
-            let supply = &mut self.draft.supplies.list[index];
+        let is_entry = self.input.faults.keep(is_entry(element))?;
+        if let Some(index) = self.input.supplies.find(element.id()) {
+            let supply = &mut self.input.supplies.list[index];
             supply.nominal_kg_s = if is_entry == Some(false) { -nominal } else { nominal };
             supply.is_flexible = kg_s.min != kg_s.max && is_entry != Some(false);
             supply.is_nominated = kg_s.max.is_some();
             if supply.is_flexible {
                 let own = supply.flow_kg_s;
-                self.draft.supplies.list[index].flow_kg_s = self.within(own, kg_s, element.id());
+                self.input.supplies.list[index].flow_kg_s = self.within(own, kg_s, element.id());
             }
-        } else if let Some(load) = self.draft.loads.find(element.id()) {
-            self.draft.loads.list[load].kg_s = if is_entry == Some(true) { -nominal } else { nominal };
-            let mut delivery = *self.draft.deliveries.get(&load)?;
+        } else if let Some(load) = self.input.loads.find(element.id()) {
+            self.input.loads.list[load].kg_s = if is_entry == Some(true) { -nominal } else { nominal };
+            let mut delivery = *self.input.deliveries.get(&load)?;
             delivery.is_flexible = kg_s.min != kg_s.max && is_entry != Some(true);
             if delivery.is_flexible {
                 delivery.flow_kg_s = self.within(delivery.flow_kg_s, kg_s, element.id());
             }
-            self.draft.deliveries.insert(load, delivery);
+            self.input.deliveries.insert(load, delivery);
         } else if nominal != 0.0 {
-            self.draft
+            self.input
                 .faults
                 .push(element.place().fault("flow", "is nominated at a node that is no source or sink"));
         }
@@ -106,12 +106,11 @@ impl Reader<'_> {
 
     /// A node's own flow limits, narrowed by a nominated range.
     fn within(&mut self, own: Span, nominated: Span, id: &str) -> Span {
-        let min = [own.min, nominated.min].into_iter().flatten().reduce(f64::max);
-        let max = [own.max, nominated.max].into_iter().flatten().reduce(f64::min);
+        let Span { min, max } = overlap(own, nominated);
         if min.zip(max).is_none_or(|(min, max)| min <= max) {
             return Span { min, max };
         }
-        self.draft.warn(format!(
+        self.input.warnings.add(format!(
             "the range of flows nominated at {id} is outside its flowMin and flowMax; the nomination is believed"
         ));
         nominated
@@ -141,16 +140,17 @@ fn narrow(span: &mut Span, element: Element<'_>, value: f64) -> Result<(), Fault
         (_, Some("both")) => (true, true),
         _ => return Err(element.place().fault(element.name(), "needs a bound of lower, upper or both")),
     };
-    if is_lower {
-        span.min = Some(span.min.map_or(value, |min| min.max(value)));
-    }
-    if is_upper {
-        span.max = Some(span.max.map_or(value, |max| max.min(value)));
-    }
+    let bound = Span { min: is_lower.then_some(value), max: is_upper.then_some(value) };
+    *span = overlap(*span, bound);
     match *span {
         Span { min: Some(min), max: Some(max) } if min > max => {
             Err(element.place().fault(element.name(), "the lower bound is above the upper"))
         }
         _ => Ok(()),
     }
+}
+
+fn overlap(a: Span, b: Span) -> Span {
+    let min = a.min.into_iter().chain(b.min).reduce(f64::max);
+    Span { min, max: a.max.into_iter().chain(b.max).reduce(f64::min) }
 }

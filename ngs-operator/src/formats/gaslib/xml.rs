@@ -6,7 +6,7 @@ use headroom_shared::fault::{Allowed, Fault, Faults, Place, nearest, quoted};
 use headroom_shared::limits;
 use headroom_shared::text::Lines;
 
-use crate::formats::sizes::ATMOSPHERE_MPA;
+use crate::conversions::{ATMOSPHERE_MPA, NORMAL_K};
 
 const MOST_XML_NODES: u32 = 20_000_000;
 
@@ -42,7 +42,7 @@ pub(super) const NORM_FLOW: Units = Units(
     ],
 );
 pub(super) const TEMPERATURE: Units =
-    Units("K", &[("K", 1.0, 0.0), ("Celsius", 1.0, 273.15), ("Fahrenheit", 5.0 / 9.0, 459.67 * 5.0 / 9.0)]);
+    Units("K", &[("K", 1.0, 0.0), ("Celsius", 1.0, NORMAL_K), ("Fahrenheit", 5.0 / 9.0, 459.67 * 5.0 / 9.0)]);
 pub(super) const DENSITY: Units = Units("kg/m³", &[("kg_per_m_cube", 1.0, 0.0)]);
 pub(super) const MOLAR_MASS: Units = Units("kg/mol", &[("kg_per_kmol", 1e-3, 0.0), ("kg_per_mol", 1.0, 0.0)]);
 pub(super) const CALORIFIC_VALUE: Units =

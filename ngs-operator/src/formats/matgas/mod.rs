@@ -13,7 +13,7 @@ use std::collections::HashSet;
 use headroom_shared::fault::{Allowed, Faults};
 use headroom_shared::matlab;
 
-use super::{Delivery, Draft, Source, Supply, plausible};
+use super::common::{Delivery, NetworkFile, NetworkInput, Supply, plausible};
 use crate::network::{Link, LinkKind, Load, Node, Pipe, Span, Station, StationKind, Storage};
 use tables::{Contents, Record};
 use units::{PLAIN, Scale, Scales};
@@ -21,17 +21,17 @@ use units::{PLAIN, Scale, Scales};
 /// A limit this large, in MPa, kg/s or MW, is how these files say that there is none.
 const NO_LIMIT: f64 = 1e6;
 
-pub(super) fn read(source: &Source) -> Result<Draft, Faults> {
-    let unread = Some("storage").filter(|table| source.ignores(table));
-    let contents = Contents::new(&source.file, matlab::read(&source.file)?, unread)?;
-    let mut draft = Draft { has_file: true, ..Draft::default() };
-    let scales = units::read(&contents, &mut draft)?;
+pub(super) fn read(file: &NetworkFile) -> Result<NetworkInput, Faults> {
+    let unread = Some("storage").filter(|table| file.ignores(table));
+    let contents = Contents::new(&file.path, matlab::read(&file.path)?, unread)?;
+    let mut input = NetworkInput { has_file: true, ..NetworkInput::default() };
+    let scales = units::read(&contents, &mut input)?;
     for (name, at) in contents.unmodelled() {
-        source.refuse(name, at, &mut draft);
+        file.refuse(name, at, &mut input);
     }
-    unused::notes(&contents).into_iter().for_each(|note| draft.note(note));
+    unused::note(&contents, &mut input);
     let mut reader =
-        Reader { draft, scales, idle_junctions: HashSet::new(), slack_nodes: HashSet::new(), idle: 0 };
+        Reader { input, scales, idle_junctions: HashSet::new(), slack_nodes: HashSet::new(), idle: 0 };
     type Read = fn(&mut Reader, &Record<'_>) -> Option<()>;
     let tables: [(&str, Read); 12] = [
         ("junction", Reader::junction),
@@ -60,7 +60,7 @@ pub(super) fn read(source: &Source) -> Result<Draft, Faults> {
 }
 
 struct Reader {
-    draft: Draft,
+    input: NetworkInput,
     scales: Scales,
     idle_junctions: HashSet<String>,
     slack_nodes: HashSet<usize>,
@@ -83,24 +83,16 @@ impl Reader {
 
     fn junction(&mut self, record: &Record<'_>) -> Option<()> {
         let Scales { pressure, length, .. } = self.scales;
-        let has_height = record.cell("elevation").is_some();
-        let node = Node {
-            id: record.id.clone(),
-            min_mpa: self.number(record, "p_min", pressure, plausible::MPA),
-            max_mpa: self.number(record, "p_max", pressure, plausible::MPA),
-            elevation_m: if has_height {
-                self.number(record, "elevation", length, plausible::ELEVATION_M)
-            } else {
-                0.0
-            },
-            internal: false,
-        };
-        let node = self.draft.nodes.add(&record.id, node, record.place.clone(), &mut self.draft.faults);
+        let min_mpa = self.number(record, "p_min", pressure, plausible::MPA);
+        let max_mpa = self.number(record, "p_max", pressure, plausible::MPA);
+        let height = |_| self.number(record, "elevation", length, plausible::ELEVATION_M);
+        let elevation_m = record.cell("elevation").map_or(0.0, height);
+        let node = Node { id: record.id.clone(), min_mpa, max_mpa, elevation_m, internal: false };
+        let node = self.input.nodes.add(&record.id, node, record.place.clone(), &mut self.input.faults);
         if self.flag(record, "junction_type") == Some(1.0) {
             self.slack_nodes.insert(node);
-            self.draft.note(
-                "a slack junction's p_nominal is not used: its well may hold any pressure that the junction allows"
-                    .into(),
+            self.input.notes.add(
+                "a slack junction's p_nominal is not used: its well may hold any pressure that the junction allows",
             );
         }
         Some(())
@@ -110,7 +102,7 @@ impl Reader {
         if record.number("length") == Ok(0.0) {
             let range_mpa = self.span(record, ["p_min", "p_max"], self.scales.pressure);
             let link = self.connection(record, "P", LinkKind::ShortPipe)?;
-            self.draft.add_pipe_of_no_length(link, range_mpa, record.place.clone());
+            self.input.add_pipe_of_no_length(link, range_mpa, record.place.clone());
             return Some(());
         }
         let length_m = self.number(record, "length", self.scales.length, plausible::LENGTH_M);
@@ -120,18 +112,9 @@ impl Reader {
         let flow_kg_s = self.flow(record);
         let (from, to) = self.ends(record)?;
         let (min_mpa, max_mpa) = (range.min.unwrap_or(f64::NAN), range.max.unwrap_or(f64::NAN));
-        let pipe = Pipe {
-            id: record.id.clone(),
-            from,
-            to,
-            length_m,
-            diameter_m,
-            friction,
-            min_mpa,
-            max_mpa,
-            flow_kg_s,
-        };
-        self.draft.pipes.add(&record.id, pipe, record.place.clone(), &mut self.draft.faults);
+        let id = record.id.clone();
+        let pipe = Pipe { id, from, to, length_m, diameter_m, friction, min_mpa, max_mpa, flow_kg_s };
+        self.input.pipes.add(&record.id, pipe, record.place.clone(), &mut self.input.faults);
         Some(())
     }
 
@@ -152,11 +135,9 @@ impl Reader {
         }
         let (inlet, outlet) = self.ends(record)?;
         let kind = StationKind::Compressor { inlet, min_ratio, max_ratio, max_boost_mpa: None, max_power_mw };
-        let blank = Draft::station(&format!("K{}", record.id), kind, outlet);
-        self.add_station(
-            record,
-            Station { flow_kg_s, suction_mpa, discharge_mpa, can_bypass, can_reverse, ..blank },
-        )
+        let blank = NetworkInput::station(&format!("K{}", record.id), kind, outlet);
+        let station = Station { flow_kg_s, suction_mpa, discharge_mpa, can_bypass, can_reverse, ..blank };
+        self.add_station(record, station)
     }
 
     fn regulator(&mut self, record: &Record<'_>) -> Option<()> {
@@ -167,14 +148,12 @@ impl Reader {
         let kind = StationKind::Regulator { inlet, ratio: Span::new(least, greatest), drop_mpa: Span::ANY };
         // Gas that flows back through a regulator loses no pressure.
         let can_bypass = flow_kg_s.min.is_none_or(|min| min < 0.0);
-        self.add_station(
-            record,
-            Station { flow_kg_s, can_bypass, ..Draft::station(&format!("R{}", record.id), kind, outlet) },
-        )
+        let blank = NetworkInput::station(&format!("R{}", record.id), kind, outlet);
+        self.add_station(record, Station { flow_kg_s, can_bypass, ..blank })
     }
 
     fn add_station(&mut self, record: &Record<'_>, station: Station) -> Option<()> {
-        self.draft.stations.add(&station.id.clone(), station, record.place.clone(), &mut self.draft.faults);
+        self.input.stations.add(&station.id.clone(), station, record.place.clone(), &mut self.input.faults);
         Some(())
     }
 
@@ -191,7 +170,7 @@ impl Reader {
 
     fn link(&mut self, record: &Record<'_>, letter: &str, kind: LinkKind) -> Option<()> {
         let link = self.connection(record, letter, kind)?;
-        self.draft.links.add(&link.id.clone(), link, record.place.clone(), &mut self.draft.faults);
+        self.input.links.add(&link.id.clone(), link, record.place.clone(), &mut self.input.faults);
         Some(())
     }
 
@@ -210,23 +189,22 @@ impl Reader {
         let filled = self.number(record, FILLED, PLAIN, Allowed::Between(0.0, 1.0));
         let stock_kg = filled * total_kg - base_kg;
         if stock_kg < -1e-9 * total_kg {
-            self.draft.faults.push(record.place.fault(FILLED, "leaves less than the base gas"));
+            self.input.faults.push(record.place.fault(FILLED, "leaves less than the base gas"));
         }
         let [injection, withdrawal] = ["flow_injection_rate_max", "flow_withdrawal_rate_max"].map(|column| {
             let kg_s = self.limit(record, column, flow).unwrap_or(NO_LIMIT);
             let checked =
                 plausible::RATE_KG_S.check(kg_s).map_err(|message| record.place.fault(column, message));
-            self.draft.faults.keep(checked).unwrap_or(0.0)
+            self.input.faults.keep(checked).unwrap_or(0.0)
         });
         let node = self.node(record, "junction_id")?;
-        let station = self.draft.stations.list.len();
-        self.draft.storages.push(Storage::new(station, stock_kg.max(0.0), total_kg - base_kg));
-        self.draft.note(
+        let station = self.input.stations.list.len();
+        self.input.storages.push(Storage::new(station, stock_kg.max(0.0), total_kg - base_kg));
+        self.input.notes.add(
             "a storage has its stock and its greatest rates; its least rates, its reservoir's pressure, and its \
-             well, compressor and regulator are not modelled: narrow its rates and max_mpa under `storages`"
-                .into(),
+             well, compressor and regulator are not modelled: narrow its rates and max_mpa under `storages`",
         );
-        let blank = Draft::station(&format!("U{}", record.id), StationKind::Well, node);
+        let blank = NetworkInput::station(&format!("U{}", record.id), StationKind::Well, node);
         self.add_station(record, Station { flow_kg_s: Span::new(0.0 - injection, withdrawal), ..blank })
     }
 
@@ -236,15 +214,9 @@ impl Reader {
         let node = self.node(record, "junction_id")?;
         let is_flexible =
             self.flag(record, "is_dispatchable") == Some(1.0) || self.slack_nodes.contains(&node);
-        let supply = Supply {
-            id: format!("W{}", record.id),
-            node,
-            nominal_kg_s,
-            is_nominated: true,
-            flow_kg_s,
-            is_flexible,
-        };
-        self.draft.supplies.add(&supply.id.clone(), supply, record.place.clone(), &mut self.draft.faults);
+        let id = format!("W{}", record.id);
+        let supply = Supply { id, node, nominal_kg_s, is_nominated: true, flow_kg_s, is_flexible };
+        self.input.supplies.add(&supply.id.clone(), supply, record.place.clone(), &mut self.input.faults);
         Some(())
     }
 
@@ -253,46 +225,42 @@ impl Reader {
         let mut flow_kg_s = self.span(record, ["withdrawal_min", "withdrawal_max"], self.scales.flow);
         let is_flexible = self.flag(record, "is_dispatchable") == Some(1.0);
         if is_flexible {
-            self.draft.note(
-                "a dispatchable delivery or transfer takes its nominal flow, unless a unit replaces it"
-                    .into(),
-            );
+            self.input
+                .notes
+                .add("a dispatchable delivery or transfer takes its nominal flow, unless a unit replaces it");
         } else if flow_kg_s == Span::new(kg_s, kg_s) {
             // The least flow only repeats the nomination.
             flow_kg_s = Span::new(kg_s.min(0.0), kg_s.max(0.0));
         }
         let (id, node) = (format!("{letter}{}", record.id), self.node(record, "junction_id")?);
         let load = Load { id: id.clone(), node, kg_s };
-        let load = self.draft.loads.add(&id, load, record.place.clone(), &mut self.draft.faults);
+        let load = self.input.loads.add(&id, load, record.place.clone(), &mut self.input.faults);
         let repeats_nomination = !is_flexible && flow_kg_s.max == Some(kg_s);
-        self.draft
+        self.input
             .deliveries
             .insert(load, Delivery { flow_kg_s, is_flexible, repeats_nomination, exit: None });
         Some(())
     }
 
-    fn finish(mut self) -> Draft {
-        for supply in &self.draft.supplies.list {
+    fn finish(mut self) -> NetworkInput {
+        for supply in &self.input.supplies.list {
             self.slack_nodes.remove(&supply.node);
         }
-        for node in (0..self.draft.nodes.list.len()).filter(|node| self.slack_nodes.contains(node)) {
+        for node in (0..self.input.nodes.list.len()).filter(|node| self.slack_nodes.contains(node)) {
             let (id, place) =
-                (format!("slack{}", self.draft.nodes.list[node].id), self.draft.nodes.places[node].clone());
-            let supply = Supply {
-                id: id.clone(),
-                node,
-                nominal_kg_s: 0.0,
-                is_nominated: false,
-                flow_kg_s: Span::ANY,
-                is_flexible: true,
-            };
-            self.draft.note(format!("{id} is a supply of any flow, at a slack junction that has no receipt"));
-            self.draft.supplies.add(&id, supply, place, &mut self.draft.faults);
+                (format!("slack{}", self.input.nodes.list[node].id), self.input.nodes.places[node].clone());
+            let supply = Supply { id: id.clone(), node, is_flexible: true, ..Supply::default() };
+            self.input
+                .notes
+                .add(format!("{id} is a supply of any flow, at a slack junction that has no receipt"));
+            self.input.supplies.add(&id, supply, place, &mut self.input.faults);
         }
         if self.idle > 0 {
-            self.draft.note(format!("components out of service, or at a junction that is: {}", self.idle));
+            self.input
+                .notes
+                .add(format!("components out of service, or at a junction that is: {}", self.idle));
         }
-        self.draft
+        self.input
     }
 
     fn ends(&mut self, record: &Record<'_>) -> Option<(usize, usize)> {
@@ -302,9 +270,9 @@ impl Reader {
     fn node(&mut self, record: &Record<'_>, column: &str) -> Option<usize> {
         let id = record.cell(column).map(ToString::to_string);
         if id.is_none() {
-            self.draft.faults.keep(record.number(column));
+            self.input.faults.keep(record.number(column));
         }
-        self.draft.node(id.as_deref(), &record.place, column)
+        self.input.node(id.as_deref(), &record.place, column)
     }
 
     /// The flow that its limits and its direction allow.
@@ -331,25 +299,17 @@ impl Reader {
     }
 
     fn limit(&mut self, record: &Record<'_>, column: &str, scale: Scale) -> Option<f64> {
-        self.draft
-            .faults
-            .keep(record.number(column))
-            .map(|limit| limit * scale.0)
-            .filter(|limit| limit.abs() < NO_LIMIT)
+        let limit = self.input.faults.keep(record.number(column))? * scale.0;
+        (limit.abs() < NO_LIMIT).then_some(limit)
     }
 
     /// NaN after a fault.
-    fn number(
-        &mut self,
-        record: &Record<'_>,
-        column: &str,
-        Scale(factor, unit): Scale,
-        allowed: Allowed,
-    ) -> f64 {
+    fn number(&mut self, record: &Record<'_>, column: &str, scale: Scale, allowed: Allowed) -> f64 {
+        let Scale(factor, unit) = scale;
         let number = record.number(column).and_then(|number| {
             let in_unit = |message| if unit.is_empty() { message } else { format!("in {unit} it {message}") };
             allowed.check(number * factor).map_err(|message| record.place.fault(column, in_unit(message)))
         });
-        self.draft.faults.keep(number).unwrap_or(f64::NAN)
+        self.input.faults.keep(number).unwrap_or(f64::NAN)
     }
 }

@@ -6,48 +6,6 @@ use std::path::Path;
 use headroom_shared::fault::{Allowed, Fault, Faults, Place, quoted};
 use headroom_shared::matlab::{Cell, Kind, Row, Statement, Value};
 
-/// Each table that is modelled: the columns that it must have, and those that may follow them.
-const COLUMNS: [(&str, &str, &str); 12] = [
-    ("junction", "id p_min p_max p_nominal junction_type status", ""),
-    (
-        "pipe",
-        "id fr_junction to_junction diameter length friction_factor p_min p_max status",
-        "is_bidirectional",
-    ),
-    (
-        "compressor",
-        "id fr_junction to_junction c_ratio_min c_ratio_max power_max flow_min flow_max inlet_p_min inlet_p_max \
-         outlet_p_min outlet_p_max status",
-        "operating_cost directionality",
-    ),
-    ("short_pipe", "id fr_junction to_junction status", "is_bidirectional"),
-    ("resistor", "id fr_junction to_junction drag diameter status", "is_bidirectional"),
-    ("loss_resistor", "id fr_junction to_junction p_loss status", "is_bidirectional"),
-    (
-        "regulator",
-        "id fr_junction to_junction reduction_factor_min reduction_factor_max flow_min flow_max status",
-        "",
-    ),
-    ("valve", "id fr_junction to_junction status", ""),
-    ("receipt", "id junction_id injection_min injection_max injection_nominal is_dispatchable status", ""),
-    (
-        "delivery",
-        "id junction_id withdrawal_min withdrawal_max withdrawal_nominal is_dispatchable status",
-        "",
-    ),
-    (
-        "transfer",
-        "id junction_id withdrawal_min withdrawal_max withdrawal_nominal is_dispatchable status",
-        "",
-    ),
-    (
-        "storage",
-        "id junction_id well_diameter well_depth well_friction_factor reservoir_p_max base_gas_capacity \
-         total_field_capacity initial_field_capacity_percent reduction_factor_max c_ratio_max status \
-         flow_injection_rate_min flow_injection_rate_max flow_withdrawal_rate_min flow_withdrawal_rate_max",
-        "",
-    ),
-];
 /// Tables that say nothing of the flow.
 const BOOKKEEPING: [&str; 2] = ["sources", "price_zone"];
 
@@ -189,7 +147,36 @@ impl<'a> Contents<'a> {
 
 /// The columns that a table which is modelled must have, and those that may follow them.
 pub(super) fn columns_of(table: &str) -> Option<(&'static str, &'static str)> {
-    COLUMNS.iter().find(|known| known.0 == table).map(|known| (known.1, known.2))
+    let required = match table {
+        "junction" => "id p_min p_max p_nominal junction_type status",
+        "pipe" => "id fr_junction to_junction diameter length friction_factor p_min p_max status",
+        "compressor" => {
+            "id fr_junction to_junction c_ratio_min c_ratio_max power_max flow_min flow_max inlet_p_min inlet_p_max \
+             outlet_p_min outlet_p_max status"
+        }
+        "short_pipe" | "valve" => "id fr_junction to_junction status",
+        "resistor" => "id fr_junction to_junction drag diameter status",
+        "loss_resistor" => "id fr_junction to_junction p_loss status",
+        "regulator" => {
+            "id fr_junction to_junction reduction_factor_min reduction_factor_max flow_min flow_max status"
+        }
+        "receipt" => "id junction_id injection_min injection_max injection_nominal is_dispatchable status",
+        "delivery" | "transfer" => {
+            "id junction_id withdrawal_min withdrawal_max withdrawal_nominal is_dispatchable status"
+        }
+        "storage" => {
+            "id junction_id well_diameter well_depth well_friction_factor reservoir_p_max base_gas_capacity \
+             total_field_capacity initial_field_capacity_percent reduction_factor_max c_ratio_max status \
+             flow_injection_rate_min flow_injection_rate_max flow_withdrawal_rate_min flow_withdrawal_rate_max"
+        }
+        _ => return None,
+    };
+    let optional = match table {
+        "pipe" | "short_pipe" | "resistor" | "loss_resistor" => "is_bidirectional",
+        "compressor" => "operating_cost directionality",
+        _ => "",
+    };
+    Some((required, optional))
 }
 
 /// By `%column_names%`; else by a plain comment that names all that is needed; else in the usual order.

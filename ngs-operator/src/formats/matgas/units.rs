@@ -3,8 +3,8 @@
 use headroom_shared::fault::{Allowed, Fault};
 
 use super::tables::Contents;
-use crate::formats::sizes::{ATMOSPHERE_MPA, CUBIC_FOOT_M3, DAY_S, INCH_M, MILE_M, NORMAL_K, PSI_MPA};
-use crate::formats::{Draft, plausible};
+use crate::conversions::{ATMOSPHERE_MPA, CUBIC_FOOT_M3, DAY_S, INCH_M, MILE_M, NORMAL_K, PSI_MPA};
+use crate::formats::common::{NetworkInput, plausible};
 
 const AIR_KG_PER_MOL: f64 = 0.028_96;
 const HORSEPOWER_W: f64 = 745.7;
@@ -28,8 +28,8 @@ pub(super) struct Scales {
     pub power: Scale,
 }
 
-/// Sets the draft's gas, and gives the scales.
-pub(super) fn read(contents: &Contents<'_>, draft: &mut Draft) -> Result<Scales, Fault> {
+/// Sets the input's gas, and gives the scales.
+pub(super) fn read(contents: &Contents<'_>, input: &mut NetworkInput) -> Result<Scales, Fault> {
     let optional = |name| contents.number(name, Allowed::Positive);
     let required = |name| optional(name)?.ok_or_else(|| contents.fault(name, "is missing"));
     let temperature_k = contents.number("temperature", Allowed::Between(150.0, 500.0))?;
@@ -40,15 +40,15 @@ pub(super) fn read(contents: &Contents<'_>, draft: &mut Draft) -> Result<Scales,
     let given_m_s = optional("sound_speed")?;
     let sound_speed_m_s =
         given_m_s.unwrap_or(ideal_m_s * optional("compressibility_factor")?.unwrap_or(1.0).sqrt());
-    draft.gas.sound_speed_m_s = plausible::SOUND_SPEED_M_S
+    input.gas.sound_speed_m_s = plausible::SOUND_SPEED_M_S
         .check(sound_speed_m_s)
         .map_err(|message| contents.fault("sound_speed", message))?;
     if let Some(ratio) = contents.number("specific_heat_capacity_ratio", plausible::HEAT_CAPACITY_RATIO)? {
-        draft.gas.heat_capacity_ratio = ratio;
+        input.gas.heat_capacity_ratio = ratio;
     }
 
     let standard_kg_m3 = 1e6 * ATMOSPHERE_MPA * by_gravity / j_per_mol;
-    draft.stated_density_kg_m3 = Some(standard_kg_m3 * temperature_k / NORMAL_K);
+    input.stated_density_kg_m3 = Some(standard_kg_m3 * temperature_k / NORMAL_K);
     let [mut pa, mut m, mut diameter_m, mut kg_s, mut w] =
         match contents.text("units").map(|units| units.to_lowercase()).as_deref() {
             Some("si") => [1.0; 5],
@@ -74,13 +74,13 @@ pub(super) fn read(contents: &Contents<'_>, draft: &mut Draft) -> Result<Scales,
         && pipes.iter().all(|pipe| pipe.number("diameter").is_ok_and(|d| d < NARROWEST_INCHES))
     {
         diameter_m = 1.0;
-        draft.note(format!(
+        input.notes.add(format!(
             "every diameter is below {NARROWEST_INCHES}, so they are read as metres, not inches"
         ));
     }
     let m3_per_j = optional("energy_factor")?.map(|factor| if is_per_unit { factor * kg_s } else { factor });
     let density = optional("standard_density")?.unwrap_or(standard_kg_m3);
-    draft.heating_value_mj_kg = m3_per_j.map(|m3_per_j| 1e-6 / (m3_per_j * density));
+    input.heating_value_mj_kg = m3_per_j.map(|m3_per_j| 1e-6 / (m3_per_j * density));
     Ok(Scales {
         pressure: Scale(pa * 1e-6, "MPa"),
         length: Scale(m, "m"),

@@ -1,6 +1,7 @@
 //! The values and columns of a matgas file that are not read, and that might limit the flow.
 
 use super::tables::{Contents, columns_of};
+use crate::formats::common::NetworkInput;
 
 /// Values that are read, or that say nothing of the flow.
 const KNOWN_VALUES: &str = "gas_specific_gravity specific_heat_capacity_ratio temperature compressibility_factor \
@@ -13,9 +14,8 @@ const BOOKKEEPING: &str = "name comment lat lon edi_id pipeline_name other_pipel
 const OF_CONNECTION: &str = "is_bidirectional flow_min flow_max flow_direction";
 
 /// A note on each table that has such columns, and one on the values.
-pub(super) fn notes(contents: &Contents<'_>) -> Vec<String> {
+pub(super) fn note(contents: &Contents<'_>, input: &mut NetworkInput) {
     let is_in = |list: &str, name: &str| list.split(' ').any(|known| known == name);
-    let mut notes = Vec::new();
     for (table, names, unnamed) in contents.filled_columns() {
         let base = table.strip_suffix("_data").unwrap_or(table);
         let Some((required, optional)) = columns_of(base).filter(|_| contents.is_modelled(base)) else {
@@ -32,12 +32,11 @@ pub(super) fn notes(contents: &Contents<'_>) -> Vec<String> {
             names.iter().map(String::as_str).filter(|name| !is_known(name)).map(str::to_owned).collect();
         unused.extend((unnamed > 0).then(|| format!("the last {unnamed}, which no header names")));
         if !unused.is_empty() {
-            notes.push(format!("these columns of mgc.{table} are not used: {}", unused.join(", ")));
+            input.notes.add(format!("these columns of mgc.{table} are not used: {}", unused.join(", ")));
         }
     }
     let values: Vec<&str> = contents.value_names().filter(|name| !is_in(KNOWN_VALUES, name)).collect();
     if !values.is_empty() {
-        notes.push(format!("these values of the file are not used: {}", values.join(", ")));
+        input.notes.add(format!("these values of the file are not used: {}", values.join(", ")));
     }
-    notes
 }

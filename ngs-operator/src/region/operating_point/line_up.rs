@@ -1,14 +1,15 @@
 //! The discrete part of an operating point: valves' states and stations' modes.
 
-use super::steady::Steady;
-use super::tuning::within_range;
-use crate::hydraulics;
-use crate::network::{Devices, LinkKind, Network, Parts, Station, StationKind, StationMode};
+use std::collections::BTreeSet;
 
-/// A first set-point is this share of the ceiling of what it feeds.
-const OF_CEILING: f64 = 0.93;
-/// A part whose ceiling is below this share of its neighbour's is a lower tier, and is fed from it.
-const LOWER_TIER: f64 = 0.7;
+use petgraph::unionfind::UnionFind;
+
+use super::set_points::within_range;
+use super::steady::SteadyFlow;
+use crate::hydraulics;
+use crate::network::{Devices, LinkKind, Network, Station, StationKind, StationMode};
+use crate::tuning::operating_point::{LOWER_TIER, OF_CEILING};
+
 /// A smaller flow gives no direction.
 const STILL_KG_S: f64 = 1e-3;
 
@@ -35,7 +36,7 @@ pub(super) fn with_the_flow(given: &Network, devices: &Devices) -> Result<Networ
     }
     aim_all(&mut open, &ceilings_mpa);
 
-    let Steady { mut network, state, .. } = Steady::solve(open, devices)?;
+    let SteadyFlow { mut network, state, .. } = SteadyFlow::solve(open, devices)?;
     for ((station, tier), &flow_kg_s) in network.stations.iter_mut().zip(tiers).zip(&state.station_kg_s) {
         if station.mode == StationMode::Bypassed && tier.is_none() {
             station.mode = facing(station, flow_kg_s < -STILL_KG_S);
@@ -72,11 +73,8 @@ fn facing(station: &Station, backwards: bool) -> StationMode {
 /// For each regulator between two pressure tiers, whether the lower one is at its inlet.
 fn tiers(network: &Network, ceilings_mpa: &[f64]) -> Vec<Option<bool>> {
     let mut is_plain = vec![false; network.nodes.len()];
-    let ends = network
-        .pipes
-        .iter()
-        .map(|pipe| [pipe.from, pipe.to])
-        .chain(network.links.iter().map(|link| [link.from, link.to]));
+    let pipes = network.pipes.iter().map(|pipe| [pipe.from, pipe.to]);
+    let ends = pipes.chain(network.links.iter().map(|link| [link.from, link.to]));
     ends.flatten().chain(network.loads.iter().map(|load| load.node)).for_each(|node| is_plain[node] = true);
     // A node that only joins stations, as between two regulators back to back, belongs to what lies beyond it.
     let seen_from = |index: usize, node: usize| {
@@ -102,14 +100,12 @@ fn aim_all(network: &mut Network, pressure_mpa: &[f64]) {
 
 /// What tells one line-up from another.
 pub(super) fn of(network: &Network) -> (Vec<StationMode>, Vec<LinkKind>) {
-    (
-        network.stations.iter().map(|station| station.mode).collect(),
-        network.links.iter().map(|link| link.kind).collect(),
-    )
+    let modes = network.stations.iter().map(|station| station.mode).collect();
+    (modes, network.links.iter().map(|link| link.kind).collect())
 }
 
 /// Every network that differs from this one in one valve or one station.
-pub(super) fn switches(given: &Network, from: &Steady, given_modes: &[bool]) -> Vec<Network> {
+pub(super) fn switches(given: &Network, from: &SteadyFlow, given_modes: &BTreeSet<usize>) -> Vec<Network> {
     let mut all = Vec::new();
     for (index, link) in given.links.iter().enumerate() {
         let mut network = from.network.clone();
@@ -120,17 +116,10 @@ pub(super) fn switches(given: &Network, from: &Steady, given_modes: &[bool]) -> 
             all.push(network);
         }
     }
-    for (index, station) in given
-        .stations
-        .iter()
-        .enumerate()
-        .filter(|entry| entry.1.mode != StationMode::Shut && given_modes.get(entry.0) != Some(&true))
-    {
-        for mode in modes(station)
-            .into_iter()
-            .chain([StationMode::Shut])
-            .filter(|&mode| mode != from.network.stations[index].mode)
-        {
+    for (index, station) in given.stations.iter().enumerate() {
+        let is_free = station.mode != StationMode::Shut && !given_modes.contains(&index);
+        let modes = modes(station).into_iter().chain([StationMode::Shut]);
+        for mode in modes.filter(|&mode| is_free && mode != from.network.stations[index].mode) {
             let mut network = from.network.clone();
             network.stations[index].mode = mode;
             let ceilings_mpa = ceilings(&network);
@@ -165,22 +154,20 @@ fn aim(station: &mut Station, ceilings_mpa: &[f64], pressure_mpa: &[f64]) {
 
 /// Shuts each valve whose ends are already joined through a station, with no pipe on the way.
 fn shut_short_circuits(network: &mut Network) {
-    let (mut plain, mut through_stations) =
-        (Parts::new(network.nodes.len()), Parts::new(network.nodes.len()));
-    for station in network.stations.iter().filter(|station| station.mode != StationMode::Shut) {
-        station.inlet().into_iter().for_each(|inlet| through_stations.join(inlet, station.outlet));
-    }
+    let mut plain = UnionFind::new(network.nodes.len());
     for link in network.links.iter().filter(|link| !matches!(link.kind, LinkKind::Valve { .. })) {
-        plain.join(link.from, link.to);
-        through_stations.join(link.from, link.to);
+        plain.union(link.from, link.to);
+    }
+    let mut through_stations = plain.clone();
+    for station in network.stations.iter().filter(|station| station.mode != StationMode::Shut) {
+        through_stations.union(station.inlet().unwrap_or(station.outlet), station.outlet);
     }
     for link in &mut network.links {
         if let LinkKind::Valve { open: open @ true, .. } = &mut link.kind {
-            *open = plain.of(link.from) == plain.of(link.to)
-                || through_stations.of(link.from) != through_stations.of(link.to);
+            *open = plain.equiv(link.from, link.to) || !through_stations.equiv(link.from, link.to);
             if *open {
-                plain.join(link.from, link.to);
-                through_stations.join(link.from, link.to);
+                plain.union(link.from, link.to);
+                through_stations.union(link.from, link.to);
             }
         }
     }
@@ -188,9 +175,7 @@ fn shut_short_circuits(network: &mut Network) {
 
 /// For each node, the lowest ceiling among the nodes that pipes, open links and bypasses join it to.
 fn ceilings(network: &Network) -> Vec<f64> {
-    let discharges = network
-        .stations
-        .iter()
-        .filter_map(|station| Some((station.working_ends()?.1, station.discharge_mpa.max?)));
+    let discharge = |station: &Station| Some((station.working_ends()?.1, station.discharge_mpa.max?));
+    let discharges = network.stations.iter().filter_map(discharge);
     network.least_in_zone(network.nodes.iter().map(|node| node.max_mpa).enumerate().chain(discharges))
 }

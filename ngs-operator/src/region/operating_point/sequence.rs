@@ -1,32 +1,22 @@
 //! From a sequence of linearised programs to a line-up and its set-points.
 
-use super::Brief;
-use super::elements::Setting;
-use super::program::{Guess, Program, Wishes};
-use super::tuning::within_range;
+use super::linearisation::Setting;
+use super::milp::{Guess, Milp, Preferences};
+use super::set_points::{self, within_range};
+use super::specification::Specification;
+use super::steady::SteadyFlow;
+use super::switching;
 use crate::network::{LinkKind, Network, StationKind, StationMode};
+use crate::tuning::operating_point::{MENDING_ROUNDS, NARROWING, STANDING_BY, STEPS, SWITCHING_STEPS};
 
-/// Each step reaches this share as far as the last.
-const NARROWING: f64 = 0.65;
-const STEPS: usize = 14;
-/// The steps in which modes may switch.
-const SWITCHING_STEPS: [usize; 4] = [0, 1, 2, 4];
 /// A station that is this near the end of its range of pressures is at it.
 const AT_END_MPA: f64 = 1e-4;
-/// A station that passes nothing stands by this far below its outlet.
-const STANDING_BY: f64 = 0.998;
 
 /// Ever shorter steps from a guess. Once told to stop, it keeps the line-up; an unsolved step is left out.
-pub(super) fn converge(
-    program: &Program,
-    brief: &Brief,
-    mut guess: Guess,
-    reach: f64,
-    wishes: &Wishes,
-) -> Guess {
+pub(super) fn converge(milp: &Milp, mut guess: Guess, radius: f64, prefer: &Preferences) -> Guess {
     for step in 0..STEPS {
-        let may_switch = SWITCHING_STEPS.contains(&step) && !brief.request.should_stop();
-        match program.step(&guess, reach * NARROWING.powi(step as i32), may_switch, wishes) {
+        let may_switch = SWITCHING_STEPS.contains(&step) && !milp.spec.request.should_stop();
+        match milp.step(&guess, radius * NARROWING.powi(step as i32), may_switch, prefer) {
             Ok(next) => guess = next,
             Err(error) => tracing::debug!(%error, "a step towards an operating point is left out"),
         }
@@ -34,8 +24,24 @@ pub(super) fn converge(
     guess
 }
 
+/// The steady flow under a guess's set-points, adjusted if they leave too little room; `None` if it is not solved.
+pub(super) fn simulated<'a>(
+    network: &Network,
+    spec: &Specification<'a>,
+    guess: &Guess,
+) -> Option<SteadyFlow<'a>> {
+    let devices = &spec.request.devices;
+    let mut point = SteadyFlow::solve(lined_up(network, guess), devices).ok()?;
+    if !point.has_room {
+        point = set_points::adjust(point, MENDING_ROUNDS);
+    }
+    let ready = standing_by(network, point.network.clone(), &point.state.pressure_mpa);
+    let point = SteadyFlow::solve(ready, devices).ok().filter(|ready| ready.has_room).unwrap_or(point);
+    Some(switching::reconnected(network, spec, point))
+}
+
 /// The network, lined up as a guess has it, with each station set to hold its outlet there.
-pub(super) fn lined_up(given: &Network, guess: &Guess) -> Network {
+fn lined_up(given: &Network, guess: &Guess) -> Network {
     let mut network = given.clone();
     let settings = guess.settings.iter().zip(&guess.kg_s).skip(network.pipes.len());
     for (link, (&setting, _)) in network.links.iter_mut().zip(settings.clone()) {
@@ -63,7 +69,7 @@ pub(super) fn lined_up(given: &Network, guess: &Guess) -> Network {
 }
 
 /// Each station that was shut for want of a use, put on stand-by where the pressures let it pass nothing.
-pub(super) fn standing_by(given: &Network, mut network: Network, pressure_mpa: &[f64]) -> Network {
+fn standing_by(given: &Network, mut network: Network, pressure_mpa: &[f64]) -> Network {
     for (station, given) in network.stations.iter_mut().zip(&given.stations) {
         let Some(inlet) = station.inlet().filter(|_| station.mode == StationMode::Shut) else { continue };
         let (inlet_mpa, outlet_mpa) = (pressure_mpa[inlet], pressure_mpa[station.outlet]);

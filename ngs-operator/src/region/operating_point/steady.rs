@@ -1,16 +1,13 @@
-//! The steady flow of one line-up, and how comfortable it is.
+//! The steady flow of one line-up, and how far it stays from its limits.
 
 use crate::hydraulics::{
     self, Course, Limit, Place, Quantity, ROUNDING_MPA, Reading, Resolution, Simulator, State, Trace,
 };
 use crate::network::{Devices, Network};
-
-/// Steady pressures have their extremes at the nodes, so long cells will do.
-const RESOLUTION: Resolution = Resolution { cell_m: 25_000.0, step_s: f64::INFINITY };
-const ROOM_MPA: f64 = 0.02;
+use crate::tuning::operating_point::{HIGH_MARGINS, LOW_MARGINS, OTHER_MARGINS, ROOM_MPA, STEADY_CELL_M};
 
 #[derive(Clone)]
-pub(super) struct Steady<'a> {
+pub(super) struct SteadyFlow<'a> {
     pub devices: &'a Devices,
     pub network: Network,
     pub state: State,
@@ -19,16 +16,16 @@ pub(super) struct Steady<'a> {
     pub broken: Vec<Reading>,
     /// Whether it keeps every limit, and leaves a search its margin from each pressure's that is not pinned.
     pub has_room: bool,
+    /// The price of the margins that it lacks.
     pub penalty: f64,
 }
 
-/// The slacks worth having, and the price of each MPa short of them. Leaks and draws lower pressures far more
-/// than anything raises them.
-pub(super) fn comforts(limit: &Limit) -> &'static [(f64, f64)] {
+/// The slacks worth having, and the price of each MPa short of them.
+pub(super) fn margins(limit: &Limit) -> &'static [(f64, f64)] {
     match (limit.quantity, limit.is_min) {
-        (Quantity::Pressure, true) => &[(0.0, 1000.0), (0.03, 100.0), (0.5, 5.0), (2.5, 1.0)],
-        (Quantity::Pressure, false) => &[(0.0, 1000.0), (0.03, 100.0), (0.3, 20.0)],
-        _ => &[(0.0, 1000.0), (0.03, 100.0), (0.5, 5.0)],
+        (Quantity::Pressure, true) => LOW_MARGINS,
+        (Quantity::Pressure, false) => HIGH_MARGINS,
+        _ => OTHER_MARGINS,
     }
 }
 
@@ -42,18 +39,18 @@ pub(super) fn settle<R>(
     devices: &Devices,
     inspect: impl FnOnce(Course, Trace) -> R,
 ) -> Result<R, hydraulics::Error> {
-    let simulator = Simulator::with_devices(network, devices, RESOLUTION);
-    simulator.settle(&loads(network), inspect)
+    let resolution = Resolution { cell_m: STEADY_CELL_M, step_s: f64::INFINITY };
+    Simulator::with_devices(network, devices, resolution).settle(&loads(network), inspect)
 }
 
-impl<'a> Steady<'a> {
+impl<'a> SteadyFlow<'a> {
     pub fn solve(network: Network, devices: &'a Devices) -> Result<Self, hydraulics::Error> {
         let (state, worst, broken, has_room, penalty) = settle(&network, devices, |course, trace| {
             let limits = &course.simulator.limits;
             let slacks: Vec<f64> = trace.least[1].iter().map(|least| least.0).collect();
             let worst = (0..slacks.len()).min_by(|&a, &b| slacks[a].total_cmp(&slacks[b])).unwrap_or(0);
             let penalty = |(limit, slack): (&Limit, &f64)| {
-                comforts(limit).iter().map(|(wanted, price)| price * (wanted - slack).max(0.0)).sum::<f64>()
+                margins(limit).iter().map(|(wanted, price)| price * (wanted - slack).max(0.0)).sum::<f64>()
             };
             let penalty = limits.all.iter().zip(&slacks).map(penalty).sum();
             let worst = limits.reading(worst, f64::MAX, slacks[worst]);

@@ -3,47 +3,42 @@
 
 use rayon::prelude::*;
 
-use super::steady::Steady;
-use super::{Brief, line_up, tuning};
+use super::specification::Specification;
+use super::steady::SteadyFlow;
+use super::{line_up, set_points};
 use crate::network::Network;
+use crate::tuning::operating_point::{
+    COMPARING_ROUNDS, FULL_ROUNDS, MOST_SETBACKS, MOST_SWITCHES, SHORTLIST,
+};
 
-const MOST_SWITCHES: usize = 40;
-/// Some line-ups are only reached through worse ones. This many switches in a row may bring no gain.
-const MOST_SETBACKS: usize = 6;
-/// Of the switches that look best before tuning, this many are tuned.
-const SHORTLIST: usize = 8;
-/// Rounds of tuning: in full, and to compare switches.
-const ROUNDS: (usize, usize) = (30, 8);
-
-/// The most comfortable point that is reached from a start. It ends at one that keeps every limit and, if it
+/// The best point that is reached from a start. It ends at one that keeps every limit and, if it
 /// `wants_room`, leaves that.
 pub(super) fn search<'a>(
     network: &Network,
-    brief: &Brief,
-    start: Steady<'a>,
+    spec: &Specification,
+    start: SteadyFlow<'a>,
     wants_room: bool,
-) -> Steady<'a> {
-    let will_do = |point: &Steady| if wants_room { point.has_room } else { !point.worst.is_broken() };
-    let mut best = tuning::tune(start, ROUNDS.0);
+) -> SteadyFlow<'a> {
+    let will_do = |point: &SteadyFlow| if wants_room { point.has_room } else { !point.worst.is_broken() };
+    let mut best = set_points::adjust(start, FULL_ROUNDS);
     let (mut here, mut seen, mut setbacks) = (best.clone(), Vec::new(), 0);
     while !will_do(&best)
         && seen.len() < MOST_SWITCHES
         && setbacks < MOST_SETBACKS
-        && !brief.request.should_stop()
+        && !spec.request.should_stop()
     {
         tracing::debug!(here.penalty, worst = here.worst.describe(&here.network), "operating point");
         seen.push(line_up::of(&here.network));
-        let mut switches = line_up::switches(network, &here, brief.given_modes);
+        let mut switches = line_up::switches(network, &here, spec.given_modes);
         switches.retain(|network| !seen.contains(&line_up::of(network)));
-        let mut tried: Vec<Steady> = switches
-            .into_par_iter()
-            .filter_map(|network| Steady::solve(network, here.devices).ok())
-            .collect();
+        let solve = |network| SteadyFlow::solve(network, here.devices).ok();
+        let mut tried: Vec<SteadyFlow> = switches.into_par_iter().filter_map(solve).collect();
         tried.sort_by(|a, b| a.penalty.total_cmp(&b.penalty));
         tried.truncate(SHORTLIST);
-        let tuned: Vec<Steady> = tried.into_par_iter().map(|steady| tuning::tune(steady, ROUNDS.1)).collect();
-        let differs = |steady: &Steady| (steady.penalty - here.penalty).abs() > 1e-6 * here.penalty;
-        let Some(next) = tuned.into_iter().filter(differs).min_by(|a, b| a.penalty.total_cmp(&b.penalty))
+        let adjusted: Vec<SteadyFlow> =
+            tried.into_par_iter().map(|steady| set_points::adjust(steady, COMPARING_ROUNDS)).collect();
+        let differs = |steady: &SteadyFlow| (steady.penalty - here.penalty).abs() > 1e-6 * here.penalty;
+        let Some(next) = adjusted.into_iter().filter(differs).min_by(|a, b| a.penalty.total_cmp(&b.penalty))
         else {
             break;
         };
@@ -54,17 +49,21 @@ pub(super) fn search<'a>(
             setbacks += 1;
         }
     }
-    tuning::tune(best, ROUNDS.0)
+    set_points::adjust(best, FULL_ROUNDS)
 }
 
 /// A point with gas let into the parts that it cuts off, wherever that leaves its room. A part with no load costs a
 /// program nothing to shut in, but a unit may come to stand there.
-pub(super) fn reconnected<'a>(given: &Network, brief: &Brief, mut point: Steady<'a>) -> Steady<'a> {
+pub(super) fn reconnected<'a>(
+    given: &Network,
+    spec: &Specification,
+    mut point: SteadyFlow<'a>,
+) -> SteadyFlow<'a> {
     let fed = |network: &Network| network.fed_nodes().into_iter().filter(|&is_fed| is_fed).count();
     while point.has_room && fed(&point.network) < given.nodes.len() {
-        let wider = line_up::switches(given, &point, brief.given_modes).into_iter();
+        let wider = line_up::switches(given, &point, spec.given_modes).into_iter();
         let wider = wider.filter(|network| fed(network) > fed(&point.network));
-        let solved = wider.filter_map(|network| Steady::solve(network, point.devices).ok());
+        let solved = wider.filter_map(|network| SteadyFlow::solve(network, point.devices).ok());
         let Some(next) = solved.filter(|next| next.has_room).min_by(|a, b| a.penalty.total_cmp(&b.penalty))
         else {
             break;

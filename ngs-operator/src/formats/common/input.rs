@@ -1,0 +1,223 @@
+//! A network as its files give it, before its gaps are filled in and its faults are reported.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use headroom_shared::fault::{Faults, Place, quoted};
+use petgraph::unionfind::UnionFind;
+
+use super::list::ItemList;
+use super::messages::Messages;
+use crate::conversions::{ATMOSPHERE_MPA, NORMAL_K};
+use crate::network::{
+    Gas, Link, LinkKind, Load, Node, Pipe, Span, Station, StationKind, StationMode, Storage, Unit,
+};
+
+/// Darcy's friction factor for fully rough flow, by Nikuradse's law.
+pub(crate) fn friction_of_roughness(diameter_m: f64, roughness_m: f64) -> f64 {
+    (2.0 * (diameter_m / roughness_m).log10() + 1.138).powi(-2)
+}
+
+/// An entry point of a network file, which becomes either a well or a supply at fixed flow.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Supply {
+    pub id: String,
+    pub node: usize,
+    pub nominal_kg_s: f64,
+    /// Whether the file gives that flow.
+    pub is_nominated: bool,
+    /// What it can give as a well.
+    pub flow_kg_s: Span,
+    /// Whether the file lets its flow vary.
+    pub is_flexible: bool,
+}
+
+/// What is known of a load beside its flow.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Delivery {
+    /// What it may take.
+    pub flow_kg_s: Span,
+    /// Whether the file lets its flow vary.
+    pub is_flexible: bool,
+    /// Whether its greatest flow only repeats a fixed nomination, and so says nothing of what fits beside it.
+    pub repeats_nomination: bool,
+    /// What may leave at its node in all, where the node itself is the exit.
+    pub exit: Option<Span>,
+}
+
+/// A network that may still have gaps and faults. A number that is NaN has not been given.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct NetworkInput {
+    /// Whether it starts from a network file.
+    pub has_file: bool,
+    pub gas: Gas,
+    /// The gas's density at 0 °C and 1 atm, if the file or the case says.
+    pub stated_density_kg_m3: Option<f64>,
+    pub nodes: ItemList<Node>,
+    pub pipes: ItemList<Pipe>,
+    pub links: ItemList<Link>,
+    pub stations: ItemList<Station>,
+    pub supplies: ItemList<Supply>,
+    pub storages: Vec<Storage>,
+    pub loads: ItemList<Load>,
+    pub units: ItemList<Unit>,
+    /// If the file or the case says.
+    pub heating_value_mj_kg: Option<f64>,
+    /// By load.
+    pub deliveries: BTreeMap<usize, Delivery>,
+    /// By unit, the load that it replaces or is linked to.
+    pub delivery_of_unit: HashMap<usize, usize>,
+    /// The loads that units stand in for.
+    pub replaced_loads: BTreeSet<usize>,
+    /// What a user should know of how the file was read.
+    pub notes: Messages,
+    /// What may be a mistake in it.
+    pub warnings: Messages,
+    pub faults: Faults,
+    /// Set once a connection is lost to a fault, after which what joins what cannot be judged.
+    pub has_loose_ends: bool,
+}
+
+/// Natural gas, with a constant compressibility factor.
+impl Default for Gas {
+    fn default() -> Self {
+        Self { sound_speed_m_s: 350.0, heat_capacity_ratio: 1.3, compressibility_per_mpa: 0.0 }
+    }
+}
+
+impl NetworkInput {
+    /// The node that a field names; `id` is `None` if the field itself was at fault.
+    pub fn node(&mut self, id: Option<&str>, place: &Place, field: &str) -> Option<usize> {
+        let found = id.and_then(|id| self.nodes.find(id));
+        if let (Some(id), None) = (id, found) {
+            self.faults.push(place.fault(field, format!("there is no node {}", quoted(id))));
+        }
+        self.has_loose_ends |= found.is_none();
+        found
+    }
+
+    /// Adds a node that the user never sees, at the height of another.
+    pub fn internal_node(
+        &mut self,
+        id: String,
+        beside: usize,
+        range_mpa: (f64, f64),
+        place: &Place,
+    ) -> usize {
+        let elevation_m = self.nodes.list[beside].elevation_m;
+        let node =
+            Node { id: id.clone(), min_mpa: range_mpa.0, max_mpa: range_mpa.1, elevation_m, internal: true };
+        self.nodes.add(&id, node, place.clone(), &mut self.faults)
+    }
+
+    /// The range of pressures that covers two nodes' own.
+    pub fn covering_mpa(&self, from: usize, to: usize) -> (f64, f64) {
+        let (from, to) = (&self.nodes.list[from], &self.nodes.list[to]);
+        (from.min_mpa.min(to.min_mpa), from.max_mpa.max(to.max_mpa))
+    }
+
+    /// An active station with no limits, and no set-points yet.
+    pub fn station(id: &str, kind: StationKind, outlet: usize) -> Station {
+        Station {
+            id: id.to_owned(),
+            kind,
+            outlet,
+            mode: StationMode::Active,
+            min_set_point_mpa: f64::NAN,
+            max_set_point_mpa: f64::NAN,
+            max_move_mpa: f64::NAN,
+            start_mpa: f64::NAN,
+            flow_kg_s: Span::ANY,
+            suction_mpa: Span::ANY,
+            discharge_mpa: Span::ANY,
+            can_bypass: false,
+            can_reverse: false,
+        }
+    }
+
+    /// A compressor with no ratings.
+    pub fn compressor(inlet: usize) -> StationKind {
+        let [max_ratio, max_boost_mpa, max_power_mw] = [None; 3];
+        StationKind::Compressor { inlet, min_ratio: 1.0, max_ratio, max_boost_mpa, max_power_mw }
+    }
+
+    /// The connected part that each node is in, with every valve and station open.
+    pub fn parts(&self) -> Vec<usize> {
+        self.parts_through(|_| true, |_| true)
+    }
+
+    /// The same, with the valves and stations that are shut as they are.
+    pub fn open_parts(&self) -> Vec<usize> {
+        self.parts_through(
+            |link| !matches!(link.kind, LinkKind::Valve { open: false, .. }),
+            |station| station.mode != StationMode::Shut,
+        )
+    }
+
+    fn parts_through(
+        &self,
+        link_joins: fn(&&Link) -> bool,
+        station_joins: fn(&&Station) -> bool,
+    ) -> Vec<usize> {
+        let pipes = self.pipes.list.iter().map(|pipe| (pipe.from, pipe.to));
+        let links = self.links.list.iter().filter(link_joins).map(|link| (link.from, link.to));
+        let stations = self.stations.list.iter().filter(station_joins);
+        let stations = stations.filter_map(|station| Some((station.inlet()?, station.outlet)));
+        let mut parts = UnionFind::new(self.nodes.list.len());
+        pipes.chain(links).chain(stations).for_each(|(from, to)| _ = parts.union(from, to));
+        parts.into_labeling()
+    }
+
+    /// Those of the parts that have an active well or, if storages count, an active storage.
+    pub fn fed_parts(&self, parts: &[usize], with_storages: bool) -> BTreeSet<usize> {
+        let wells = self.stations.list.iter().enumerate().filter(|&(index, well)| {
+            let counts = with_storages || self.storage(index).is_none();
+            well.kind == StationKind::Well && well.mode == StationMode::Active && counts
+        });
+        wells.map(|(_, well)| parts[well.outlet]).collect()
+    }
+
+    /// The stated density, or else that of `c² = z R T / M` for gas that flows at 15 °C.
+    pub fn normal_density_kg_m3(&self) -> f64 {
+        // With no slope of `z`, the speed of sound includes a usual `z`.
+        let z = if self.gas.compressibility_per_mpa == 0.0 { 0.9 } else { 1.0 };
+        let flowing_kg_m3 = 1e6 * ATMOSPHERE_MPA * z / self.gas.sound_speed_m_s.powi(2);
+        self.stated_density_kg_m3.unwrap_or(flowing_kg_m3 * (NORMAL_K + 15.0) / NORMAL_K)
+    }
+
+    /// What to tell whoever gives a table of volumes, if no file states the density.
+    pub fn density_warning(&self) -> Option<String> {
+        self.stated_density_kg_m3.is_none().then(|| {
+            format!(
+                "a table's volumes are turned into mass at {:.3} kg/Nm3, an estimate from the speed of sound; give \
+                 normal_density_kg_m3 under [gas]",
+                self.normal_density_kg_m3()
+            )
+        })
+    }
+
+    /// Stops a load, since a unit stands in for it.
+    pub fn replace_load(&mut self, load: usize) {
+        self.loads.list[load].kg_s = 0.0;
+        self.replaced_loads.insert(load);
+    }
+
+    /// Adds a pipe of no length as a short pipe, whose limits on pressure become its nodes'.
+    pub fn add_pipe_of_no_length(&mut self, link: Link, range_mpa: Span, place: Place) {
+        for node in [link.from, link.to] {
+            self.narrow_node(node, range_mpa);
+        }
+        self.links.add(&link.id.clone(), link, place, &mut self.faults);
+        self.notes.add("a pipe of no length is read as a short pipe");
+    }
+
+    pub fn narrow_node(&mut self, node: usize, range_mpa: Span) {
+        let node = &mut self.nodes.list[node];
+        node.min_mpa = range_mpa.min.map_or(node.min_mpa, |min| node.min_mpa.max(min));
+        node.max_mpa = range_mpa.max.map_or(node.max_mpa, |max| node.max_mpa.min(max));
+    }
+
+    /// The place among the storages of the one behind a station.
+    pub fn storage(&self, station: usize) -> Option<usize> {
+        self.storages.iter().position(|storage| storage.station == station)
+    }
+}

@@ -1,0 +1,152 @@
+//! The search as a whole: which ways are tried, and which of their points is taken.
+
+use rayon::prelude::*;
+
+use super::milp::{Guess, Milp, Preferences};
+use super::sequence::{self, simulated};
+use super::specification::Specification;
+use super::steady::{self, SteadyFlow};
+use super::{advice, line_up, set_points, switching};
+use crate::display::DisplayUnits;
+use crate::hydraulics::{self, Place, Quantity};
+use crate::network::{Contingencies, Devices, Network};
+use crate::region::Error;
+use crate::region::hopeless::{Failure, Failures, failures_at_rest};
+use crate::tuning::operating_point::{BOOST_PRICES, CONTINGENCY_PRICE, MENDING_ROUNDS, RAISINGS, RESTARTS};
+
+/// The same network with each station's mode and starting set-point, and each valve's state, chosen so that
+/// the steady flow under its loads and starting draws keeps every limit, with as much room as it can.
+/// Valves and stations that are shut stay shut.
+pub fn operating_point(network: &Network) -> Result<Network, Error> {
+    let (request, given_modes, nominated_kg_s) = &Default::default();
+    operating_point_for(
+        network,
+        &Specification { request, given_modes, nominated_kg_s, display: DisplayUnits::SI },
+    )
+}
+
+/// The same for a case's own devices and contingencies.
+pub(crate) fn operating_point_for(network: &Network, spec: &Specification) -> Result<Network, Error> {
+    let (leak_free, devices) = (leak_free(network), &spec.request.devices);
+    let locally = |wants_room: bool| {
+        let start = SteadyFlow::solve(line_up::with_the_flow(&leak_free, devices)?, devices)?;
+        Ok::<_, Error>(switching::search(&leak_free, spec, start, wants_room))
+    };
+    let judged = |point| Candidate::new(network, spec, point);
+    // With format 1's defaults the local search's point is taken if it will do, so that such a case keeps its meaning.
+    let is_plain = *devices == Devices::default() && spec.request.contingencies == Contingencies::default();
+    let first = is_plain.then(|| locally(false)).and_then(Result::ok);
+    let best = first.clone().filter(|point| !point.worst.is_broken()).or_else(|| {
+        let mut found = by_programs(network, &leak_free, spec);
+        if !found.iter().any(Candidate::is_sound) {
+            let nearest =
+                found.iter().map(|found| &found.point).min_by(|a, b| a.penalty.total_cmp(&b.penalty));
+            let (mended, local) = rayon::join(
+                || nearest.map(|near| switching::search(&leak_free, spec, near.clone(), true)),
+                || first.or_else(|| locally(true).ok()),
+            );
+            let idle = SteadyFlow::solve(line_up::at_least_set_points(&leak_free), devices);
+            let idle = idle.map(|idle| set_points::adjust(idle, MENDING_ROUNDS));
+            found.extend(mended.into_iter().chain(local).chain(idle).map(judged));
+        }
+        let order = |a: &Candidate, b: &Candidate| {
+            a.rank().cmp(&b.rank()).then(a.point.penalty.total_cmp(&b.point.penalty))
+        };
+        found.into_iter().min_by(order).map(|best| best.point)
+    });
+    let best = best.ok_or(hydraulics::Error::Unsolved)?;
+    if best.worst.is_broken() {
+        return Err(Error::NoOperatingPoint(advice::advice(&leak_free, spec, &best)));
+    }
+    hydraulics::steady_start_with(&best.network, devices, &steady::loads(network))?;
+    Ok(Network { leaks: network.leaks.clone(), ..best.network })
+}
+
+/// Whether a network's own set-points and modes keep every limit.
+pub(crate) fn is_operating_point(network: &Network, devices: &Devices) -> bool {
+    SteadyFlow::solve(leak_free(network), devices).is_ok_and(|point| !point.worst.is_broken())
+}
+
+/// No leak opens in steady flow, and the points that a hole adds to thin pipes would outvote the nodes' limits.
+fn leak_free(network: &Network) -> Network {
+    let mut leak_free = network.clone();
+    leak_free.leaks.hole.diameter_m = 0.0;
+    leak_free
+}
+
+/// A point, and the contingencies that break it.
+struct Candidate<'a> {
+    point: SteadyFlow<'a>,
+    failures: Failures,
+}
+
+impl<'a> Candidate<'a> {
+    /// `network` has the leaks that the point's own lacks.
+    fn new(network: &Network, spec: &Specification, point: SteadyFlow<'a>) -> Self {
+        let leaking = Network { leaks: network.leaks.clone(), ..point.network.clone() };
+        let failures = (!point.worst.is_broken()).then(|| failures_at_rest(&leaking, spec.request).ok());
+        let failures = failures.flatten().unwrap_or_default();
+        tracing::debug!(
+            point.penalty,
+            failures = failures.all.len(),
+            failures.holds,
+            worst = point.worst.describe(network),
+            "operating point"
+        );
+        Self { point, failures }
+    }
+
+    /// Whether a search can start from it. Steady flow that hangs on a well's last drop does not last.
+    fn is_sound(&self) -> bool {
+        self.point.has_room && self.failures.holds
+    }
+
+    /// Less is better.
+    fn rank(&self) -> (bool, bool, bool, usize) {
+        let is_broken = self.point.worst.is_broken();
+        (is_broken, !self.failures.holds && !is_broken, !self.point.has_room, self.failures.all.len())
+    }
+}
+
+/// The points that the programs lead to, where the flow equations can be solved.
+fn by_programs<'a>(network: &Network, leak_free: &Network, spec: &Specification<'a>) -> Vec<Candidate<'a>> {
+    let milp = Milp::new(leak_free, spec);
+    let judged = |guess: &Guess| Some(Candidate::new(network, spec, simulated(leak_free, spec, guess)?));
+    let search = |boost_price: f64| {
+        let mut prefer = Preferences { boost_price, ..Preferences::default() };
+        let mut guess = sequence::converge(&milp, milp.first_guess(), 1.0, &prefer);
+        let mut found = Vec::from_iter(judged(&guess));
+        let (mut restarts, mut raisings) = (0..RESTARTS, 0..RAISINGS);
+        while !spec.request.should_stop() {
+            match found.last().filter(|last| last.is_sound()) {
+                None if restarts.next().is_some() => {}
+                Some(last) if !last.failures.all.is_empty() && raisings.next().is_some() => {
+                    prefer.least_mpa.extend(raised(last))
+                }
+                _ => break,
+            }
+            guess = sequence::converge(&milp, guess, 0.6, &prefer);
+            found.extend(judged(&guess));
+        }
+        found
+    };
+    BOOST_PRICES.into_par_iter().flat_map_iter(search).collect()
+}
+
+/// For each contingency that breaks a least pressure, the pressure that would have had the room for it.
+fn raised(candidate: &Candidate) -> Vec<(usize, f64, f64)> {
+    let (network, pressure_mpa) = (&candidate.point.network, &candidate.point.state.pressure_mpa);
+    let mut wanted_mpa = Vec::new();
+    for Failure { limit, short_mpa, .. } in &candidate.failures.all {
+        let least_pressure = limit.filter(|limit| limit.is_min && limit.quantity == Quantity::Pressure);
+        let nodes = match least_pressure.map(|limit| limit.place) {
+            Some(Place::Node(node)) => vec![node],
+            Some(Place::Pipe(site)) => vec![network.pipes[site.pipe].from, network.pipes[site.pipe].to],
+            _ => Vec::new(),
+        };
+        let wanted =
+            nodes.into_iter().map(|node| (node, pressure_mpa[node] + 1.2 * short_mpa, CONTINGENCY_PRICE));
+        wanted_mpa.extend(wanted.filter(|&(node, mpa, _)| mpa < network.nodes[node].max_mpa));
+    }
+    wanted_mpa
+}

@@ -1,0 +1,105 @@
+//! Adjusts the set-points of one line-up.
+
+use good_lp::{Expression, ProblemVariables, Solution, SolverModel, Variable, constraint, highs, variable};
+use headroom_shared::lp::solve_once;
+
+use super::steady::{SteadyFlow, margins, settle};
+use crate::hydraulics::Probe;
+use crate::network::{Devices, Network, Station, StationKind};
+use crate::region::engage::waking_move_mpa;
+use crate::region::master::set_point_range;
+use crate::tuning::operating_point::{FIRST_RADIUS_MPA, LEAST_RADIUS_MPA, MOVE_PRICE, NUDGE_MPA};
+
+/// Sequential LP with a trust region: a step is kept only if the true penalty falls.
+pub(super) fn adjust(mut best: SteadyFlow, rounds: usize) -> SteadyFlow {
+    let mut radius_mpa = FIRST_RADIUS_MPA;
+    for _ in 0..rounds {
+        let next = step(engaged(&best), best.devices, radius_mpa)
+            .and_then(|network| SteadyFlow::solve(network, best.devices).ok());
+        match next {
+            Some(next) if next.penalty < best.penalty * (1.0 - 1e-4) => {
+                best = next;
+                radius_mpa = (radius_mpa * 1.5).min(2.0 * FIRST_RADIUS_MPA);
+            }
+            _ if radius_mpa < LEAST_RADIUS_MPA => break,
+            _ => radius_mpa /= 3.0,
+        }
+    }
+    best
+}
+
+/// A station that is wide open, idling or shut by its check valve ignores its set-point, and so gives no
+/// gradient. This moves each such set-point to where it just begins to act, which changes almost nothing.
+fn engaged(steady: &SteadyFlow) -> Network {
+    let mut network = steady.network.clone();
+    let able = network.able_to_hold();
+    for ((station, flow_kg_s), able) in network.stations.iter_mut().zip(&steady.state.station_kg_s).zip(able)
+    {
+        let Some((_, outlet)) = station.working_ends().filter(|_| able) else { continue };
+        let outlet_mpa = steady.state.pressure_mpa[outlet];
+        let is_blocked = *flow_kg_s == 0.0 && !matches!(station.kind, StationKind::Regulator { .. });
+        let waking_mpa = waking_move_mpa(station.start_mpa, outlet_mpa, NUDGE_MPA / 2.0, NUDGE_MPA);
+        // Which side of a blocked station's set-point its outlet is on says nothing: it must open.
+        match waking_mpa {
+            _ if is_blocked => station.start_mpa = within_range(station, outlet_mpa + NUDGE_MPA),
+            Some(mpa) if outlet_mpa > 0.0 => {
+                station.start_mpa = within_range(station, station.start_mpa + mpa)
+            }
+            _ => {}
+        }
+    }
+    network
+}
+
+pub(super) fn within_range(station: &Station, mpa: f64) -> f64 {
+    mpa.min(station.max_set_point_mpa).max(station.min_set_point_mpa)
+}
+
+fn step(mut network: Network, devices: &Devices, radius_mpa: f64) -> Option<Network> {
+    let moves = settle(&network, devices, |mut course, mut trace| {
+        course.keep_last_step(&mut trace);
+        let (mut variables, mut rows, mut cost) =
+            (ProblemVariables::new(), Vec::new(), Expression::default());
+        let mut priced = |price: f64, most: f64| {
+            let amount = variables.add(variable().clamp(0, most));
+            cost += price * amount;
+            amount
+        };
+        let up_and_down = |station: &Station| {
+            let now = station.start_mpa;
+            let (least, greatest) = set_point_range(course.simulator, station, 0.0).unwrap_or((now, now));
+            [greatest - now, now - least].map(|room| priced(MOVE_PRICE, room.clamp(0.0, radius_mpa)))
+        };
+        let moves: Vec<[Variable; 2]> = network.stations.iter().map(up_and_down).collect();
+
+        let limits = &course.simulator.limits.all;
+        let wanted_most =
+            |limit: usize| margins(&limits[limit]).iter().map(|margin| margin.0).fold(0.0, f64::max);
+        let slacks = trace.least[1].iter().enumerate();
+        let near = slacks.filter(|(limit, least)| least.0 < wanted_most(*limit) + radius_mpa);
+        let (probes, slacks): (Vec<Probe>, Vec<f64>) =
+            near.map(|(limit, &(slack, _))| (Probe { trace: 0, limit, step: 0 }, slack)).unzip();
+        for ((probe, slack), gradient) in probes.iter().zip(slacks).zip(course.gradients(&[trace], &probes)) {
+            let slopes = moves.iter().zip(&gradient.per_set_point).filter(|term| term.1.abs() > 1e-6);
+            if slopes.clone().next().is_none() {
+                continue;
+            }
+            let gain: Expression = slopes.map(|(&[up, down], &slope)| slope * (up - down)).sum();
+            // The shortfall from the highest margin, in pieces that get dearer as the slack gets smaller.
+            let (margins, mut price, mut short) = (margins(&limits[probe.limit]), 0.0, Expression::default());
+            for (index, margin) in margins.iter().enumerate().rev() {
+                price += margin.1;
+                let length = index.checked_sub(1).map_or(f64::INFINITY, |below| margin.0 - margins[below].0);
+                short += priced(price, length);
+            }
+            rows.push(constraint!(slack + gain + short >= wanted_most(probe.limit)));
+        }
+        let problem = variables.minimise(cost).using(highs).with_all(rows).set_option("presolve", "off");
+        let solution = solve_once(problem, None).ok()?;
+        Some(moves.iter().map(|&[up, down]| solution.eval(up - down)).collect::<Vec<f64>>())
+    });
+    for (station, moved) in network.stations.iter_mut().zip(moves.ok()??) {
+        station.start_mpa = within_range(station, station.start_mpa + moved);
+    }
+    Some(network)
+}
