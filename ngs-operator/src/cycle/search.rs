@@ -44,8 +44,7 @@ pub(super) fn search_window(
         inputs.stocks.correct(last_estimate.advanced(&simulator, &inputs.past, past)?, &inputs.devices);
     let Estimate { mut emptiest, fullest } = estimate.advanced(&simulator, &inputs.ahead, ahead)?;
     emptiest.draw_kg_s.clone_from(&inputs.draw_kg_s);
-    emptiest.unseen_s = unseen_s(inputs);
-    let mut outlook = inputs.outlook(emptiest);
+    let outlook = inputs.outlook(emptiest);
 
     let mut request = Request {
         firm_kg_s: inputs.firm_kg_s.clone(),
@@ -55,6 +54,7 @@ pub(super) fn search_window(
         devices: inputs.devices.clone(),
         contingencies: inputs.contingencies.clone(),
         weights: inputs.weights.clone(),
+        unreported_s: unseen_s(inputs),
         stop: Some(stop),
         ..Request::new(inputs.settings.clone())
     };
@@ -70,10 +70,10 @@ pub(super) fn search_window(
         let outcome = search(network, &outlook, &request)?;
         // The promise was checked with leaks that open earlier still, so only a sign of one may break it.
         if (outcome.tightened || !outcome.verdict.is_safe())
-            && outlook.start.unseen_s > 0.0
+            && request.unreported_s > 0.0
             && !is_losing_gas()?
         {
-            outlook.start.unseen_s = 0.0;
+            request.unreported_s = 0.0;
             continue;
         }
         let is_safe = outcome.verdict.is_safe();

@@ -1,19 +1,12 @@
 //! Corrects a simulated state by measured pressures.
 
-use super::Error;
-use super::elimination::Matrix;
-use super::lanes::Lanes;
-use super::mesh::Mesh;
-use super::state::{State, signed_root, signed_square};
+use super::discretisation::Mesh;
+use super::error::Error;
+use super::numerics::{Lanes, Matrix};
+use super::solver::{signed_root, signed_square};
+use super::state::State;
 use crate::network::{Devices, Network};
-
-/// Against a pipe's weight of `1 / length_m`: a measurement binds, and so do a station that holds its
-/// outlet and a connection with no length. Left alone, a correction fades to nothing.
-const MEASURED: f64 = 1e9;
-const RIGID: f64 = 1e3;
-const FADING: f64 = 1e-12;
-/// A station whose outlet is this near its set-point is holding it.
-const HOLDING_MPA: f64 = 1e-3;
+use crate::tuning::hydraulics::{FADING_WEIGHT, HOLDING_MPA, MEASURED_WEIGHT, RIGID_WEIGHT};
 
 impl State {
     /// This state, moved to agree with pressures measured at some or all nodes, given as `(node, MPa)`.
@@ -29,22 +22,24 @@ impl State {
         let mesh = Mesh::new(network, &Devices::default(), f64::INFINITY);
         let mut matrix = Matrix::new(&mesh.pattern);
         let mut error = vec![Lanes::ZERO; nodes];
-        matrix.ground.fill(Lanes::splat(FADING));
+        matrix.ground.fill(Lanes::splat(FADING_WEIGHT));
         for &(node, mpa) in measured_mpa {
-            matrix.ground[node] += Lanes::splat(MEASURED);
-            error[node] += Lanes::splat(MEASURED * (mpa * mpa - signed_square(self.pressure_mpa[node])));
+            matrix.ground[node] += Lanes::splat(MEASURED_WEIGHT);
+            error[node] +=
+                Lanes::splat(MEASURED_WEIGHT * (mpa * mpa - signed_square(self.pressure_mpa[node])));
         }
         let mut weights: Vec<f64> = network.pipes.iter().map(|pipe| 1.0 / pipe.length_m).collect();
-        weights.resize(mesh.chains.len(), RIGID);
-        for gate in &mesh.gates {
-            let flowing = gate.station.is_none_or(|station| self.station_kg_s[station] != 0.0);
+        weights.resize(mesh.chains.len(), RIGID_WEIGHT);
+        for element in &mesh.active_elements {
+            let flowing = element.station.is_none_or(|station| self.station_kg_s[station] != 0.0);
             let off_set_point =
-                |station: usize| (self.set_points_mpa[station] - self.pressure_mpa[gate.outlet]).abs();
-            let holding = flowing && gate.station.is_some_and(|station| off_set_point(station) < HOLDING_MPA);
+                |station: usize| (self.set_points_mpa[station] - self.pressure_mpa[element.outlet]).abs();
+            let holding =
+                flowing && element.station.is_some_and(|station| off_set_point(station) < HOLDING_MPA);
             if holding {
-                matrix.ground[gate.outlet] += Lanes::splat(RIGID);
+                matrix.ground[element.outlet] += Lanes::splat(RIGID_WEIGHT);
             }
-            weights.push(if flowing && !holding { RIGID } else { 0.0 });
+            weights.push(if flowing && !holding { RIGID_WEIGHT } else { 0.0 });
         }
         for (edge, weight) in weights.into_iter().map(Lanes::splat).enumerate() {
             matrix.add_edge(edge, weight, weight);
@@ -62,9 +57,9 @@ impl State {
             for (mpa, along) in profile.mpa.iter_mut().zip(&profile.along) {
                 *mpa = shifted(*mpa, from + (to - from) * along);
             }
-            let friction: f64 = mesh.ducts[cells.first_duct..][..cells.points.len() - 1]
+            let friction: f64 = mesh.segments[cells.first_segment..][..cells.points.len() - 1]
                 .iter()
-                .map(|duct| duct.friction)
+                .map(|segment| segment.friction)
                 .sum();
             if friction > 0.0 {
                 profile.kg_s.iter_mut().for_each(|kg_s| *kg_s = shifted(*kg_s, (from - to) / friction));

@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Error;
-use super::equations::Frame;
-use super::mesh::{Carriers, Mesh, locate};
+use super::discretisation::{FlowEdges, Mesh, locate};
+use super::error::Error;
+use super::solver::{Snapshot, signed_root, signed_square};
 use crate::network::{Network, Site};
 
 /// Pressures and flows everywhere, with the set-points and draws in force.
@@ -18,12 +18,8 @@ pub struct State {
     pub draw_kg_s: Vec<f64>,
     /// Through each station, from inlet to outlet.
     pub station_kg_s: Vec<f64>,
-    /// How long a leak may have been open without showing in this state. A leak that opens at time 0 loses
-    /// that much gas more in the first period; one that opened earlier is taken to show already.
-    #[serde(default)]
-    pub(crate) unseen_s: f64,
     link_kg_s: Vec<f64>,
-    pub(super) pipes: Vec<Profile>,
+    pub(crate) pipes: Vec<Profile>,
     /// In each storage. If it is empty, each holds what it starts with.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) stock_kg: Vec<f64>,
@@ -31,19 +27,10 @@ pub struct State {
 
 /// Pressures at marks along a pipe, and the flows between them.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Profile {
+pub(crate) struct Profile {
     pub along: Vec<f64>,
     pub mpa: Vec<f64>,
     pub kg_s: Vec<f64>,
-}
-
-/// A pressure that has collapsed is shown as negative, and keeps its square's size.
-pub(crate) fn signed_root(squared: f64) -> f64 {
-    squared.abs().sqrt().copysign(squared)
-}
-
-pub(crate) fn signed_square(mpa: f64) -> f64 {
-    mpa * mpa.abs()
 }
 
 impl State {
@@ -66,65 +53,64 @@ impl State {
         (signed_root(interpolate(&profile.along, &squared, site.along)), kg_s)
     }
 
-    pub(super) fn of_frame(
+    pub(crate) fn of_snapshot(
         network: &Network,
         mesh: &Mesh,
-        frame: &Frame,
+        snapshot: &Snapshot,
         set_points: Vec<f64>,
         draws: Vec<f64>,
     ) -> Self {
-        let mpa = |point: &usize| signed_root(frame.squared[*point]);
+        let mpa = |point: &usize| signed_root(snapshot.squared[*point]);
         let carried =
-            |carriers: &Carriers| carriers.iter().map(|&(edge, sign)| sign * frame.flow[edge]).sum();
+            |flow_edges: &FlowEdges| flow_edges.iter().map(|&(edge, sign)| sign * snapshot.flow[edge]).sum();
         let pipes = mesh.pipes.iter().map(|cells| Profile {
             along: cells.along.clone(),
             mpa: cells.points.iter().map(mpa).collect(),
-            kg_s: frame.flow[cells.first_duct..][..cells.points.len() - 1].to_vec(),
+            kg_s: snapshot.flow[cells.first_segment..][..cells.points.len() - 1].to_vec(),
         });
         Self {
             pressure_mpa: (0..network.nodes.len()).map(|node| mpa(&node)).collect(),
             set_points_mpa: set_points,
             draw_kg_s: draws,
             station_kg_s: mesh.stations.iter().map(carried).collect(),
-            unseen_s: 0.0,
             link_kg_s: mesh.links.iter().map(carried).collect(),
             pipes: pipes.collect(),
-            stock_kg: frame.stock_kg.clone(),
+            stock_kg: snapshot.stock_kg.clone(),
         }
     }
 
     /// Interpolates the squared pressure, which is a straight line along a steady, level pipe.
-    pub(crate) fn frame(&self, mesh: &Mesh) -> Frame {
-        let mut frame = Frame::still(mesh, vec![0.0; mesh.points()]);
-        if self.stock_kg.len() == frame.stock_kg.len() {
-            frame.stock_kg.clone_from(&self.stock_kg);
+    pub(crate) fn snapshot(&self, mesh: &Mesh) -> Snapshot {
+        let mut snapshot = Snapshot::still(mesh, vec![0.0; mesh.points()]);
+        if self.stock_kg.len() == snapshot.stock_kg.len() {
+            snapshot.stock_kg.clone_from(&self.stock_kg);
         }
         for (cells, profile) in mesh.pipes.iter().zip(&self.pipes) {
             let squared: Vec<f64> = profile.mpa.iter().copied().map(signed_square).collect();
             for (&point, &along) in cells.points.iter().zip(&cells.along) {
-                frame.squared[point] = interpolate(&profile.along, &squared, along);
+                snapshot.squared[point] = interpolate(&profile.along, &squared, along);
             }
             let known = centres(&profile.along);
-            for (duct, centre) in (cells.first_duct..).zip(centres(&cells.along)) {
-                frame.flow[duct] = interpolate(&known, &profile.kg_s, centre);
+            for (segment, centre) in (cells.first_segment..).zip(centres(&cells.along)) {
+                snapshot.flow[segment] = interpolate(&known, &profile.kg_s, centre);
             }
         }
-        for (squared, &mpa) in frame.squared.iter_mut().zip(&self.pressure_mpa) {
+        for (squared, &mpa) in snapshot.squared.iter_mut().zip(&self.pressure_mpa) {
             *squared = signed_square(mpa);
         }
         let items =
             mesh.links.iter().zip(&self.link_kg_s).chain(mesh.stations.iter().zip(&self.station_kg_s));
-        for (carriers, flow) in items {
-            for &(edge, sign) in carriers {
-                frame.flow[edge] = if edge < mesh.ducts.len() { *flow } else { (sign * flow).max(0.0) };
+        for (flow_edges, flow) in items {
+            for &(edge, sign) in flow_edges {
+                snapshot.flow[edge] = if edge < mesh.segments.len() { *flow } else { (sign * flow).max(0.0) };
             }
         }
         for storage in &mesh.storages {
             for &(edge, _) in &mesh.stations[storage.station] {
-                frame.flow[edge] = self.station_kg_s[storage.station];
+                snapshot.flow[edge] = self.station_kg_s[storage.station];
             }
         }
-        frame
+        snapshot
     }
 
     /// Checks that it has this network's shape, as a stored state may not.

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Equipment, Network};
+use super::graph::Network;
+use super::station::StationKind;
 
 /// How a network's devices behave. The default treats every rating as a limit, and has no storage.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -46,7 +47,7 @@ impl Devices {
     /// Names what does not belong to this network.
     pub(crate) fn fit(&self, network: &Network) -> Result<(), &'static str> {
         let is_sound = |storage: &Storage| {
-            Equipment::Well(storage.station).is_in(network)
+            network.stations.get(storage.station).is_some_and(|station| station.kind == StationKind::Well)
                 && (0.0..=storage.capacity_kg).contains(&storage.stock_kg)
         };
         if !self.storages.iter().all(is_sound) {

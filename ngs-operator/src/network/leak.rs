@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Gas, circle_m2};
+use super::elements::circle_m2;
+use super::gas::Gas;
 
 /// The leaks that a region must survive.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -63,4 +64,11 @@ pub struct Leak {
     pub hole: Hole,
     /// When it opens, from the start of the run.
     pub start_s: f64,
+}
+
+impl Leak {
+    /// The same leak for a run whose starting state already shows all that it has lost.
+    pub(crate) fn already_seen(self) -> Self {
+        Self { start_s: self.start_s.max(0.0), ..self }
+    }
 }

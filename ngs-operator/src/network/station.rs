@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Span;
+use super::elements::Span;
 
 /// Holds its outlet at a set-point as far as it can, and lets no gas flow back.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

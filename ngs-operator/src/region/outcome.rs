@@ -2,10 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Plan;
+use super::plan::Plan;
+use crate::contingency::{Contingencies, Contingency, DrawPath, WhatIf};
 use crate::display::DisplayUnits;
-use crate::hydraulics::{Place, Reading};
-use crate::network::{Contingencies, Contingency, Leak, Network, Outage};
+use crate::hydraulics::{LimitStatus, Place};
+use crate::network::{Leak, Network, Outage};
 
 /// A plan, and what can be said for it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -100,7 +101,7 @@ pub enum Corner {
 #[non_exhaustive]
 pub struct Finding {
     /// The limit, place, time and value.
-    pub reading: Reading,
+    pub reading: LimitStatus,
     /// The draws.
     pub corner: Corner,
     /// The leaks that were open.
@@ -111,6 +112,15 @@ pub struct Finding {
 }
 
 impl Finding {
+    pub(crate) fn new(what_if: &WhatIf, reading: LimitStatus) -> Self {
+        let corner = match what_if.path {
+            DrawPath::Lower => Corner::Lower,
+            DrawPath::Upper => Corner::Upper,
+            DrawPath::Mixed(_) => Corner::Mixed,
+        };
+        Self { reading, corner, leaks: what_if.leaks(), outages: what_if.outages.clone() }
+    }
+
     /// One sentence for the operator, without a full stop.
     pub fn describe(&self, network: &Network) -> String {
         self.describe_in(network, &DisplayUnits::SI)

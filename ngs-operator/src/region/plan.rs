@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::hydraulics::{self, Outlook};
+use crate::hydraulics::{self, Outlook, check_table};
 use crate::network::Network;
 
 /// The gas operator's private result for one window. Tables are `[item][period]`.
@@ -48,19 +48,15 @@ impl Plan {
         if count > 0.0 { (sum / count).exp() } else { 0.0 }
     }
 
-    pub(super) fn fits(&self, network: &Network, periods: usize) -> Result<(), hydraulics::Error> {
-        hydraulics::check_table(&self.min_kg_s, network.units.len(), periods, "the plan's least draws")?;
-        hydraulics::check_table(&self.max_kg_s, network.units.len(), periods, "the plan's greatest draws")?;
-        hydraulics::check_table(
-            &self.set_points_mpa,
-            network.stations.len(),
-            periods,
-            "the plan's set-points",
-        )
+    pub(crate) fn fits(&self, network: &Network, periods: usize) -> Result<(), hydraulics::Error> {
+        let (units, stations) = (network.units.len(), network.stations.len());
+        check_table(&self.min_kg_s, units, periods, "the plan's least draws")?;
+        check_table(&self.max_kg_s, units, periods, "the plan's greatest draws")?;
+        check_table(&self.set_points_mpa, stations, periods, "the plan's set-points")
     }
 
     /// The point this share of the way to another plan.
-    pub(super) fn towards(&self, other: &Self, share: f64) -> Self {
+    pub(crate) fn towards(&self, other: &Self, share: f64) -> Self {
         let row = |(from, to): (&Vec<f64>, &Vec<f64>)| {
             from.iter()
                 .zip(to)
@@ -76,7 +72,7 @@ impl Plan {
     }
 
     /// The plan, as far as today's units and stations can follow it.
-    pub(super) fn within_reach(mut self, network: &Network, outlook: &Outlook) -> Self {
+    pub(crate) fn attainable(mut self, network: &Network, outlook: &Outlook) -> Self {
         for (index, unit) in network.units.iter().enumerate() {
             let bounds = self.min_kg_s[index].iter_mut().chain(&mut self.max_kg_s[index]);
             bounds.for_each(|kg_s| *kg_s = kg_s.clamp(0.0, unit.max_draw_kg_s()));
@@ -93,7 +89,7 @@ impl Plan {
     }
 
     /// Every number, in the order of the master's columns.
-    pub(super) fn values(&self) -> impl Iterator<Item = f64> {
+    pub(crate) fn values(&self) -> impl Iterator<Item = f64> {
         [&self.min_kg_s, &self.max_kg_s, &self.set_points_mpa].into_iter().flatten().flatten().copied()
     }
 }

@@ -1,5 +1,9 @@
-//! The figures that were chosen rather than derived, each with its reason.
+//! Every number that tunes the gas side, each with its reason. What a user may set is in `region/settings.rs`.
 
-pub(crate) mod cycle;
-pub(crate) mod operating_point;
-pub(crate) mod paper;
+pub mod check;
+pub mod cycle;
+pub mod hydraulics;
+pub mod master;
+pub mod operating_point;
+pub mod paper;
+pub mod search;

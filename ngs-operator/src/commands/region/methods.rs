@@ -57,7 +57,7 @@ pub(super) fn by_paper(
         )?;
     let mut findings: Vec<String> =
         outcome.describe_in(&case.network, &case.display).lines().map(str::to_owned).collect();
-    let accepted = region::accepted(&case.network, outlook, &case.request()).map_err(Failure::other)?;
+    let accepted = outcome.check.accepted.clone();
     findings.push(case.contingencies.describe(&case.network, &accepted, &[]));
     Ok(Answer {
         is_safe: outcome.is_safe(),

@@ -11,7 +11,7 @@ use crate::display::DisplayUnits;
 use crate::hydraulics::{self, Place, Quantity};
 use crate::network::{Contingencies, Devices, Network};
 use crate::region::Error;
-use crate::region::hopeless::{Failure, Failures, failures_at_rest};
+use crate::region::verification::{Failure, Failures, failures_at_rest};
 use crate::tuning::operating_point::{BOOST_PRICES, CONTINGENCY_PRICE, MENDING_ROUNDS, RAISINGS, RESTARTS};
 
 /// The same network with each station's mode and starting set-point, and each valve's state, chosen so that

@@ -4,9 +4,9 @@ use good_lp::{Expression, ProblemVariables, Solution, SolverModel, Variable, con
 use headroom_shared::lp::solve_once;
 
 use super::steady::{SteadyFlow, margins, settle};
-use crate::hydraulics::Probe;
+use crate::hydraulics::LimitAt;
 use crate::network::{Devices, Network, Station, StationKind};
-use crate::region::engage::waking_move_mpa;
+use crate::region::idle_set_points::waking_move_mpa;
 use crate::region::master::set_point_range;
 use crate::tuning::operating_point::{FIRST_RADIUS_MPA, LEAST_RADIUS_MPA, MOVE_PRICE, NUDGE_MPA};
 
@@ -56,8 +56,8 @@ pub(super) fn within_range(station: &Station, mpa: f64) -> f64 {
 }
 
 fn step(mut network: Network, devices: &Devices, radius_mpa: f64) -> Option<Network> {
-    let moves = settle(&network, devices, |mut course, mut trace| {
-        course.keep_last_step(&mut trace);
+    let moves = settle(&network, devices, |mut simulation, mut trajectory| {
+        simulation.keep_last_step(&mut trajectory);
         let (mut variables, mut rows, mut cost) =
             (ProblemVariables::new(), Vec::new(), Expression::default());
         let mut priced = |price: f64, most: f64| {
@@ -67,19 +67,21 @@ fn step(mut network: Network, devices: &Devices, radius_mpa: f64) -> Option<Netw
         };
         let up_and_down = |station: &Station| {
             let now = station.start_mpa;
-            let (least, greatest) = set_point_range(course.simulator, station, 0.0).unwrap_or((now, now));
+            let (least, greatest) = set_point_range(simulation.simulator, station, 0.0).unwrap_or((now, now));
             [greatest - now, now - least].map(|room| priced(MOVE_PRICE, room.clamp(0.0, radius_mpa)))
         };
         let moves: Vec<[Variable; 2]> = network.stations.iter().map(up_and_down).collect();
 
-        let limits = &course.simulator.limits.all;
+        let limits = &simulation.simulator.limits.all;
         let wanted_most =
             |limit: usize| margins(&limits[limit]).iter().map(|margin| margin.0).fold(0.0, f64::max);
-        let slacks = trace.least[1].iter().enumerate();
+        let slacks = trajectory.least[1].iter().enumerate();
         let near = slacks.filter(|(limit, least)| least.0 < wanted_most(*limit) + radius_mpa);
-        let (probes, slacks): (Vec<Probe>, Vec<f64>) =
-            near.map(|(limit, &(slack, _))| (Probe { trace: 0, limit, step: 0 }, slack)).unzip();
-        for ((probe, slack), gradient) in probes.iter().zip(slacks).zip(course.gradients(&[trace], &probes)) {
+        let (probes, slacks): (Vec<LimitAt>, Vec<f64>) =
+            near.map(|(limit, &(slack, _))| (LimitAt { trajectory: 0, limit, step: 0 }, slack)).unzip();
+        for ((probe, slack), gradient) in
+            probes.iter().zip(slacks).zip(simulation.gradients(&[trajectory], &probes))
+        {
             let slopes = moves.iter().zip(&gradient.per_set_point).filter(|term| term.1.abs() > 1e-6);
             if slopes.clone().next().is_none() {
                 continue;

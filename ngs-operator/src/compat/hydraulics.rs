@@ -1,0 +1,1 @@
+pub use crate::hydraulics::LimitStatus as Reading;

@@ -1,0 +1,1 @@
+pub use crate::contingency::leak_conditions;

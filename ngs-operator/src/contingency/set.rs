@@ -1,0 +1,199 @@
+//! The contingencies that a search guards against, and the what-ifs that cover each from whenever it starts.
+//!
+//! An event that is on from `s` to `s + d + ride-through` covers every start from `s` to `s + d`, because an earlier
+//! leak or loss never raises a pressure. So one run bounds a whole window's starts, and is split only if it fails.
+
+use super::leak_sites::{conditions, leak_sites};
+use super::list::{Contingencies, Contingency};
+use super::what_if::{DrawPath, Event, WhatIf};
+use crate::hydraulics::{Mesh, Outlook};
+use crate::network::{Devices, Equipment, Leak, LeakSites, Network, Outage, Site};
+use crate::tuning::check::{SPLIT_PARTS, STRIDE_S};
+use crate::tuning::hydraulics::SETTLED_S;
+
+/// Which starts a list of what-ifs has. Each list also has the start from settled flow.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Starts {
+    /// The window's first and last.
+    Ends,
+    /// All, a stride at a time.
+    Each,
+    /// All, in one run wherever that is a bound.
+    Bounded,
+}
+
+/// What may go wrong, and what is wrong already.
+#[derive(Clone, Copy)]
+pub(crate) struct Situation<'a> {
+    pub contingencies: &'a Contingencies,
+    pub devices: &'a Devices,
+    pub known_leaks: &'a [Leak],
+    pub known_outages: &'a [Equipment],
+    /// How long before the window a leak may have opened without showing in its starting state.
+    pub unreported_s: f64,
+}
+
+pub(crate) struct ContingencySet<'a> {
+    pub network: &'a Network,
+    pub outlook: &'a Outlook,
+    situation: Situation<'a>,
+    /// By pipe.
+    may_leak: Vec<bool>,
+    outages: Vec<Equipment>,
+}
+
+impl<'a> ContingencySet<'a> {
+    /// The contingencies that `is_guarded` picks. A pipe that no gas can reach has nothing to lose.
+    pub fn new(
+        network: &'a Network,
+        outlook: &'a Outlook,
+        situation: Situation<'a>,
+        is_guarded: impl Fn(Contingency) -> bool,
+    ) -> Self {
+        let is_fed = network.fed_nodes();
+        let pipes = network.pipes.iter().enumerate();
+        let may_leak = pipes.map(|(index, pipe)| is_fed[pipe.from] && is_guarded(Contingency::Leak(index)));
+        let may_fail = |&equipment: &Equipment| {
+            let is_working = match equipment {
+                Equipment::Compressor(station) | Equipment::Well(station) => {
+                    network.stations[station].working_ends().is_some()
+                }
+                Equipment::FixedSupply(_) => true,
+            };
+            is_working
+                && !situation.known_outages.contains(&equipment)
+                && is_guarded(Contingency::Outage(equipment))
+        };
+        let outages = situation.contingencies.outages.iter().copied().filter(may_fail).collect();
+        Self { network, outlook, situation, may_leak: may_leak.collect(), outages }
+    }
+
+    pub fn ride_through_s(&self) -> Option<f64> {
+        self.situation.contingencies.ride_through_s
+    }
+
+    /// Whether any contingency is tried from more than one start.
+    pub fn have_many_starts(&self) -> bool {
+        self.ride_through_s().is_some() || !self.outages.is_empty()
+    }
+
+    /// The leak sites on a grid.
+    pub fn sites(&self, mesh: &Mesh) -> Vec<Site> {
+        // A site on no pipe is kept, to be refused.
+        leak_sites(self.network, mesh, |pipe| self.may_leak.get(pipe) != Some(&false))
+    }
+
+    /// Each leak or pair of them that these sites allow, and then each outage.
+    pub fn events(&self, sites: Vec<Site>) -> Vec<Event> {
+        let leaks = conditions(self.network, sites).into_iter().skip(1).map(Event::Leaks);
+        leaks.chain(self.outages.iter().copied().map(Event::Outage)).collect()
+    }
+
+    /// The same with no pairs.
+    pub fn single_events(&self, sites: Vec<Site>) -> Vec<Event> {
+        let leak = |site| Event::Leaks(vec![Leak { site, hole: self.network.leaks.hole, start_s: 0.0 }]);
+        sites.into_iter().map(leak).chain(self.outages.iter().copied().map(Event::Outage)).collect()
+    }
+
+    /// The lower corner and the upper one, with no contingency.
+    pub fn corners(&self) -> Vec<WhatIf> {
+        vec![
+            self.what_if(DrawPath::Lower, Event::None, (0.0, 0.0)),
+            self.what_if(DrawPath::Upper, Event::None, (0.0, 0.0)),
+        ]
+    }
+
+    /// The corners that are worst for these events. What-ifs that begin alike stand together.
+    pub fn what_ifs(&self, events: &[Event], starts: Starts) -> Vec<WhatIf> {
+        let mut what_ifs = Vec::new();
+        for event in events {
+            let paths = if self.may_raise_pressure(event) {
+                &[DrawPath::Upper, DrawPath::Lower][..]
+            } else {
+                &[DrawPath::Upper]
+            };
+            for starts_s in self.starts_s(event, starts) {
+                what_ifs.extend(paths.iter().map(|path| self.what_if(path.clone(), event.clone(), starts_s)));
+            }
+        }
+        what_ifs.sort_by_key(WhatIf::beginning);
+        what_ifs
+    }
+
+    fn may_raise_pressure(&self, event: &Event) -> bool {
+        matches!(event, Event::Outage(equipment) if equipment.may_raise_pressure(self.situation.devices))
+    }
+
+    fn starts_s(&self, event: &Event, starts: Starts) -> Vec<(f64, f64)> {
+        let (window_s, is_ridden) = (self.outlook.length_s(), self.ride_through_s().is_some());
+        let mut all = match starts {
+            _ if !is_ridden && !self.may_raise_pressure(event) => vec![(0.0, 0.0)],
+            Starts::Bounded if !self.may_raise_pressure(event) => vec![(0.0, window_s)],
+            _ => self.divided((0.0, window_s), usize::MAX),
+        };
+        if starts == Starts::Ends && all.len() > 2 {
+            all.drain(1..all.len() - 1);
+        }
+        all.extend(is_ridden.then_some((SETTLED_S, SETTLED_S)));
+        all
+    }
+
+    /// A span of starts in up to `most` parts, each of whole strides.
+    fn divided(&self, (first_s, last_s): (f64, f64), most: usize) -> Vec<(f64, f64)> {
+        let strides = ((last_s - first_s) / STRIDE_S - 1e-9).ceil().max(1.0) as usize;
+        let each = strides.div_ceil(most.min(strides));
+        let at_s = |stride: usize| (first_s + stride as f64 * STRIDE_S).min(last_s);
+        (0..strides).step_by(each).map(|stride| (at_s(stride), at_s(stride + each))).collect()
+    }
+
+    /// The what-ifs that together cover the starts of one that is only a bound. There are none for any other.
+    pub fn split(&self, what_if: &WhatIf) -> Vec<WhatIf> {
+        let parts = Some(self.divided(what_if.starts_s, SPLIT_PARTS)).filter(|parts| parts.len() > 1);
+        let part = |starts_s| self.what_if(what_if.path.clone(), what_if.event.clone(), starts_s);
+        parts.into_iter().flatten().map(part).collect()
+    }
+
+    /// One that covers every start from the first time to the second. The window's first covers any before it.
+    ///
+    /// The lower corner leaves out the known leaks, since they may be smaller than thought, or be sealed.
+    pub fn what_if(&self, path: DrawPath, event: Event, starts_s: (f64, f64)) -> WhatIf {
+        let has_known_leaks = path == DrawPath::Upper || matches!(event, Event::Leaks(_));
+        let known_leaks = if has_known_leaks { self.situation.known_leaks.to_vec() } else { Vec::new() };
+        let mut new_leaks = Vec::new();
+        let known = self.situation.known_outages.iter();
+        let mut outages: Vec<Outage> = known.map(|&equipment| Outage::new(equipment, -1.0)).collect();
+        match &event {
+            Event::None => {}
+            Event::Leaks(opening) => {
+                let start_s = if starts_s.0 > 0.0 { starts_s.0 } else { 0.0 - self.situation.unreported_s };
+                new_leaks.extend(opening.iter().map(|&leak| Leak { start_s, ..leak }));
+            }
+            Event::Outage(equipment) => outages.push(Outage::new(*equipment, starts_s.0)),
+        }
+        let until_s = match self.ride_through_s() {
+            None => f64::INFINITY,
+            Some(_) if event == Event::None => SETTLED_S,
+            Some(ride_s) => starts_s.1 + ride_s,
+        };
+        WhatIf { path, event, starts_s, known_leaks, new_leaks, outages, watched_s: (starts_s.0, until_s) }
+    }
+
+    /// The contingencies that an event belongs to. A leak anywhere that is at a node belongs to each pipe there.
+    pub fn contingencies_of(&self, event: &Event) -> Vec<Contingency> {
+        let pipes = &self.network.pipes;
+        let sharing = |Site { pipe, along }: Site| {
+            let node =
+                [(0.0, pipes[pipe].from), (1.0, pipes[pipe].to)].into_iter().find(|end| end.0 == along);
+            let node = node.filter(|_| self.network.leaks.sites == LeakSites::Anywhere).map(|end| end.1);
+            let is_there = move |&other: &usize| {
+                other == pipe || node.is_some_and(|node| [pipes[other].from, pipes[other].to].contains(&node))
+            };
+            (0..pipes.len()).filter(is_there).map(Contingency::Leak)
+        };
+        match event {
+            Event::None => Vec::new(),
+            Event::Leaks(leaks) => leaks.iter().flat_map(|leak| sharing(leak.site)).collect(),
+            Event::Outage(equipment) => vec![Contingency::Outage(*equipment)],
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! A what-if: a path of the draws through a box and something that goes wrong, stated apart from any one box.
+
+use crate::hydraulics::TimedScenario;
+use crate::network::{Equipment, Leak, Outage};
+
+/// A path through the box: the paper's `u` (16).
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum DrawPath {
+    Lower,
+    Upper,
+    /// `[unit][period]`: from 0 at the lower bound to 1 at the upper.
+    Mixed(Vec<Vec<f64>>),
+}
+
+/// What goes wrong in a what-if, on top of what is known to be wrong.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Event {
+    None,
+    /// One or two that open together.
+    Leaks(Vec<Leak>),
+    Outage(Equipment),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct WhatIf {
+    pub path: DrawPath,
+    pub event: Event,
+    /// The first and the last start of the event that it covers.
+    pub starts_s: (f64, f64),
+    pub known_leaks: Vec<Leak>,
+    /// The event's. They may have opened before time 0, unseen.
+    pub new_leaks: Vec<Leak>,
+    /// The event's, and the known ones.
+    pub outages: Vec<Outage>,
+    pub watched_s: (f64, f64),
+}
+
+impl DrawPath {
+    pub fn share(&self, unit: usize, period: usize) -> f64 {
+        match self {
+            Self::Lower => 0.0,
+            Self::Upper => 1.0,
+            Self::Mixed(shares) => shares[unit][period],
+        }
+    }
+}
+
+impl WhatIf {
+    /// What-ifs that agree in this belong in one batch, which shares their lead-in and ends at one time.
+    pub fn beginning(&self) -> (bool, u64, u64) {
+        (self.path == DrawPath::Lower, self.starts_s.0 as u64, self.starts_s.1 as u64)
+    }
+
+    /// All its leaks, as a result names them.
+    pub fn leaks(&self) -> Vec<Leak> {
+        self.known_leaks
+            .iter()
+            .copied()
+            .chain(self.new_leaks.iter().map(|leak| leak.already_seen()))
+            .collect()
+    }
+
+    /// Its run within these bounds, which are `[unit][period]`.
+    pub fn scenario(&self, min_kg_s: &[Vec<f64>], max_kg_s: &[Vec<f64>]) -> TimedScenario {
+        let draws = min_kg_s.iter().zip(max_kg_s).enumerate().map(|(unit, (min, max))| {
+            (0..min.len())
+                .map(|period| min[period] + (max[period] - min[period]) * self.path.share(unit, period))
+                .collect()
+        });
+        let known = self.known_leaks.iter().map(|leak| leak.already_seen());
+        let (leaks, outages) = (known.chain(self.new_leaks.iter().copied()).collect(), self.outages.clone());
+        TimedScenario { draw_kg_s: draws.collect(), leaks, outages, watched_s: self.watched_s }
+    }
+}

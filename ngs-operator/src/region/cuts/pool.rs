@@ -1,0 +1,233 @@
+//! The master's rows: limits linearised about the trajectories that come near them.
+//!
+//! A pressure is nearly concave in the draws and set-points, so an old cut stays valid, and is kept. One that
+//! turns out to promise less room than the simulator finds is dropped.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use headroom_shared::lp::{Col, Row, Solution};
+
+use super::linearisation::{Candidate, Group, Linearisation, candidates};
+use super::overloaded::Overloaded;
+use crate::hydraulics::{Gradient, LimitAt, RequiredSlack};
+use crate::region::master::Master;
+use crate::tuning::master::{
+    AGREES_MPA, BREACH_PRICE, FAR_OFF_MPA, IDLE_ROUNDS, LONG_SEARCH, MARGIN_PRICE, NEGLIGIBLE_MPA,
+    STRETCH_MPA,
+};
+
+struct Cut {
+    probe: LimitAt,
+    group: Group,
+    row: Row,
+    /// The slack is about `constant + sum(slope * value)`.
+    constant: f64,
+    slopes: Vec<(usize, f64)>,
+    /// The point about which it was linearised.
+    origin: Rc<[f64]>,
+    dual: f64,
+    idle_rounds: usize,
+}
+
+impl Cut {
+    /// How far it is being stretched, as the sum of the sizes of its terms.
+    fn stretch_mpa(&self, values: &[f64]) -> f64 {
+        self.slopes
+            .iter()
+            .map(|&(variable, slope)| (slope * (values[variable] - self.origin[variable])).abs())
+            .sum()
+    }
+
+    fn slack_at(&self, values: &[f64]) -> f64 {
+        self.constant + self.slopes.iter().map(|&(variable, slope)| slope * values[variable]).sum::<f64>()
+    }
+}
+
+pub(crate) struct Cuts {
+    cuts: Vec<Cut>,
+    /// Each limit's own slack in each slot, and its last value.
+    breaches: BTreeMap<Group, (Col, f64)>,
+    /// The part of the margin that is given up everywhere, and its last value.
+    given: (Col, f64),
+    overloaded: Overloaded,
+    masters: usize,
+}
+
+impl Cuts {
+    pub fn new(master: &mut Master, spare_margin_mpa: f64) -> Self {
+        let widths = master.columns.max_kg_s.iter().flatten().count().max(1);
+        let given = master.model.col(MARGIN_PRICE * widths as f64, 0.0..=spare_margin_mpa);
+        Self {
+            cuts: Vec::new(),
+            breaches: BTreeMap::new(),
+            given: (given, 0.0),
+            overloaded: Overloaded::default(),
+            masters: 0,
+        }
+    }
+
+    /// Brings the rows up to date with the trajectories, adding up to `most` for limits within `near_mpa`.
+    /// Gives the worst breach that the master did not expect.
+    pub fn refresh(
+        &mut self,
+        master: &mut Master,
+        around: &Linearisation,
+        near_mpa: f64,
+        most: usize,
+    ) -> f64 {
+        self.overloaded.note(around);
+        let expected = self.prune(master, around, near_mpa);
+        let mut candidates = candidates(around, |limit| self.overloaded.near_mpa(limit, near_mpa));
+        let allowed = |group: &Group| self.given.1 + self.breaches.get(group).map_or(0.0, |breach| breach.1);
+        let cut_error_mpa = candidates
+            .iter()
+            .map(|candidate| -candidate.spare - allowed(&candidate.group))
+            .fold(0.0, f64::max);
+        candidates.retain(|candidate| {
+            let agrees_mpa = AGREES_MPA + self.overloaded.too_lax_mpa(candidate.group.1, candidate.spare);
+            expected.get(&candidate.group).is_none_or(|&slack| slack > candidate.slack + agrees_mpa)
+        });
+        candidates.truncate(most);
+        let probes: Vec<LimitAt> = candidates.iter().map(|candidate| candidate.probe).collect();
+        for (candidate, mut gradient) in
+            candidates.iter().zip(around.simulation.gradients(around.trajectories, &probes))
+        {
+            around.throttle(candidate, &mut gradient);
+            master.parallel.fold(&mut gradient, around.simulation.outlook.periods);
+            self.add(master, around, candidate, &gradient);
+        }
+        cut_error_mpa
+    }
+
+    /// Drops the cuts that mislead or idle. Gives the least slack that the others expect in each group.
+    fn prune(&mut self, master: &mut Master, around: &Linearisation, near_mpa: f64) -> BTreeMap<Group, f64> {
+        let is_long = self.masters > LONG_SEARCH.0;
+        let mut expected: BTreeMap<Group, f64> = BTreeMap::new();
+        self.cuts.retain(|cut| {
+            let LimitAt { trajectory, limit, step } = cut.probe;
+            let predicted = cut.slack_at(&around.values);
+            let actual = around
+                .simulation
+                .simulator
+                .limits
+                .slack(limit, &around.trajectories[trajectory].snapshots[step]);
+            let spare = predicted - around.required[cut.group.0][limit];
+            let near_mpa = self.overloaded.near_mpa(limit, near_mpa);
+
+            let off_mpa = if cut.dual > 0.0 { 2.0 * AGREES_MPA } else { FAR_OFF_MPA };
+            let off_mpa = off_mpa + self.overloaded.too_strict_mpa(limit, spare);
+            let too_strict = actual - predicted > if is_long { off_mpa.max(LONG_SEARCH.1) } else { off_mpa };
+            let idle = cut.idle_rounds >= IDLE_ROUNDS && spare > near_mpa;
+            // It can be right in value and wrong in slope, since pressure is not concave everywhere.
+            let stale = !is_long
+                && cut.dual > 0.0
+                && predicted < actual + near_mpa
+                && cut.stretch_mpa(&around.values) > STRETCH_MPA;
+            if too_strict || idle || stale {
+                master.model.drop_row(cut.row);
+                return false;
+            }
+            let least = expected.entry(cut.group).or_insert(f64::INFINITY);
+            *least = least.min(predicted);
+            true
+        });
+        expected
+    }
+
+    fn add(
+        &mut self,
+        master: &mut Master,
+        around: &Linearisation,
+        candidate: &Candidate,
+        gradient: &Gradient,
+    ) {
+        let (path, periods) =
+            (&around.what_ifs[candidate.probe.trajectory].path, around.simulation.outlook.periods);
+        let shares = || {
+            gradient
+                .per_draw
+                .iter()
+                .enumerate()
+                .map(|(at, slope)| (slope, path.share(at / periods, at % periods)))
+        };
+        let slopes = (shares().map(|(slope, share)| slope * (1.0 - share)))
+            .chain(shares().map(|(slope, share)| slope * share))
+            .chain(gradient.per_set_point.iter().copied())
+            .chain(gradient.per_load.iter().map(|slope| -slope));
+        let matters =
+            |&(index, slope): &(usize, f64)| {
+                master.trust_region.variables.get(index).is_some_and(|variable| {
+                    slope.abs() * (variable.greatest - variable.least) > NEGLIGIBLE_MPA
+                })
+            };
+        let mut slopes: Vec<(usize, f64)> = slopes.enumerate().filter(matters).collect();
+        let steepening = around.steepening(candidate, &slopes);
+        slopes.iter_mut().for_each(|term| term.1 *= steepening);
+        let constant =
+            candidate.slack - slopes.iter().map(|&(index, slope)| slope * around.values[index]).sum::<f64>();
+
+        let Candidate { probe, group, .. } = *candidate;
+        let breach =
+            self.breaches.entry(group).or_insert_with(|| (master.model.col(BREACH_PRICE, 0.0..), 0.0)).0;
+        let terms = slopes.iter().map(|&(index, slope)| (master.trust_region.variables[index].col, slope));
+        let terms: Vec<(Col, f64)> = terms.chain([(breach, 1.0), (self.given.0, 1.0)]).collect();
+        let row = master.model.row(around.required[group.0][group.1] - constant.., terms);
+        self.cuts.push(Cut {
+            probe,
+            group,
+            row,
+            constant,
+            slopes,
+            origin: around.values.clone(),
+            dual: 0.0,
+            idle_rounds: 0,
+        });
+    }
+
+    pub fn clear(&mut self, master: &mut Master) {
+        self.cuts.drain(..).for_each(|cut| master.model.drop_row(cut.row));
+    }
+
+    /// Moves the rows to a new required slack.
+    pub fn demand(&self, master: &mut Master, required: &RequiredSlack) {
+        for cut in &self.cuts {
+            master.model.set_row_bounds(cut.row, required[cut.group.0][cut.group.1] - cut.constant..);
+        }
+    }
+
+    pub fn note(&mut self, solution: &Solution) {
+        self.masters += 1;
+        for cut in &mut self.cuts {
+            cut.dual = solution.dual(cut.row);
+            cut.idle_rounds = if cut.dual > 0.0 { 0 } else { cut.idle_rounds + 1 };
+        }
+        for entry in self.breaches.values_mut().chain([&mut self.given]) {
+            entry.1 = solution[entry.0];
+        }
+    }
+
+    /// The worst breach that the last master could not avoid.
+    pub fn unavoidable_mpa(&self) -> f64 {
+        self.breaches.values().map(|breach| breach.1).fold(0.0, f64::max)
+    }
+
+    /// How much of its required slack a limit was let off by the last master, short of a breach.
+    pub fn margin_given_mpa(&self) -> f64 {
+        self.given.1
+    }
+
+    /// Whether any cut of this trajectory held the last master back.
+    pub fn binds_in(&self, trajectory: usize) -> bool {
+        self.cuts.iter().any(|cut| cut.probe.trajectory == trajectory && cut.dual > 0.0)
+    }
+
+    /// The cut that does most to hold these variables back, by its price.
+    pub fn strongest_on(&self, is_one: impl Fn(usize) -> bool) -> Option<LimitAt> {
+        let strength = |cut: &Cut| {
+            cut.dual * cut.slopes.iter().filter(|term| is_one(term.0)).map(|term| term.1.abs()).sum::<f64>()
+        };
+        let ranked = self.cuts.iter().map(|cut| (strength(cut), cut.probe)).filter(|entry| entry.0 > 0.0);
+        ranked.max_by(|a, b| a.0.total_cmp(&b.0)).map(|entry| entry.1)
+    }
+}

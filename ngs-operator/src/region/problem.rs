@@ -1,0 +1,88 @@
+//! A request together with the network and the window that it is about.
+
+use super::error::Error;
+use super::plan::Plan;
+use super::request::{Previous, Request};
+use crate::contingency::{Contingencies, Contingency, ContingencySet, Situation};
+use crate::hydraulics::{self, Outlook};
+use crate::network::{Network, Unit};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Problem<'a> {
+    pub network: &'a Network,
+    pub outlook: &'a Outlook,
+    pub request: &'a Request<'a>,
+}
+
+impl<'a> Problem<'a> {
+    /// Refuses parts that do not fit each other.
+    pub fn new(network: &'a Network, outlook: &'a Outlook, request: &'a Request) -> Result<Self, Error> {
+        let Request { settings, weights, firm_kg_s, contingencies, .. } = request;
+        settings.validate()?;
+        outlook.start.fits(network)?;
+        let require = |holds: bool, what| if holds { Ok(()) } else { Err(hydraulics::Error::Mismatch(what)) };
+        let one_each = |count: usize| count == 0 || count == network.units.len();
+        let are_sound = weights.iter().all(|weight| (0.0..f64::INFINITY).contains(weight));
+        require(one_each(weights.len()) && are_sound, "the weights")?;
+        require(
+            one_each(firm_kg_s.len()) && firm_kg_s.iter().all(|(min, max)| min <= max),
+            "the firm draws",
+        )?;
+        request.devices.fit(network).map_err(hydraulics::Error::Mismatch)?;
+        let mut outages = contingencies.outages.iter().chain(&request.known_outages);
+        require(outages.all(|equipment| equipment.is_in(network)), "an outage")?;
+        let exists = |contingency: &Contingency| match *contingency {
+            Contingency::Leak(pipe) => pipe < network.pipes.len(),
+            Contingency::Outage(equipment) => equipment.is_in(network),
+        };
+        require(contingencies.accepted.iter().all(exists), "an accepted contingency")?;
+        if contingencies.ride_through_s.is_some_and(|s| !(1.0..=Contingencies::LONGEST_S).contains(&s)) {
+            return Err(Error::Setting("ride_through_s must be from 1 s to 6 hours, or for ever"));
+        }
+        request.previous.iter().try_for_each(|previous| previous.plan.fits(network, outlook.periods))?;
+        Ok(Self { network, outlook, request })
+    }
+
+    /// The contingencies that `is_guarded` picks.
+    pub fn guarding(self, is_guarded: impl Fn(Contingency) -> bool) -> ContingencySet<'a> {
+        let Request { contingencies, devices, known_leaks, known_outages, .. } = self.request;
+        let unreported_s = self.request.unreported_s;
+        let situation = Situation { contingencies, devices, known_leaks, known_outages, unreported_s };
+        ContingencySet::new(self.network, self.outlook, situation, is_guarded)
+    }
+
+    /// Each unit's least and greatest draw. One that no gas can reach has none.
+    pub fn draw_ranges_kg_s(self) -> Vec<(f64, f64)> {
+        let is_fed = self.network.fed_nodes();
+        let range = |(index, unit): (usize, &Unit)| {
+            let most_kg_s = if is_fed[unit.node] { unit.max_draw_kg_s() } else { 0.0 };
+            (self.request.devices.least_draw_kg_s(index).min(most_kg_s), most_kg_s)
+        };
+        self.network.units.iter().enumerate().map(range).collect()
+    }
+
+    fn within_ranges(self, mut plan: Plan) -> Plan {
+        for (unit, (least, most)) in self.draw_ranges_kg_s().into_iter().enumerate() {
+            let bounds = plan.min_kg_s[unit].iter_mut().chain(&mut plan.max_kg_s[unit]);
+            bounds.for_each(|kg_s| *kg_s = kg_s.clamp(least, most));
+        }
+        plan
+    }
+
+    /// Today's draws and set-points, held.
+    pub fn holding(self) -> Plan {
+        self.within_ranges(Plan::holding(self.network, self.outlook))
+    }
+
+    /// A plan's set-points, with every unit at its least draw.
+    pub fn least_draws(self, plan: &Plan) -> Plan {
+        let nothing = vec![vec![0.0; self.outlook.periods]; self.network.units.len()];
+        self.within_ranges(Plan { min_kg_s: nothing.clone(), max_kg_s: nothing, ..plan.clone() })
+    }
+
+    /// The last window's plan, or else today's draws and set-points.
+    pub fn starting_plan(self) -> Plan {
+        let Some(Previous { plan, periods_ago }) = &self.request.previous else { return self.holding() };
+        self.within_ranges(plan.shifted(*periods_ago).attainable(self.network, self.outlook))
+    }
+}

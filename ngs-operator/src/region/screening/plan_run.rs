@@ -1,0 +1,105 @@
+//! Runs many what-ifs of one plan, and splits those that are only bounds until each has a verdict.
+
+use std::collections::HashSet;
+
+use crate::contingency::{ContingencySet, WhatIf};
+use crate::hydraulics::{self, Approach, RequiredSlack, Simulation, TimedScenario, Trajectory};
+use crate::region::outcome::Finding;
+use crate::region::plan::Plan;
+use crate::tuning::hydraulics::LANES;
+
+/// What-ifs, each with its closest approaches, or with `None` if it could not be solved.
+#[derive(Default)]
+pub(crate) struct Examined {
+    pub what_ifs: Vec<WhatIf>,
+    pub approaches: Vec<Option<[Approach; 3]>>,
+    /// How many were run, bounds included.
+    pub runs: usize,
+}
+
+/// One plan on one grid, ready for any number of what-ifs. One that cannot be solved is never a pass.
+pub(crate) struct PlanRun<'a> {
+    pub simulation: Simulation<'a>,
+    pub plan: &'a Plan,
+    pub guarded: &'a ContingencySet<'a>,
+    pub required: &'a RequiredSlack,
+}
+
+impl PlanRun<'_> {
+    /// Lets the what-ifs go on from the corners' states, which pays where there are many.
+    pub fn sharing_lead_ins(mut self) -> Self {
+        if self.guarded.have_many_starts() {
+            let corners: Vec<_> = self.guarded.corners().iter().map(|corner| self.scenario(corner)).collect();
+            self.simulation.share_lead_ins(&corners);
+        }
+        self
+    }
+
+    pub fn scenario(&self, what_if: &WhatIf) -> TimedScenario {
+        what_if.scenario(&self.plan.min_kg_s, &self.plan.max_kg_s)
+    }
+
+    /// Follows a few what-ifs closely.
+    pub fn trace(
+        &self,
+        what_ifs: &[WhatIf],
+        keep_snapshots: bool,
+    ) -> Result<Vec<Trajectory>, hydraulics::Error> {
+        what_ifs.iter().try_for_each(|what_if| self.simulation.check_leaks(&what_if.leaks()))?;
+        let scenarios: Vec<_> = what_ifs.iter().map(|what_if| self.scenario(what_if)).collect();
+        self.simulation.trace(&scenarios, keep_snapshots).ok_or(hydraulics::Error::Unsolved)
+    }
+
+    /// Each what-if's closest approaches.
+    pub fn sweep(&self, what_ifs: &[WhatIf]) -> Result<Vec<[Approach; 3]>, hydraulics::Error> {
+        self.try_each(what_ifs).into_iter().collect::<Option<_>>().ok_or(hydraulics::Error::Unsolved)
+    }
+
+    fn try_each(&self, what_ifs: &[WhatIf]) -> Vec<Option<[Approach; 3]>> {
+        self.simulation.sweep(what_ifs.len(), |index| self.scenario(&what_ifs[index]), Some(self.required))
+    }
+
+    pub fn finding(&self, what_if: &WhatIf, approach: Approach) -> Finding {
+        Finding::new(what_if, self.simulation.status(approach, Some(self.required)))
+    }
+
+    /// A bound that passes is dropped, but for the nearest few, so that the closest approach is one that can happen.
+    pub fn examine(&self, mut what_ifs: Vec<WhatIf>) -> Examined {
+        let mut examined = Examined::default();
+        while !what_ifs.is_empty() {
+            let found = self.try_each(&what_ifs);
+            examined.runs += what_ifs.len();
+            let mut bounds = Vec::new();
+            for (what_if, approaches) in what_ifs.into_iter().zip(found) {
+                let parts = self.guarded.split(&what_if);
+                if parts.is_empty() {
+                    examined.what_ifs.push(what_if);
+                    examined.approaches.push(approaches);
+                } else {
+                    bounds.push((least_spare(approaches.as_ref()), parts));
+                }
+            }
+            bounds.sort_by(|a, b| a.0.total_cmp(&b.0));
+            bounds.truncate(bounds.partition_point(|bound| bound.0 < 0.0).max(LANES));
+            what_ifs = bounds.into_iter().flat_map(|bound| bound.1).collect();
+            what_ifs.sort_by_key(WhatIf::beginning);
+        }
+        examined
+    }
+}
+
+/// A run that could not be solved has less than any.
+pub(crate) fn least_spare(approaches: Option<&[Approach; 3]>) -> f64 {
+    approaches.map_or(f64::NEG_INFINITY, |all| all.iter().map(|one| one.spare).fold(f64::INFINITY, f64::min))
+}
+
+/// For each limit that is the tightest of its kind in some what-if, the what-if in which it is worst; worst first.
+pub(crate) fn worst_for_each_limit(approaches: &[[Approach; 3]]) -> Vec<(usize, Approach)> {
+    let all =
+        approaches.iter().enumerate().flat_map(|(index, kinds)| kinds.map(|approach| (index, approach)));
+    let mut all: Vec<(usize, Approach)> = all.filter(|entry| entry.1.spare < f64::INFINITY).collect();
+    all.sort_by(|a, b| a.1.spare.total_cmp(&b.1.spare));
+    let mut seen = HashSet::new();
+    all.retain(|entry| seen.insert(entry.1.limit));
+    all
+}
