@@ -97,21 +97,15 @@ impl<'a> ContingencySet<'a> {
 
     /// The lower corner and the upper one, with no contingency.
     pub fn corners(&self) -> Vec<WhatIf> {
-        vec![
-            self.what_if(DrawPath::Lower, Event::None, (0.0, 0.0)),
-            self.what_if(DrawPath::Upper, Event::None, (0.0, 0.0)),
-        ]
+        [DrawPath::Lower, DrawPath::Upper].map(|path| self.what_if(path, Event::None, (0.0, 0.0))).into()
     }
 
     /// The corners that are worst for these events. What-ifs that begin alike stand together.
     pub fn what_ifs(&self, events: &[Event], starts: Starts) -> Vec<WhatIf> {
         let mut what_ifs = Vec::new();
         for event in events {
-            let paths = if self.may_raise_pressure(event) {
-                &[DrawPath::Upper, DrawPath::Lower][..]
-            } else {
-                &[DrawPath::Upper]
-            };
+            let paths =
+                &[DrawPath::Upper, DrawPath::Lower][..if self.may_raise_pressure(event) { 2 } else { 1 }];
             for starts_s in self.starts_s(event, starts) {
                 what_ifs.extend(paths.iter().map(|path| self.what_if(path.clone(), event.clone(), starts_s)));
             }

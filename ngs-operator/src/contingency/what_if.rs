@@ -53,11 +53,8 @@ impl WhatIf {
 
     /// All its leaks, as a result names them.
     pub fn leaks(&self) -> Vec<Leak> {
-        self.known_leaks
-            .iter()
-            .copied()
-            .chain(self.new_leaks.iter().map(|leak| leak.already_seen()))
-            .collect()
+        let new = self.new_leaks.iter().map(|leak| leak.already_seen());
+        self.known_leaks.iter().copied().chain(new).collect()
     }
 
     /// Its run within these bounds, which are `[unit][period]`.

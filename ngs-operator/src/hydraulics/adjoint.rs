@@ -6,8 +6,8 @@
 use rayon::prelude::*;
 
 use super::devices::Rule;
+use super::lanes::{Lanes, vectorised};
 use super::limits::Slopes;
-use super::numerics::{Lanes, vectorised};
 use super::simulation::{Simulation, Trajectory};
 use super::solver::{Boundary, Linearised, SegmentTerms, Unknowns, element_target, mpa_per_squared, storage};
 use crate::tuning::hydraulics::LANES;

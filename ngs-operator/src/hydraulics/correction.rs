@@ -2,8 +2,9 @@
 
 use super::discretisation::Mesh;
 use super::error::Error;
-use super::numerics::{Lanes, Matrix};
+use super::lanes::Lanes;
 use super::solver::{signed_root, signed_square};
+use super::sparse_lu::Matrix;
 use super::state::State;
 use crate::network::{Devices, Network};
 use crate::tuning::hydraulics::{FADING_WEIGHT, HOLDING_MPA, MEASURED_WEIGHT, RIGID_WEIGHT};

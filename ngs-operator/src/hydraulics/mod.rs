@@ -1,8 +1,7 @@
 //! The nonlinear transient simulator.
 //!
 //! From the bottom up: `devices` says what a station does, `discretisation` puts a network on a grid, `solver` takes
-//! one
-//! time step, `limits` measures the room that is left, `simulation` runs whole scenarios, and `adjoint` gives their
+//! one time step, `limits` measures the room that is left, `simulation` runs whole scenarios, and `adjoint` gives their
 //! gradients. The equations stand at the top of `solver/equations.rs`.
 
 mod adjoint;
@@ -10,10 +9,11 @@ mod correction;
 mod devices;
 mod discretisation;
 mod error;
+mod lanes;
 mod limits;
-mod numerics;
 mod simulation;
 mod solver;
+mod sparse_lu;
 mod state;
 
 pub(crate) use adjoint::{Gradient, LimitAt};
@@ -22,7 +22,7 @@ pub use discretisation::Resolution;
 pub use error::Error;
 pub use limits::{Limit, LimitStatus, Place, Quantity};
 pub(crate) use simulation::{
-    Approach, Collapse, RequiredSlack, Simulation, TimedScenario, Trajectory, check_table, held,
+    Approach, RequiredSlack, Simulation, TimedScenario, Trajectory, check_table, held,
 };
 pub use simulation::{Judgement, Outlook, Run, Scenario, Simulator, steady_start, steady_start_with};
 pub use state::State;

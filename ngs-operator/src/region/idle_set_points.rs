@@ -31,12 +31,10 @@ pub(crate) fn woken(simulation: &Simulation, plan: &Plan, trajectories: &[&Traje
     {
         let Some((_, outlet)) = station.working_ends().filter(|_| able) else { continue };
         for (set_point, &step) in schedule.iter_mut().zip(&period_ends) {
-            let squared = trajectories
-                .iter()
-                .filter_map(|trajectory| Some(trajectory.snapshots.get(step)?.squared[outlet]))
-                .reduce(f64::min)?;
-            *set_point +=
-                waking_move_mpa(*set_point, squared.max(0.0).sqrt(), NUDGE_MPA, NUDGE_MPA).unwrap_or(0.0);
+            let squared =
+                trajectories.iter().filter_map(|one| Some(one.snapshots.get(step)?.squared[outlet]));
+            let outlet_mpa = squared.reduce(f64::min)?.max(0.0).sqrt();
+            *set_point += waking_move_mpa(*set_point, outlet_mpa, NUDGE_MPA, NUDGE_MPA).unwrap_or(0.0);
         }
     }
     let woken = woken.attainable(network, outlook);

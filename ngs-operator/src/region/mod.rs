@@ -1,8 +1,8 @@
 //! The search for a safe region: column-and-constraint generation (20)-(21) on the nonlinear equations.
 //!
-//! Under one plan, more withdrawal or an earlier leak never raises a pressure. So the subproblems are simulations of two
-//! corners, the upper one under each leak, and the master is an LP whose cuts are the limits that they break or come
-//! near. Nothing is called safe until it has passed the [`last_check`] on a finer grid.
+//! Under one plan, more withdrawal or an earlier leak never raises a pressure. So the subproblems are simulations of
+//! two corners, the upper one under each leak, and the master is an LP whose cuts are the limits that they break or
+//! come near. Nothing is called safe until it has passed the [`last_check`] on a finer grid.
 //!
 //! Start with `search.rs`. It runs `rounds`, each of which adds `cuts` to the `master`, and then `verification`.
 

@@ -12,8 +12,7 @@ use headroom_shared::output;
 use headroom_shared::time::Window;
 
 use super::common::{Common, note_missing_forecast, warn};
-use crate::hydraulics::{self, Collapse, Outlook, Resolution, Run, Scenario, Simulator};
-use crate::network::Outage;
+use crate::hydraulics::{Outlook, Resolution, Scenario, Simulation, Simulator, TimedScenario};
 use crate::region::Plan;
 use draws::{Between, Draws};
 use events::Events;
@@ -78,9 +77,11 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     let outlook = Outlook { period_s: steps.length_s, periods: steps.count, start: first.start, load_kg_s };
     let resolution = Resolution { cell_m: steps.cell_m, step_s: steps.length_s };
     let simulator = Simulator::with_devices(&case.network, &case.devices, resolution);
-    let (run, collapse) =
-        until_collapse(&simulator, outlook, set_points, scenario, &outages).map_err(Failure::other)?;
-    let report = Report { case: &case, at, run, collapse };
+    let simulation = Simulation::new(&simulator, &outlook, &set_points).map_err(Failure::other)?;
+    let mut run = simulation.run(TimedScenario::new(scenario, &outages), true).map_err(Failure::other)?;
+    // One long step may ask for more gas than the whole network holds.
+    run.line_pack_kg.iter_mut().for_each(|kg| *kg = kg.max(0.0));
+    let report = Report { case: &case, at, run };
 
     if let Some(path) = &args.csv {
         report.rows().write_csv(path)?;
@@ -92,24 +93,4 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         output::print(report.summary())?;
     }
     Ok(Exit::Done)
-}
-
-/// The run, up to the end of the step in which a pressure collapses. Each period must be one step.
-fn until_collapse(
-    simulator: &Simulator,
-    mut outlook: Outlook,
-    mut set_points: Vec<Vec<f64>>,
-    mut scenario: Scenario,
-    outages: &[Outage],
-) -> Result<(Run, Option<Collapse>), hydraulics::Error> {
-    let collapse = simulator.first_collapse(&outlook, &set_points, &scenario, outages)?;
-    if let Some(collapse) = collapse {
-        outlook.periods = collapse.period + 1;
-        let rows = outlook.load_kg_s.iter_mut().chain(&mut set_points).chain(&mut scenario.draw_kg_s);
-        rows.for_each(|row| row.truncate(outlook.periods));
-    }
-    let mut run = simulator.run_with(&outlook, &set_points, &scenario, outages)?;
-    // One long step may ask for more gas than the whole network holds.
-    run.line_pack_kg.iter_mut().for_each(|kg| *kg = kg.max(0.0));
-    Ok((run, collapse))
 }

@@ -7,24 +7,22 @@ use serde_json::{Value, json};
 use crate::case::Case;
 use crate::commands::common::by_node;
 use crate::display::{DisplayUnit, DisplayUnits};
-use crate::hydraulics::{Collapse, Run};
+use crate::hydraulics::{Place, Run};
 
 pub(super) struct Report<'a> {
     pub case: &'a Case,
     pub at: Timestamp,
     pub run: Run,
-    /// What ended it early.
-    pub collapse: Option<Collapse>,
 }
 
 impl Report<'_> {
     fn is_within_limits(&self) -> bool {
-        self.collapse.is_none() && !self.run.judgement.tightest().is_broken()
+        self.run.collapse.is_none() && !self.run.judgement.tightest().is_broken()
     }
 
     /// Why it stopped, if it did.
     pub fn stop(&self, display: &DisplayUnits) -> Option<String> {
-        let Collapse { place, time_s, .. } = self.collapse?;
+        let (place, time_s) = self.run.collapse?;
         let (place, minutes) = (place.describe_in(&self.case.network, display), time_s / 60.0);
         Some(format!("the pressure collapses at {place} after {minutes:.1} min, so the run stops there"))
     }
@@ -33,12 +31,13 @@ impl Report<'_> {
         let Self { case, run, .. } = self;
         let network = &case.network;
         let stations = network.stations.iter().zip(&run.station_kg_s);
-        let collapse = |collapse: Collapse| json!({"time_s": collapse.time_s, "place": collapse.place.describe(network)});
+        let collapse =
+            |(place, time_s): (Place, f64)| json!({"time_s": time_s, "place": place.describe(network)});
         json!({
             "start": self.at,
             "within_limits": self.is_within_limits(),
             "closest_limit": run.judgement.tightest().describe(network),
-            "collapse": self.collapse.map(collapse),
+            "collapse": self.run.collapse.map(collapse),
             "notes": case.notes,
             "warnings": case.warnings.iter().cloned().chain(self.stop(&DisplayUnits::SI)).collect::<Value>(),
             "time_s": run.time_s,

@@ -1,8 +1,8 @@
-//! Active elements, which pass gas one way and hold their outlet at a target: working stations, check valves and fixed losses.
+//! Active elements pass gas one way and hold their outlet at a target: stations, check valves and fixed losses.
 
 use super::saturation::Ratings;
 use super::target::{FLOOR, Target};
-use crate::hydraulics::numerics::Lanes;
+use crate::hydraulics::lanes::Lanes;
 use crate::network::{Station, StationKind};
 
 /// While open it passes `OPEN_CONDUCTANCE * (target - outlet)`, in squared pressures. It shuts rather than

@@ -10,7 +10,7 @@
 //! keeps two corners enough.
 
 use super::target::Target;
-use crate::hydraulics::numerics::Lanes;
+use crate::hydraulics::lanes::Lanes;
 use crate::network::{Devices, Gas, Station, StationKind, StationMode};
 use crate::tuning::hydraulics::{FLOOR_MPA, LANES, OPEN_CONDUCTANCE, ROOM_PER_KG_S};
 

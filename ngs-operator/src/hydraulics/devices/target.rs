@@ -1,6 +1,6 @@
 //! The outlet pressure that a station, a check valve or a fixed loss aims at.
 
-use crate::hydraulics::numerics::Lanes;
+use crate::hydraulics::lanes::Lanes;
 use crate::tuning::hydraulics::FLOOR_MPA;
 
 /// The squared pressure that an active element aims at.

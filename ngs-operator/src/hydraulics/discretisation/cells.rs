@@ -1,9 +1,7 @@
 //! Divides pipes into cells.
 
 use crate::network::{GRAVITY_M_S2, LeakSites, Network, Pipe};
-use crate::tuning::hydraulics::{
-    CREEP_KG_S, DEEP_DRAWDOWN, MOST_THIN_CELLS, OPEN_CONDUCTANCE, SPARE_CELL, THIN_CELLS, USUAL_CELL_M,
-};
+use crate::tuning::hydraulics::*;
 
 /// A two-way edge: a pipe's cell, a resistor or, with almost no friction, an open connection.
 #[derive(Clone, Copy, Default)]

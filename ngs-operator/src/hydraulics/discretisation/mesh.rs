@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::cells::{Cells, Segment, cut_pipes};
 use crate::hydraulics::devices::{ActiveElement, Ratings};
-use crate::hydraulics::numerics::Pattern;
+use crate::hydraulics::sparse_lu::Pattern;
 use crate::network::{Devices, LinkKind, Network, Site, StationMode, Storage, circle_m2};
 use crate::tuning::hydraulics::{JUNCTION_M3, OPEN_CONDUCTANCE};
 

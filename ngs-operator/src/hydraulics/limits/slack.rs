@@ -5,7 +5,7 @@
 use super::ranges::pressure_ranges;
 use super::status::{Limit, LimitStatus, Place, Quantity};
 use crate::hydraulics::discretisation::{FlowEdges, Mesh};
-use crate::hydraulics::numerics::Lanes;
+use crate::hydraulics::lanes::{Lanes, vectorised};
 use crate::hydraulics::solver::{Snapshot, Unknowns, signed_root};
 use crate::network::{LinkKind, Network, Site, Span, Station, StationKind, StationMode};
 use crate::tuning::hydraulics::{FLOOR_MPA, LEAST_FLOW_SCALE_KG_S, WHOLE_BOUND_MPA};
@@ -100,7 +100,7 @@ impl Limits {
     fn add_station(&mut self, network: &Network, mesh: &Mesh, index: usize, station: &Station) {
         let (place, flow_edges, saturates) =
             (Place::Station(index), &mesh.stations[index], mesh.saturates(index));
-        // An active element passes nothing backwards, so it keeps a limit on that side by itself. One that saturates keeps
+        // A station passes nothing backwards, so it keeps a limit on that side by itself. One that saturates keeps
         // its greatest flow too and, if it is a well, its least.
         let Span { min, max } = station.flow_kg_s;
         let (min, max) = match station.mode {
@@ -160,26 +160,38 @@ impl Limits {
         self.pressures.len() / 2
     }
 
-    /// Passes each limit's number and slack to `visit`.
+    /// Passes each limit's number and slack to `visit`, which must be `#[inline(always)]`. What it keeps in `state`
+    /// can stay in registers.
     #[inline(always)]
-    pub fn each_slack(&self, field: &Unknowns, mut visit: impl FnMut(usize, Lanes)) {
-        let (least, greatest) = self.pressures.split_at(self.points());
-        for (first, bounds) in [(0, least), (least.len(), greatest)] {
-            for (limit, (bound, &squared)) in (first..).zip(bounds.iter().zip(&field.squared)) {
-                visit(limit, (squared - bound.squared) * bound.per_squared);
-            }
-        }
-        for (limit, other_limit) in (self.pressures.len()..).zip(&self.others) {
-            let value = match &other_limit.measure {
-                Measure::Flow(flow_edges, _) => {
-                    flow_edges.iter().fold(Lanes::ZERO, |sum, &(edge, sign)| sum + field.flow[edge] * sign)
+    pub fn fold_slacks<S>(&self, field: &Unknowns, state: S, visit: impl Fn(&mut S, usize, Lanes)) -> S {
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut state = state;
+                let (least, greatest) = self.pressures.split_at(self.points());
+                for (first, bounds) in [(0, least), (least.len(), greatest)] {
+                    for (limit, (bound, &squared)) in (first..).zip(bounds.iter().zip(&field.squared)) {
+                        visit(&mut state, limit, (squared - bound.squared) * bound.per_squared);
+                    }
                 }
-                other => Lanes::from_fn(|lane| {
-                    other.value(|point| field.squared[point].0[lane], |edge| field.flow[edge].0[lane], None)
-                }),
-            };
-            visit(limit, (value - self.all[limit].bound) * other_limit.scale);
-        }
+                for (limit, other_limit) in (self.pressures.len()..).zip(&self.others) {
+                    let value = match &other_limit.measure {
+                        Measure::Flow(flow_edges, _) => flow_edges
+                            .iter()
+                            .fold(Lanes::ZERO, |sum, &(edge, sign)| sum + field.flow[edge] * sign),
+                        other => Lanes::from_fn(|lane| {
+                            other.value(
+                                |point| field.squared[point].0[lane],
+                                |edge| field.flow[edge].0[lane],
+                                None,
+                            )
+                        }),
+                    };
+                    visit(&mut state, limit, (value - self.all[limit].bound) * other_limit.scale);
+                }
+                state
+            },
+        )
     }
 
     pub fn slack(&self, limit: usize, snapshot: &Snapshot) -> f64 {

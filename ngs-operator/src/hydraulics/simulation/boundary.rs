@@ -3,7 +3,7 @@
 use super::inputs::{Step, TimedScenario};
 use super::march::Simulation;
 use crate::hydraulics::devices::Capability;
-use crate::hydraulics::numerics::Lanes;
+use crate::hydraulics::lanes::Lanes;
 use crate::hydraulics::solver::{Boundary, OpenLeaks, signed_root};
 use crate::network::Equipment;
 use crate::tuning::hydraulics::{LANES, STORAGE_ENDURANCE_S};

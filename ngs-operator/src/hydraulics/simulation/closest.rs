@@ -4,8 +4,8 @@ use rayon::prelude::*;
 
 use super::inputs::TimedScenario;
 use super::march::{AfterStep, Simulation};
+use crate::hydraulics::lanes::Lanes;
 use crate::hydraulics::limits::{LimitStatus, Limits};
-use crate::hydraulics::numerics::{Lanes, vectorised};
 use crate::tuning::hydraulics::LANES;
 
 /// A scenario's closest approach to each kind of limit.
@@ -23,11 +23,8 @@ pub struct Judgement {
 impl Judgement {
     /// The closest of all.
     pub fn tightest(&self) -> LimitStatus {
-        let others = [Some(self.high_pressure), self.other].into_iter().flatten();
-        others.fold(
-            self.low_pressure,
-            |tightest, next| if next.slack < tightest.slack { next } else { tightest },
-        )
+        let all = [self.high_pressure].into_iter().chain(self.other);
+        all.fold(self.low_pressure, |least, next| if next.slack < least.slack { next } else { least })
     }
 
     /// Whether any pressure leaves its range.
@@ -77,25 +74,19 @@ impl ClosestApproach {
     pub fn observe(&mut self, limits: &Limits, moment: &AfterStep, required: &[f64]) {
         let AfterStep { step, field, unwatched, .. } = *moment;
         let (points, first) = (limits.points(), step * limits.all.len());
-        self.0 = vectorised(
+        self.0 = limits.fold_slacks(
+            field,
+            self.0,
             #[inline(always)]
-            || {
-                let [mut low, mut high, mut other] = self.0;
-                limits.each_slack(
-                    field,
-                    #[inline(always)]
-                    |limit, slack| {
-                        let spare = slack - required[limit] + unwatched;
-                        if limit < points {
-                            low.offer(spare, first + limit);
-                        } else if limit < 2 * points {
-                            high.offer(spare, first + limit);
-                        } else {
-                            other.offer(spare, first + limit);
-                        }
-                    },
-                );
-                [low, high, other]
+            |[low, high, other], limit, slack| {
+                let spare = slack - required[limit] + unwatched;
+                if limit < points {
+                    low.offer(spare, first + limit);
+                } else if limit < 2 * points {
+                    high.offer(spare, first + limit);
+                } else {
+                    other.offer(spare, first + limit);
+                }
             },
         );
     }

@@ -3,16 +3,16 @@
 use super::inputs::{Outlook, Step, TimedScenario, check_table};
 use super::simulator::Simulator;
 use crate::hydraulics::error::Error;
-use crate::hydraulics::numerics::Lanes;
+use crate::hydraulics::lanes::Lanes;
 use crate::hydraulics::solver::{Boundary, Snapshot, Stepper, Tolerance, Unknowns};
-use crate::network::{Equipment, Leak};
+use crate::network::{Equipment, Leak, Outage};
 use crate::tuning::hydraulics::{DRIFT_STEP_S, LANES, SETTLED_S, SETTLED_STEP_S, TREND};
 
 /// An outlook under one schedule of set-points, on one grid.
 pub(crate) struct Simulation<'a> {
     pub simulator: &'a Simulator<'a>,
     pub outlook: &'a Outlook,
-    set_points_mpa: &'a [Vec<f64>],
+    pub set_points_mpa: &'a [Vec<f64>],
     pub steps: Vec<Step>,
     pub start: Snapshot,
     pub tolerance: Tolerance,
@@ -33,6 +33,8 @@ pub(crate) struct AfterStep<'a> {
     pub boundary: &'a Boundary,
     /// To add to each slack: 0, or infinity in the lanes whose limits do not count now.
     pub unwatched: Lanes,
+    /// The lanes that could not be solved so far.
+    pub failed: [bool; LANES],
 }
 
 impl<'a> Simulation<'a> {
@@ -109,27 +111,21 @@ impl<'a> Simulation<'a> {
 
     /// Runs these once, so that a sweep can take up a scenario that begins as one of them where it is first watched.
     pub fn share_lead_ins(&mut self, plain: &[TimedScenario]) {
-        let mut snapshots = vec![Vec::new(); plain.len()];
-        let failed = self.march(plain, false, |moment| {
-            let (step, next) = (&self.steps[moment.step], self.steps.get(moment.step + 1));
-            if next.is_some_and(|next| next.slot != step.slot) {
-                snapshots
-                    .iter_mut()
-                    .enumerate()
-                    .for_each(|(lane, all)| all.push((moment.step, moment.field.snapshot(lane))));
+        let blank = |scenario| LeadIn { scenario, snapshots: Vec::new() };
+        let mut lead_ins: Vec<LeadIn> = plain.iter().cloned().map(blank).collect();
+        let failed = self.march(plain, false, |AfterStep { step, field, .. }| {
+            if self.steps.get(step + 1).is_some_and(|next| next.slot != self.steps[step].slot) {
+                (0..plain.len()).for_each(|lane| lead_ins[lane].snapshots.push((step, field.snapshot(lane))));
             }
         });
-        let solved = plain.iter().cloned().zip(snapshots).zip(failed).filter(|(_, failed)| !failed);
-        self.lead_ins = solved.map(|((scenario, snapshots), _)| LeadIn { scenario, snapshots }).collect();
+        self.lead_ins = lead_ins.into_iter().zip(failed).filter(|one| !one.1).map(|one| one.0).collect();
     }
 
     /// The latest shared state from which each of a batch can go on, with the step that follows it.
     fn resumption(&self, batch: &[TimedScenario]) -> Option<(usize, &Snapshot)> {
         let from_s = batch.iter().map(|scenario| scenario.watched_s.0).fold(f64::INFINITY, f64::min);
-        let lead_in = self
-            .lead_ins
-            .iter()
-            .find(|lead_in| batch.iter().all(|scenario| scenario.begins_as(&lead_in.scenario)))?;
+        let fits = |lead_in: &&LeadIn| batch.iter().all(|scenario| scenario.begins_as(&lead_in.scenario));
+        let lead_in = self.lead_ins.iter().find(fits)?;
         let (step, snapshot) =
             lead_in.snapshots.iter().rfind(|(step, _)| self.steps[*step].end_s <= from_s)?;
         Some((step + 1, snapshot))
@@ -138,11 +134,8 @@ impl<'a> Simulation<'a> {
     pub fn check(&self, scenario: &TimedScenario) -> Result<(), Error> {
         let network = self.simulator.network;
         self.check_leaks(&scenario.leaks)?;
-        if !scenario
-            .outages
-            .iter()
-            .all(|outage| outage.equipment.is_in(network) && outage.start_s.is_finite())
-        {
+        let is_sound = |outage: &Outage| outage.equipment.is_in(network) && outage.start_s.is_finite();
+        if !scenario.outages.iter().all(is_sound) {
             return Err(Error::Mismatch("an outage"));
         }
         check_table(&scenario.draw_kg_s, network.units.len(), self.outlook.periods, "the draws")
@@ -192,7 +185,7 @@ impl<'a> Simulation<'a> {
             }
             let unwatched =
                 Lanes::from_fn(|lane| if lanes[lane].is_watched(step) { 0.0 } else { f64::INFINITY });
-            observe(AfterStep { step: index, field: &stepper.now, boundary: &boundary, unwatched });
+            observe(AfterStep { step: index, field: &stepper.now, boundary: &boundary, unwatched, failed });
         }
         failed
     }

@@ -2,7 +2,6 @@
 
 mod boundary;
 mod closest;
-mod collapse;
 mod inputs;
 mod march;
 mod run;
@@ -13,7 +12,6 @@ mod trajectory;
 
 pub use closest::Judgement;
 pub(crate) use closest::{Approach, RequiredSlack};
-pub(crate) use collapse::Collapse;
 pub use inputs::{Outlook, Scenario};
 pub(crate) use inputs::{TimedScenario, check_table};
 pub(crate) use march::Simulation;

@@ -7,6 +7,7 @@ use super::inputs::{Outlook, Scenario, TimedScenario};
 use super::march::{AfterStep, Simulation};
 use super::simulator::Simulator;
 use crate::hydraulics::error::Error;
+use crate::hydraulics::limits::Place;
 use crate::hydraulics::solver::{Unknowns, signed_root};
 use crate::hydraulics::state::State;
 use crate::network::Outage;
@@ -30,6 +31,9 @@ pub struct Run {
     pub judgement: Judgement,
     /// The state at the end.
     pub end: State,
+    /// Where and when a pressure fell to nothing, if the run was to stop there.
+    #[serde(skip)]
+    pub(crate) collapse: Option<(Place, f64)>,
 }
 
 impl Simulator<'_> {
@@ -51,57 +55,8 @@ impl Simulator<'_> {
         scenario: &Scenario,
         outages: &[Outage],
     ) -> Result<Run, Error> {
-        let simulation = Simulation::new(self, outlook, set_points_mpa)?;
-        let timed = TimedScenario::new(scenario.clone(), outages);
-        simulation.check(&timed)?;
-        let mut pressure_mpa = vec![Vec::new(); self.network.nodes.len()];
-        let mut station_kg_s = vec![Vec::new(); self.network.stations.len()];
-        let (mut leak_kg_s, mut line_pack_kg) = (vec![0.0], Vec::new());
-        let mut record = |field: &Unknowns| {
-            for (series, squared) in pressure_mpa.iter_mut().zip(&field.squared) {
-                series.push(signed_root(squared.0[0]).max(0.0));
-            }
-            for (series, flow_edges) in station_kg_s.iter_mut().zip(&self.mesh.stations) {
-                series.push(flow_edges.iter().map(|&(edge, sign)| sign * field.flow[edge].0[0]).sum());
-            }
-            line_pack_kg.push(field.kg.iter().map(|kg| kg.0[0]).sum());
-        };
-        let mut start = Unknowns::new(&self.mesh);
-        start.load(&self.mesh, [&simulation.start; LANES]);
-        record(&start);
-
-        let (required, mut watch, mut last) =
-            (vec![0.0; self.limits.all.len()], ClosestApproach::new(), simulation.start.clone());
-        let failed = simulation.march(&[timed], false, |moment| {
-            let AfterStep { step, field, boundary, .. } = moment;
-            record(field);
-            let leaking =
-                boundary.leaks.open.iter().map(|(point, rate)| rate.0[0] * field.mpa[*point].0[0].max(0.0));
-            leak_kg_s.push(leaking.fold(0.0, |sum, kg_s| sum + kg_s));
-            watch.observe(&self.limits, &moment, &required);
-            if step + 1 == simulation.steps.len() {
-                last = field.snapshot(0);
-            }
-        });
-        if failed[0] {
-            return Err(Error::Unsolved);
-        }
-        let at_end = |table: &[Vec<f64>]| table.iter().map(|row| row[outlook.periods - 1]).collect();
-        Ok(Run {
-            time_s: [0.0].into_iter().chain(simulation.steps.iter().map(|step| step.end_s)).collect(),
-            pressure_mpa,
-            station_kg_s,
-            leak_kg_s,
-            line_pack_kg,
-            judgement: simulation.judgement(watch.approaches(&self.limits, 0)),
-            end: State::of_snapshot(
-                self.network,
-                &self.mesh,
-                &last,
-                at_end(set_points_mpa),
-                at_end(&scenario.draw_kg_s),
-            ),
-        })
+        Simulation::new(self, outlook, set_points_mpa)?
+            .run(TimedScenario::new(scenario.clone(), outages), false)
     }
 
     /// Runs many scenarios to the end of the outlook, eight at a time on each thread.
@@ -114,10 +69,64 @@ impl Simulator<'_> {
         let simulation = Simulation::new(self, outlook, set_points_mpa)?;
         let scenario = |index: usize| TimedScenario::new(scenarios[index].clone(), &[]);
         (0..scenarios.len()).try_for_each(|index| simulation.check(&scenario(index)))?;
-        let found = simulation.sweep(scenarios.len(), scenario, None);
-        found
-            .into_iter()
-            .map(|found| found.map(|found| simulation.judgement(found)).ok_or(Error::Unsolved))
-            .collect()
+        let found = simulation.sweep(scenarios.len(), scenario, None).into_iter();
+        found.map(|found| Ok(simulation.judgement(found.ok_or(Error::Unsolved)?))).collect()
+    }
+}
+
+impl Simulation<'_> {
+    /// Records one scenario. The equations go on past a collapse for the search's sake, with loads that take gas
+    /// which is not there, so a run for people to read `stops_at_collapse`.
+    pub fn run(&self, scenario: TimedScenario, stops_at_collapse: bool) -> Result<Run, Error> {
+        let Simulator { network, mesh, limits, .. } = self.simulator;
+        self.check(&scenario)?;
+        let mut pressure_mpa = vec![Vec::new(); network.nodes.len()];
+        let mut station_kg_s = vec![Vec::new(); network.stations.len()];
+        let (mut time_s, mut leak_kg_s, mut line_pack_kg) = (vec![0.0], vec![0.0], Vec::new());
+        let mut record = |field: &Unknowns| {
+            for (series, squared) in pressure_mpa.iter_mut().zip(&field.squared) {
+                series.push(signed_root(squared.0[0]).max(0.0));
+            }
+            for (series, edges) in station_kg_s.iter_mut().zip(&mesh.stations) {
+                series.push(edges.iter().map(|&(edge, sign)| sign * field.flow[edge].0[0]).sum());
+            }
+            line_pack_kg.push(field.kg.iter().map(|kg| kg.0[0]).sum());
+        };
+        let mut start = Unknowns::new(mesh);
+        start.load(mesh, [&self.start; LANES]);
+        record(&start);
+
+        let (nothing, mut closest) = (vec![0.0; limits.all.len()], ClosestApproach::new());
+        let (mut end, mut collapse) = (None, None);
+        self.march(std::slice::from_ref(&scenario), false, |after| {
+            let AfterStep { step, field, boundary, failed, .. } = after;
+            if end.is_some() || failed[0] {
+                return;
+            }
+            record(field);
+            time_s.push(self.steps[step].end_s);
+            let leaking =
+                boundary.leaks.open.iter().map(|(at, rate)| rate.0[0] * field.mpa[*at].0[0].max(0.0));
+            leak_kg_s.push(leaking.fold(0.0, |sum, kg_s| sum + kg_s));
+            closest.observe(limits, &after, &nothing);
+            let squared = field.squared.iter().map(|squared| squared.0[0]).enumerate();
+            let empty =
+                squared.filter(|one| stops_at_collapse && one.1 <= 0.0).min_by(|a, b| a.1.total_cmp(&b.1));
+            collapse = empty.map(|(point, _)| (limits.all[point].place, self.steps[step].end_s));
+            if collapse.is_some() || step + 1 == self.steps.len() {
+                end = Some((field.snapshot(0), self.steps[step].period));
+            }
+        });
+        let (last, period) = end.ok_or(Error::Unsolved)?;
+        let at_end = |table: &[Vec<f64>]| table.iter().map(|row| row[period]).collect();
+        let end = State::of_snapshot(
+            network,
+            mesh,
+            &last,
+            at_end(self.set_points_mpa),
+            at_end(&scenario.draw_kg_s),
+        );
+        let judgement = self.judgement(closest.approaches(limits, 0));
+        Ok(Run { time_s, pressure_mpa, station_kg_s, leak_kg_s, line_pack_kg, judgement, end, collapse })
     }
 }

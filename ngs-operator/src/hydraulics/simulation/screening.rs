@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::closest::RequiredSlack;
 use super::inputs::TimedScenario;
 use super::march::{AfterStep, Simulation};
-use crate::hydraulics::numerics::{Lanes, vectorised};
+use crate::hydraulics::lanes::Lanes;
 use crate::tuning::hydraulics::LANES;
 
 /// For each limit: the least that any scenario has to spare, and the first scenario that has so little.
@@ -38,15 +38,11 @@ impl Simulation<'_> {
         let mut least = vec![Lanes::splat(f64::INFINITY); limits.all.len()];
         let failed = self.march(batch, true, |AfterStep { step, field, unwatched, .. }| {
             let required = &required[self.steps[step].slot];
-            vectorised(
+            limits.fold_slacks(
+                field,
+                &mut least[..],
                 #[inline(always)]
-                || {
-                    limits.each_slack(
-                        field,
-                        #[inline(always)]
-                        |limit, slack| least[limit] = (slack - required[limit] + unwatched).min(least[limit]),
-                    );
-                },
+                |least, limit, slack| least[limit] = (slack - required[limit] + unwatched).min(least[limit]),
             );
         });
         (!failed.contains(&true)).then_some(least)

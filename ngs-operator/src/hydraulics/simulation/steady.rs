@@ -116,12 +116,7 @@ impl Simulation<'_> {
     /// The state at the end of a trajectory whose snapshots were kept, under set-points and draws that were held.
     pub fn end_state(&self, trajectory: &Trajectory) -> State {
         let (start, last) = (&self.outlook.start, &trajectory.snapshots[self.steps.len() - 1]);
-        State::of_snapshot(
-            self.simulator.network,
-            &self.simulator.mesh,
-            last,
-            start.set_points_mpa.clone(),
-            start.draw_kg_s.clone(),
-        )
+        let Simulator { network, mesh, .. } = self.simulator;
+        State::of_snapshot(network, mesh, last, start.set_points_mpa.clone(), start.draw_kg_s.clone())
     }
 }

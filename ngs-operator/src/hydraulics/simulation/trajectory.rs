@@ -5,7 +5,6 @@ use rayon::prelude::*;
 use super::closest::Least;
 use super::inputs::{Step, TimedScenario};
 use super::march::{AfterStep, Simulation};
-use crate::hydraulics::numerics::vectorised;
 use crate::hydraulics::solver::Snapshot;
 use crate::tuning::hydraulics::LANES;
 
@@ -28,45 +27,31 @@ impl Simulation<'_> {
 
     fn trace_batch(&self, batch: &[TimedScenario], keep_snapshots: bool) -> Option<Vec<Trajectory>> {
         let limits = &self.simulator.limits;
-        let blank = |scenario: &TimedScenario| Trajectory {
-            scenario: scenario.clone(),
-            least: Vec::new(),
-            snapshots: Vec::new(),
-        };
-        let mut trajectories: Vec<Trajectory> = batch.iter().map(blank).collect();
+        let blank = |scenario| Trajectory { scenario, least: Vec::new(), snapshots: Vec::new() };
+        let mut all: Vec<Trajectory> = batch.iter().cloned().map(blank).collect();
         let mut least = vec![Least::NONE; limits.all.len()];
         let failed = self.march(batch, false, |AfterStep { step, field, unwatched, .. }| {
-            vectorised(
+            limits.fold_slacks(
+                field,
+                &mut least[..],
                 #[inline(always)]
-                || {
-                    limits.each_slack(
-                        field,
-                        #[inline(always)]
-                        |limit, slack| least[limit].offer(slack + unwatched, step),
-                    );
-                },
+                |least, limit, slack| least[limit].offer(slack + unwatched, step),
             );
-            if keep_snapshots {
-                trajectories
-                    .iter_mut()
-                    .enumerate()
-                    .for_each(|(lane, trajectory)| trajectory.snapshots.push(field.snapshot(lane)));
+            let goes_on = |next: &Step| {
+                next.slot == self.steps[step].slot && batch.iter().any(|one| !one.is_over(next))
+            };
+            let ends_slot = !self.steps.get(step + 1).is_some_and(goes_on);
+            for (lane, trajectory) in all.iter_mut().enumerate() {
+                trajectory.snapshots.extend(keep_snapshots.then(|| field.snapshot(lane)));
+                let of_lane = |least: &Least| (least.value.0[lane], least.at.0[lane] as usize);
+                trajectory.least.extend(ends_slot.then(|| least.iter().map(of_lane).collect()));
             }
-            let is_last = |next: &Step| batch.iter().all(|scenario| scenario.is_over(next));
-            if self.steps.get(step + 1).is_none_or(|next| next.slot != self.steps[step].slot || is_last(next))
-            {
-                for (lane, trajectory) in trajectories.iter_mut().enumerate() {
-                    trajectory.least.push(
-                        least.iter().map(|least| (least.value.0[lane], least.at.0[lane] as usize)).collect(),
-                    );
-                }
+            if ends_slot {
                 least.fill(Least::NONE);
             }
         });
         let slots = self.steps.last().map_or(0, |step| step.slot + 1);
-        trajectories.iter_mut().for_each(|trajectory| {
-            trajectory.least.resize(slots, vec![(f64::INFINITY, 0); limits.all.len()])
-        });
-        (!failed.contains(&true)).then_some(trajectories)
+        all.iter_mut().for_each(|one| one.least.resize(slots, vec![(f64::INFINITY, 0); limits.all.len()]));
+        (!failed.contains(&true)).then_some(all)
     }
 }

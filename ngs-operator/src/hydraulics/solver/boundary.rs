@@ -2,7 +2,7 @@
 
 use super::unknowns::mpa_per_squared;
 use crate::hydraulics::devices::{ActiveElement, Capability, Ratings};
-use crate::hydraulics::numerics::Lanes;
+use crate::hydraulics::lanes::Lanes;
 
 /// What acts on a batch during one step.
 pub(crate) struct Boundary {

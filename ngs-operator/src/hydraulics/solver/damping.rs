@@ -6,7 +6,7 @@ use super::linearised::Linearised;
 use super::unknowns::{Unknowns, pressure};
 use crate::hydraulics::devices::{ActiveElement, Capability, Guess, Ratings, Rule};
 use crate::hydraulics::discretisation::Mesh;
-use crate::hydraulics::numerics::Lanes;
+use crate::hydraulics::lanes::Lanes;
 use crate::tuning::hydraulics::{BISECTIONS, LONGEST_MOVE, NO_ROOM, OPEN_CONDUCTANCE, PAST_THE_SWITCH};
 
 /// Shortens a solved step to end just past the first active element that it switches (Katzenelson's method).

@@ -19,7 +19,7 @@ use super::boundary::Boundary;
 use super::unknowns::Unknowns;
 use crate::hydraulics::devices::{ActiveElement, EdgeLine, Guess, Rule, Target};
 use crate::hydraulics::discretisation::{Mesh, Segment};
-use crate::hydraulics::numerics::Lanes;
+use crate::hydraulics::lanes::Lanes;
 use crate::tuning::hydraulics::{FLOOR_MPA, LANES, LEAST_Z, OPEN_CONDUCTANCE, RELIEF_CONDUCTANCE};
 
 /// The coefficients of a segment's equation, which depend on the start of the step alone.

@@ -9,7 +9,8 @@ use super::equations::{SegmentTerms, element_line, relief};
 use super::unknowns::{Unknowns, mpa_per_squared, storage};
 use crate::hydraulics::devices::{EdgeLine, Rule};
 use crate::hydraulics::discretisation::{Chain, Mesh};
-use crate::hydraulics::numerics::{Lanes, Matrix};
+use crate::hydraulics::lanes::Lanes;
+use crate::hydraulics::sparse_lu::Matrix;
 use crate::tuning::hydraulics::LANES;
 
 /// What is kept of an eliminated inner point.

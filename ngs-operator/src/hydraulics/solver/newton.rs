@@ -8,11 +8,8 @@ use super::equations::{element_guess, element_target};
 use super::linearised::Linearised;
 use super::unknowns::{Snapshot, Unknowns, pressure};
 use crate::hydraulics::discretisation::Mesh;
-use crate::hydraulics::numerics::{Lanes, vectorised};
-use crate::tuning::hydraulics::{
-    BACKFLOW_KG, BOLD_ITERATIONS, CAREFUL_ITERATIONS, CONTINUATION, LANES, LEEWAY_KG_S, OPEN_CONDUCTANCE,
-    PAST_THE_SWITCH,
-};
+use crate::hydraulics::lanes::{Lanes, vectorised};
+use crate::tuning::hydraulics::*;
 
 /// The error left in the equations, in MPa², summed over the network.
 #[derive(Clone, Copy)]

@@ -1,7 +1,7 @@
 //! What a step solves for, and how pressure and line pack follow from a squared pressure.
 
 use crate::hydraulics::discretisation::Mesh;
-use crate::hydraulics::numerics::Lanes;
+use crate::hydraulics::lanes::Lanes;
 use crate::tuning::hydraulics::{FLOOR_MPA, LANES, LEAST_Z};
 
 /// The unknowns of one batch at one time, with what follows from them.

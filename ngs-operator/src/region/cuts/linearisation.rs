@@ -26,6 +26,10 @@ pub(crate) struct Linearisation<'a> {
 }
 
 impl Linearisation<'_> {
+    pub fn slack(&self, LimitAt { trajectory, limit, step }: LimitAt) -> f64 {
+        self.simulation.simulator.limits.slack(limit, &self.trajectories[trajectory].snapshots[step])
+    }
+
     /// A station that is overloaded at its greatest boost, or passes too little behind its check valve, ignores its
     /// set-point, so the gradient hides the cure. This gives it the slope that brings the set-point to where it acts.
     pub fn throttle(&self, candidate: &Candidate, gradient: &mut Gradient) {
@@ -73,6 +77,7 @@ impl Linearisation<'_> {
 }
 
 /// A limit that may need a row.
+#[derive(Clone, Copy)]
 pub(crate) struct Candidate {
     pub probe: LimitAt,
     pub group: Group,
@@ -80,19 +85,15 @@ pub(crate) struct Candidate {
     pub spare: f64,
 }
 
-/// For each limit and slot, the trajectory that comes nearest, unless a neighbouring point stands for it; nearest first.
+/// For each limit and slot, the nearest trajectory, unless a neighbouring point stands for it; nearest first.
 pub(crate) fn candidates(around: &Linearisation, near_mpa: impl Fn(usize) -> f64) -> Vec<Candidate> {
     let simulator = around.simulation.simulator;
     let points = simulator.limits.points();
     let mut found = Vec::new();
     for (slot, required) in around.required.iter().enumerate() {
         let mut nearest: BTreeMap<usize, Candidate> = BTreeMap::new();
-        for (trajectory, (what_if, least)) in around
-            .what_ifs
-            .iter()
-            .zip(around.trajectories.iter().map(|trajectory| &trajectory.least[slot]))
-            .enumerate()
-        {
+        for (trajectory, what_if) in around.what_ifs.iter().enumerate() {
+            let least = &around.trajectories[trajectory].least[slot];
             let spare = |limit: usize| least[limit].0 - required[limit];
             let mut covered = simulator.overshadowed(spare);
             // The other corner is worse for these.
@@ -103,14 +104,11 @@ pub(crate) fn candidates(around: &Linearisation, near_mpa: impl Fn(usize) -> f64
                 }
                 _ => {}
             }
-            for limit in
-                (0..required.len()).filter(|&limit| !covered[limit] && spare(limit) < near_mpa(limit))
-            {
-                let (slack, step) = least[limit];
-                if nearest.get(&limit).is_none_or(|held| slack < held.slack) {
-                    let probe = LimitAt { trajectory, limit, step };
-                    nearest
-                        .insert(limit, Candidate { probe, group: (slot, limit), slack, spare: spare(limit) });
+            for (limit, &(slack, step)) in least.iter().enumerate() {
+                let (probe, spare) = (LimitAt { trajectory, limit, step }, spare(limit));
+                let is_near = !covered[limit] && spare < near_mpa(limit);
+                if is_near && nearest.get(&limit).is_none_or(|held| slack < held.slack) {
+                    nearest.insert(limit, Candidate { probe, group: (slot, limit), slack, spare });
                 }
             }
         }

@@ -1,4 +1,4 @@
-//! The master's rows: limits linearised about the trajectories that come near them.
+//! The pool of cuts: limits linearised about the trajectories that come near them.
 //!
 //! A pressure is nearly concave in the draws and set-points, so an old cut stays valid, and is kept. One that
 //! turns out to promise less room than the simulator finds is dropped.
@@ -12,10 +12,7 @@ use super::linearisation::{Candidate, Group, Linearisation, candidates};
 use super::overloaded::Overloaded;
 use crate::hydraulics::{Gradient, LimitAt, RequiredSlack};
 use crate::region::master::Master;
-use crate::tuning::master::{
-    AGREES_MPA, BREACH_PRICE, FAR_OFF_MPA, IDLE_ROUNDS, LONG_SEARCH, MARGIN_PRICE, NEGLIGIBLE_MPA,
-    STRETCH_MPA,
-};
+use crate::tuning::master::*;
 
 struct Cut {
     probe: LimitAt,
@@ -33,10 +30,7 @@ struct Cut {
 impl Cut {
     /// How far it is being stretched, as the sum of the sizes of its terms.
     fn stretch_mpa(&self, values: &[f64]) -> f64 {
-        self.slopes
-            .iter()
-            .map(|&(variable, slope)| (slope * (values[variable] - self.origin[variable])).abs())
-            .sum()
+        self.slopes.iter().map(|&(at, slope)| (slope * (values[at] - self.origin[at])).abs()).sum()
     }
 
     fn slack_at(&self, values: &[f64]) -> f64 {
@@ -58,13 +52,8 @@ impl Cuts {
     pub fn new(master: &mut Master, spare_margin_mpa: f64) -> Self {
         let widths = master.columns.max_kg_s.iter().flatten().count().max(1);
         let given = master.model.col(MARGIN_PRICE * widths as f64, 0.0..=spare_margin_mpa);
-        Self {
-            cuts: Vec::new(),
-            breaches: BTreeMap::new(),
-            given: (given, 0.0),
-            overloaded: Overloaded::default(),
-            masters: 0,
-        }
+        let (cuts, breaches, overloaded) = Default::default();
+        Self { cuts, breaches, given: (given, 0.0), overloaded, masters: 0 }
     }
 
     /// Brings the rows up to date with the trajectories, adding up to `most` for limits within `near_mpa`.
@@ -80,23 +69,19 @@ impl Cuts {
         let expected = self.prune(master, around, near_mpa);
         let mut candidates = candidates(around, |limit| self.overloaded.near_mpa(limit, near_mpa));
         let allowed = |group: &Group| self.given.1 + self.breaches.get(group).map_or(0.0, |breach| breach.1);
-        let cut_error_mpa = candidates
-            .iter()
-            .map(|candidate| -candidate.spare - allowed(&candidate.group))
-            .fold(0.0, f64::max);
+        let cut_error_mpa =
+            candidates.iter().map(|near| -near.spare - allowed(&near.group)).fold(0.0, f64::max);
         candidates.retain(|candidate| {
             let agrees_mpa = AGREES_MPA + self.overloaded.too_lax_mpa(candidate.group.1, candidate.spare);
             expected.get(&candidate.group).is_none_or(|&slack| slack > candidate.slack + agrees_mpa)
         });
         candidates.truncate(most);
         let probes: Vec<LimitAt> = candidates.iter().map(|candidate| candidate.probe).collect();
-        for (candidate, mut gradient) in
-            candidates.iter().zip(around.simulation.gradients(around.trajectories, &probes))
-        {
-            around.throttle(candidate, &mut gradient);
-            master.parallel.fold(&mut gradient, around.simulation.outlook.periods);
-            self.add(master, around, candidate, &gradient);
-        }
+        let gradients = around.simulation.gradients(around.trajectories, &probes);
+        candidates
+            .iter()
+            .zip(gradients)
+            .for_each(|(near, gradient)| self.add(master, around, near, gradient));
         cut_error_mpa
     }
 
@@ -105,13 +90,8 @@ impl Cuts {
         let is_long = self.masters > LONG_SEARCH.0;
         let mut expected: BTreeMap<Group, f64> = BTreeMap::new();
         self.cuts.retain(|cut| {
-            let LimitAt { trajectory, limit, step } = cut.probe;
-            let predicted = cut.slack_at(&around.values);
-            let actual = around
-                .simulation
-                .simulator
-                .limits
-                .slack(limit, &around.trajectories[trajectory].snapshots[step]);
+            let (predicted, actual) = (cut.slack_at(&around.values), around.slack(cut.probe));
+            let limit = cut.probe.limit;
             let spare = predicted - around.required[cut.group.0][limit];
             let near_mpa = self.overloaded.near_mpa(limit, near_mpa);
 
@@ -135,54 +115,30 @@ impl Cuts {
         expected
     }
 
-    fn add(
-        &mut self,
-        master: &mut Master,
-        around: &Linearisation,
-        candidate: &Candidate,
-        gradient: &Gradient,
-    ) {
-        let (path, periods) =
-            (&around.what_ifs[candidate.probe.trajectory].path, around.simulation.outlook.periods);
-        let shares = || {
-            gradient
-                .per_draw
-                .iter()
-                .enumerate()
-                .map(|(at, slope)| (slope, path.share(at / periods, at % periods)))
-        };
+    fn add(&mut self, master: &mut Master, around: &Linearisation, near: &Candidate, mut gradient: Gradient) {
+        let (Candidate { probe, group, slack, .. }, periods) = (*near, around.simulation.outlook.periods);
+        around.throttle(near, &mut gradient);
+        master.parallel.fold(&mut gradient, periods);
+        let (path, variables) = (&around.what_ifs[probe.trajectory].path, &master.trust_region.variables);
+        let shares = || gradient.per_draw.iter().zip((0..).map(|at| path.share(at / periods, at % periods)));
         let slopes = (shares().map(|(slope, share)| slope * (1.0 - share)))
             .chain(shares().map(|(slope, share)| slope * share))
             .chain(gradient.per_set_point.iter().copied())
             .chain(gradient.per_load.iter().map(|slope| -slope));
-        let matters =
-            |&(index, slope): &(usize, f64)| {
-                master.trust_region.variables.get(index).is_some_and(|variable| {
-                    slope.abs() * (variable.greatest - variable.least) > NEGLIGIBLE_MPA
-                })
-            };
+        let range = |index: usize| variables.get(index).map_or(0.0, |one| one.greatest - one.least);
+        let matters = |&(index, slope): &(usize, f64)| slope.abs() * range(index) > NEGLIGIBLE_MPA;
         let mut slopes: Vec<(usize, f64)> = slopes.enumerate().filter(matters).collect();
-        let steepening = around.steepening(candidate, &slopes);
+        let steepening = around.steepening(near, &slopes);
         slopes.iter_mut().for_each(|term| term.1 *= steepening);
-        let constant =
-            candidate.slack - slopes.iter().map(|&(index, slope)| slope * around.values[index]).sum::<f64>();
+        let origin = around.values.clone();
+        let constant = slack - slopes.iter().map(|&(index, slope)| slope * origin[index]).sum::<f64>();
 
-        let Candidate { probe, group, .. } = *candidate;
         let breach =
             self.breaches.entry(group).or_insert_with(|| (master.model.col(BREACH_PRICE, 0.0..), 0.0)).0;
-        let terms = slopes.iter().map(|&(index, slope)| (master.trust_region.variables[index].col, slope));
-        let terms: Vec<(Col, f64)> = terms.chain([(breach, 1.0), (self.given.0, 1.0)]).collect();
+        let terms = slopes.iter().map(|&(index, slope)| (variables[index].col, slope));
+        let terms = terms.chain([(breach, 1.0), (self.given.0, 1.0)]);
         let row = master.model.row(around.required[group.0][group.1] - constant.., terms);
-        self.cuts.push(Cut {
-            probe,
-            group,
-            row,
-            constant,
-            slopes,
-            origin: around.values.clone(),
-            dual: 0.0,
-            idle_rounds: 0,
-        });
+        self.cuts.push(Cut { probe, group, row, constant, slopes, origin, dual: 0.0, idle_rounds: 0 });
     }
 
     pub fn clear(&mut self, master: &mut Master) {

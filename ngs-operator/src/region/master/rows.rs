@@ -7,9 +7,7 @@ use super::trust_region::TrustRegion;
 use crate::hydraulics::Simulator;
 use crate::network::Station;
 use crate::region::problem::Problem;
-use crate::tuning::master::{
-    BREACH_PRICE, FIRM_PRICE, KEPT_PRICE, PROMISE_PRICE, SHEDDING_PRICE, SNAP_KG_S, SPARE_DRAW, TODAY_PRICE,
-};
+use crate::tuning::master::*;
 
 /// A master while it is being built. Tables of columns are `[item][period]`.
 pub struct Rows<'a> {

@@ -4,9 +4,7 @@
 use headroom_shared::lp::{Col, Model, Row, Solution};
 
 use crate::region::plan::Plan;
-use crate::tuning::master::{
-    FIRST_RADIUS_MPA, FIRST_RADIUS_SHARE, MOST_LEAPS, RADIUS_AT_EDGE, RADIUS_ON_TURNING, SNAP_KG_S,
-};
+use crate::tuning::master::*;
 
 /// One number of a plan, or one load's shedding.
 pub struct Variable {

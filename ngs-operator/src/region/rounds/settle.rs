@@ -8,10 +8,7 @@ use crate::hydraulics;
 use crate::region::error::Error;
 use crate::region::master::Point;
 use crate::region::verification::LastCheck;
-use crate::tuning::search::{
-    COOLING, CUT_WITHIN_MPA, LEAST_ROUGH_ROUNDS, LOST_ROUNDS, ROUGHLY_MPA, STRAYING_PRICE, WAKING_ROUNDS,
-    WIDENED_RADIUS,
-};
+use crate::tuning::search::*;
 
 /// Why a run of rounds ended.
 #[derive(Clone, Copy, PartialEq)]
