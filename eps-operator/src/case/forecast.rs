@@ -7,10 +7,10 @@ use headroom_shared::fault::{Faults, quoted};
 use headroom_shared::time::{self, Window};
 use jiff::Timestamp;
 
-use crate::formats::profile::{Clock, DAY_S, Profile};
+use crate::formats::profile::{DAY_S, Profile, Timeline};
 use crate::formats::{ANY_MW, SOME_MW};
 use crate::grid::{Farm, Grid};
-use crate::wind::History;
+use crate::renewables::History;
 
 /// Headings of a column that holds the load of the whole grid.
 const TOTAL_HEADINGS: [&str; 5] = ["total", "load", "demand", "system", "total load"];
@@ -29,9 +29,13 @@ impl LoadForecast {
         Self { scale: 1.0, daily_shape: vec![1.0], table: None }
     }
 
-    pub fn read_table(path: &Path, clock: &Clock, grid: &Grid) -> Result<Profile<Option<usize>>, Faults> {
+    pub fn read_table(
+        path: &Path,
+        timeline: &Timeline,
+        grid: &Grid,
+    ) -> Result<Profile<Option<usize>>, Faults> {
         let buses = by_name(grid.buses.iter().map(|bus| &bus.id));
-        Profile::read(path, clock, ANY_MW, |heading| {
+        Profile::read(path, timeline, ANY_MW, |heading| {
             let name = heading.to_lowercase();
             let bare = name.strip_prefix("bus").map(|rest| rest.trim_start_matches([' ', '_']));
             // A spreadsheet may write bus 7 as 7.0.
@@ -50,33 +54,43 @@ impl LoadForecast {
     }
 
     /// `[bus][period]`.
-    pub fn over(&self, grid: &Grid, clock: &Clock, window: &Window) -> Vec<Vec<f64>> {
+    pub fn over(&self, grid: &Grid, timeline: &Timeline, window: &Window) -> Vec<Vec<f64>> {
         let periods: Vec<Vec<f64>> =
-            window.period_starts().into_iter().map(|start| self.at(grid, clock, start)).collect();
+            window.period_starts().into_iter().map(|start| self.at(grid, timeline, start)).collect();
         (0..grid.buses.len()).map(|bus| periods.iter().map(|loads| loads[bus]).collect()).collect()
     }
 
-    fn at(&self, grid: &Grid, clock: &Clock, moment: Timestamp) -> Vec<f64> {
-        let place = clock.time_of_day_s(moment) / DAY_S * self.daily_shape.len() as f64;
+    fn at(&self, grid: &Grid, timeline: &Timeline, moment: Timestamp) -> Vec<f64> {
+        let place = timeline.time_of_day_s(moment) / DAY_S * self.daily_shape.len() as f64;
         let [before, after] =
             [0, 1].map(|step| self.daily_shape[(place as usize + step) % self.daily_shape.len()]);
         let factor = self.scale * (before + place.fract() * (after - before));
         let mut loads: Vec<f64> = grid.buses.iter().map(|bus| factor * bus.load_mw).collect();
-        let mut weights: Vec<f64> = grid.buses.iter().map(|bus| bus.load_mw.max(0.0)).collect();
-        let mut total_mw = None;
-        for (&bus, mw) in self.table.iter().flat_map(|table| table.at(clock, moment)) {
-            match bus {
-                Some(bus) => (loads[bus], weights[bus]) = (mw, 0.0),
-                None => total_mw = Some(mw),
-            }
-        }
-        // Buses with no column of their own share what the total leaves.
-        let weight: f64 = weights.iter().sum();
-        if let Some(total_mw) = total_mw.filter(|_| weight > 0.0) {
-            let missing_mw = total_mw - loads.iter().sum::<f64>();
-            loads.iter_mut().zip(weights).for_each(|(mw, own)| *mw += missing_mw * own / weight);
-        }
+        let columns = self.table.iter().flat_map(|table| table.at(timeline, moment));
+        apply_load_forecast(grid, &mut loads, columns.map(|(&bus, mw)| (bus, mw)));
         loads
+    }
+}
+
+/// Puts forecasts in place of the buses' loads. `None` is the total: buses with no forecast of their own share
+/// what it leaves, in proportion to their usual loads.
+pub(crate) fn apply_load_forecast(
+    grid: &Grid,
+    loads_mw: &mut [f64],
+    forecasts: impl Iterator<Item = (Option<usize>, f64)>,
+) {
+    let mut weights: Vec<f64> = grid.buses.iter().map(|bus| bus.load_mw.max(0.0)).collect();
+    let mut total_mw = None;
+    for (bus, mw) in forecasts {
+        match bus {
+            Some(bus) => (loads_mw[bus], weights[bus]) = (mw, 0.0),
+            None => total_mw = Some(mw),
+        }
+    }
+    let weight: f64 = weights.iter().sum();
+    if let Some(total_mw) = total_mw.filter(|_| weight > 0.0) {
+        let missing_mw = total_mw - loads_mw.iter().sum::<f64>();
+        loads_mw.iter_mut().zip(weights).for_each(|(mw, own)| *mw += missing_mw * own / weight);
     }
 }
 
@@ -103,9 +117,9 @@ enum Timing {
 }
 
 impl WindForecast {
-    pub fn read_table(path: &Path, clock: &Clock, farms: &[Farm]) -> Result<Profile<usize>, Faults> {
+    pub fn read_table(path: &Path, timeline: &Timeline, farms: &[Farm]) -> Result<Profile<usize>, Faults> {
         let farms = by_name(farms.iter().map(|farm| &farm.id));
-        Profile::read(path, clock, SOME_MW, |heading| {
+        Profile::read(path, timeline, SOME_MW, |heading| {
             farms
                 .get(&heading.to_lowercase())
                 .copied()
@@ -130,30 +144,30 @@ impl WindForecast {
     }
 
     /// `[farm][period]`.
-    pub fn over(&self, clock: &Clock, window: &Window) -> Vec<Vec<f64>> {
+    pub fn over(&self, timeline: &Timeline, window: &Window) -> Vec<Vec<f64>> {
         let held = |(farm, fixed): (usize, &Option<f64>)| {
             vec![
-                fixed.or_else(|| self.last_output_mw(farm, clock, window.start)).unwrap_or(0.0);
+                fixed.or_else(|| self.last_output_mw(farm, timeline, window.start)).unwrap_or(0.0);
                 window.periods
             ]
         };
         let mut wind_mw: Vec<Vec<f64>> = self.fixed_mw.iter().enumerate().map(held).collect();
         for (period, start) in window.period_starts().into_iter().enumerate() {
-            for (&farm, mw) in self.table.iter().flat_map(|table| table.at(clock, start)) {
+            for (&farm, mw) in self.table.iter().flat_map(|table| table.at(timeline, start)) {
                 wind_mw[farm][period] = mw;
             }
         }
         wind_mw
     }
 
-    fn last_output_mw(&self, farm: usize, clock: &Clock, moment: Timestamp) -> Option<f64> {
+    fn last_output_mw(&self, farm: usize, timeline: &Timeline, moment: Timestamp) -> Option<f64> {
         let record = self.record_mw.get(farm).filter(|record| !record.is_empty())?;
         let steps_since =
-            |first| (time::seconds_between(first, moment) / f64::from(clock.period_s)).floor() as i64;
+            |first| (time::seconds_between(first, moment) / f64::from(timeline.period_s)).floor() as i64;
         let step = match self.timing {
             Timing::Past => i64::MAX,
             Timing::Dated(first) => steps_since(first) - 1,
-            Timing::Synthetic => steps_since(clock.start).rem_euclid(record.len() as i64),
+            Timing::Synthetic => steps_since(timeline.start).rem_euclid(record.len() as i64),
         };
         Some(record[step.clamp(0, record.len() as i64 - 1) as usize])
     }

@@ -1,148 +1,15 @@
 //! A power case: a `case.toml` and the files that it names, or a bare MATPOWER file.
+//!
+//! `read` goes through the keys, with `buses_and_lines` and `units` for the grid's own tables. The result is a
+//! [`Case`], from which `contents` and `forecast` give the inputs of any window.
 
+mod buses_and_lines;
+mod contents;
 mod draft;
 mod forecast;
-mod network;
 mod read;
 mod units;
 
-use std::path::Path;
-
-use headroom_shared::agreement::{AgreedUnit, Agreement};
-use headroom_shared::fault::Faults;
-use headroom_shared::message::{Region, Status};
-use headroom_shared::time::{self, Window};
-use jiff::Timestamp;
-
-use crate::dispatch::{BoundSource, GasBounds, Inputs, Settings};
-use crate::formats::profile::Clock;
-use crate::formats::wind;
-use crate::grid::Grid;
-use crate::wind::{History, Sampling, Uncertainty};
-use forecast::{LoadForecast, WindForecast};
-
-/// Everything from which the inputs of any window follow.
-#[derive(Clone, Debug)]
-pub struct Case {
-    /// What it calls itself.
-    pub name: String,
-    /// When its first window starts.
-    pub start: Timestamp,
-    /// The grid.
-    pub grid: Grid,
-    /// The gas units and the time axis. With no file, there are no gas units and the axis is the usual one.
-    pub agreement: Agreement,
-    /// The wind record from which forecast errors are drawn.
-    pub history: History,
-    /// How they are drawn.
-    pub sampling: Sampling,
-    /// How to dispatch.
-    pub settings: Settings,
-    /// Each unit's output at [`Self::start`], where the case gives it.
-    pub start_mw: Vec<Option<f64>>,
-    clock: Clock,
-    load: LoadForecast,
-    wind: WindForecast,
-    scale_wind: bool,
-    grid_notes: Vec<String>,
-    wind_notes: Vec<String>,
-}
-
-impl Case {
-    /// Reads a folder with a `case.toml`, that file, or a MATPOWER file. It reports all faults at once.
-    pub fn load(path: &Path) -> Result<Self, Faults> {
-        let is_toml = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
-        if path.is_dir() {
-            read::toml(&path.join("case.toml"))
-        } else if is_toml {
-            read::toml(path)
-        } else {
-            read::bare(path)
-        }
-    }
-
-    /// What a user should know of how the files were read.
-    pub fn notes(&self) -> impl Iterator<Item = &str> {
-        self.grid_notes.iter().chain(&self.wind_notes).map(String::as_str)
-    }
-
-    /// The window that starts at a time or, with none, at the case's own start.
-    pub fn window(&self, at: Option<Timestamp>) -> Window {
-        self.agreement.window(at.unwrap_or(self.start))
-    }
-
-    /// Reads a wind file, and fits its columns to the farms.
-    pub fn read_history(&self, path: &Path) -> Result<History, Faults> {
-        Ok(wind::read(path, &self.clock, &self.grid.farms, self.scale_wind)?.history)
-    }
-
-    /// Takes a wind file in place of the case's own history.
-    pub fn use_history(&mut self, path: &Path) -> Result<(), Faults> {
-        let record = wind::read(path, &self.clock, &self.grid.farms, self.scale_wind)?;
-        self.wind.hold_record(&record.history, record.start);
-        let (name, steps) = (path.file_name().unwrap_or_default().display(), record.history.steps());
-        self.wind_notes =
-            [format!("wind history: {steps} steps from {name}")].into_iter().chain(record.notes).collect();
-        if self.wind.is_synthetic() {
-            self.wind_notes.push("the wind forecast is still the case's synthetic one".to_owned());
-        }
-        self.history = record.history;
-        Ok(())
-    }
-
-    /// Faults if the case's forecast tables do not reach over a window.
-    pub fn covers(&self, window: &Window) -> Result<(), Faults> {
-        let load = self.load.table.as_ref().map(|table| table.covers(&self.clock, window));
-        let wind = self.wind.table.as_ref().map(|table| table.covers(&self.clock, window));
-        load.into_iter().chain(wind).filter_map(Result::err).collect::<Faults>().or(())
-    }
-
-    /// The inputs of a window. Where a forecast table has no row, the daily shape and persistence stand in.
-    pub fn inputs(&self, window: &Window, regions: &[Region]) -> Inputs {
-        let at_start = window.start == self.start;
-        Inputs {
-            grid: self.grid.clone(),
-            period_s: window.period_s.into(),
-            load_mw: self.load.over(&self.grid, &self.clock, window),
-            wind_mw: self.wind.over(&self.clock, window),
-            uncertainty: Uncertainty::from_history(
-                &self.history,
-                &self.grid.farms,
-                window.periods,
-                self.sampling,
-            ),
-            start_mw: self.start_mw.iter().map(|mw| mw.filter(|_| at_start)).collect(),
-            gas_bounds: self.gas_bounds(window, regions),
-            settings: self.settings.clone(),
-        }
-    }
-
-    /// In each period, the bounds of the highest revision that covers it, or else the firm ones.
-    pub fn gas_bounds(&self, window: &Window, regions: &[Region]) -> Vec<GasBounds> {
-        let of_unit = |unit: &AgreedUnit| {
-            let in_period = |start: Timestamp| {
-                let covering =
-                    regions.iter().filter_map(|region| Some((region, region.bounds_mw(&unit.id, start)?)));
-                match covering.max_by_key(|(region, _)| region.revision) {
-                    Some((region, (min, max))) if region.status == Status::Safe => {
-                        (min, max, BoundSource::Region)
-                    }
-                    Some((_, (min, max))) => (min, max, BoundSource::DegradedRegion),
-                    None => (unit.firm_min_mw, unit.firm_max_mw, BoundSource::Firm),
-                }
-            };
-            let (min_mw, max_mw, source) = window.period_starts().into_iter().map(in_period).collect();
-            GasBounds { id: unit.id.clone(), min_mw, max_mw, source }
-        };
-        self.agreement.units.iter().map(of_unit).collect()
-    }
-}
-
-/// Says why a window cannot start at a time, if it cannot.
-pub(crate) fn check_start(start: Timestamp, period_s: u32) -> Result<(), String> {
-    if time::floor(start, period_s) == start {
-        Ok(())
-    } else {
-        Err(format!("is {start}, but must be the start of a period of {period_s} s"))
-    }
-}
+pub use contents::Case;
+pub(crate) use contents::check_start;
+pub(crate) use forecast::apply_load_forecast;

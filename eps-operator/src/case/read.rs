@@ -8,13 +8,14 @@ use headroom_shared::fault::{Allowed, Fault, Faults};
 use headroom_shared::table;
 use jiff::Timestamp;
 
+use super::contents::{Case, check_start};
 use super::forecast::{LoadForecast, WindForecast};
-use super::{Case, check_start, network, units};
+use super::{buses_and_lines, units};
 use crate::dispatch::Settings;
-use crate::formats::profile::{Clock, DAY_S};
+use crate::formats::profile::{DAY_S, Timeline};
 use crate::formats::{SOME_MW, matpower};
 use crate::grid::{Grid, PowerFlow};
-use crate::wind::{History, Sampling};
+use crate::renewables::{History, Sampling};
 
 const FORMAT: u32 = 1;
 /// The start of a case that gives none: 2026-01-15T00:00:00Z.
@@ -24,7 +25,21 @@ const MOST_SYNTHETIC_STEPS: usize = 40_000;
 const MOST_PATHS: usize = 100_000;
 const MOST_FARMS: usize = 1000;
 
-pub(super) fn bare(path: &Path) -> Result<Case, Faults> {
+impl Case {
+    /// Reads a folder with a `case.toml`, that file, or a MATPOWER file. It reports all faults at once.
+    pub fn load(path: &Path) -> Result<Self, Faults> {
+        let is_toml = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
+        if path.is_dir() {
+            toml(&path.join("case.toml"))
+        } else if is_toml {
+            toml(path)
+        } else {
+            bare(path)
+        }
+    }
+}
+
+fn bare(path: &Path) -> Result<Case, Faults> {
     let file = matpower::read(path)?;
     check_flows(&file.grid).map_err(|fault| fault.file(path))?;
     let name = path.file_stem().unwrap_or_default().display().to_string();
@@ -40,7 +55,7 @@ fn plain(name: String, grid: Grid, agreement: Agreement, start: Timestamp) -> Ca
         sampling: Sampling::default(),
         settings: Settings::default(),
         start_mw: vec![None; grid.units.len()],
-        clock: Clock { options: table::Options::default(), start, period_s: agreement.period_s },
+        timeline: Timeline { options: table::Options::default(), start, period_s: agreement.period_s },
         load: LoadForecast::flat(),
         wind: WindForecast::default(),
         scale_wind: true,
@@ -51,7 +66,7 @@ fn plain(name: String, grid: Grid, agreement: Agreement, start: Timestamp) -> Ca
     }
 }
 
-pub(super) fn toml(path: &Path) -> Result<Case, Faults> {
+fn toml(path: &Path) -> Result<Case, Faults> {
     let document = Document::toml(path)?;
     document.check_format(FORMAT)?;
     let root = document.root();
@@ -62,13 +77,13 @@ pub(super) fn toml(path: &Path) -> Result<Case, Faults> {
         root.fault("start", message);
     }
 
-    let mut draft = network::read(&root.section("grid"));
+    let mut draft = buses_and_lines::read(&root.section("grid"));
     let start_mw = units::read_units(&root, &mut draft);
     let fixed_mw = units::read_farms(&root, &mut draft);
     let is_whole = draft.is_whole;
     let name = root.optional("name").unwrap_or_else(|| path.display().to_string());
     let mut case = Case { start_mw, grid_notes: draft.notes, ..plain(name, draft.grid, agreement, start) };
-    case.clock.options = table::Options::read(&root.section("tables"));
+    case.timeline.options = table::Options::read(&root.section("tables"));
     case.wind.fixed_mw = fixed_mw;
     for agreed in case.agreement.units.iter().filter(|_| is_whole) {
         if case.grid.units.iter().all(|unit| unit.id != agreed.id) {
@@ -116,8 +131,9 @@ fn load(section: &Section, case: &mut Case, grid_is_whole: bool) {
         None => {}
     }
     let table = section.path("forecast").filter(|_| grid_is_whole);
-    case.load.table = table
-        .and_then(|path| section.document().keep(LoadForecast::read_table(&path, &case.clock, &case.grid)));
+    case.load.table = table.and_then(|path| {
+        section.document().keep(LoadForecast::read_table(&path, &case.timeline, &case.grid))
+    });
 }
 
 fn wind(section: &Section, case: &mut Case) {
@@ -132,7 +148,7 @@ fn wind(section: &Section, case: &mut Case) {
     };
     case.scale_wind = section.optional("scale_to_capacity").unwrap_or(true);
     case.wind.table = (section.path("forecast"))
-        .and_then(|path| document.keep(WindForecast::read_table(&path, &case.clock, &case.grid.farms)));
+        .and_then(|path| document.keep(WindForecast::read_table(&path, &case.timeline, &case.grid.farms)));
     match (section.path("history"), section.optional::<u64>("synthetic_seed")) {
         (Some(_), Some(_)) => section.fault("synthetic_seed", "cannot stand beside history; remove one"),
         (Some(path), None) => drop(document.keep(case.use_history(&path))),

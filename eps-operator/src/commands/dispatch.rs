@@ -10,14 +10,11 @@ use headroom_shared::output::{self, Readers, Staged};
 use headroom_shared::table;
 use headroom_shared::time::Window;
 use jiff::Timestamp;
-use serde::Serialize;
 
 use super::{CaseFiles, print_notes, report};
 use crate::case::{Case, check_start};
-use crate::dispatch::{Dispatch, dispatch};
-use crate::wind::Calibration;
-
-const FORMAT: u32 = 1;
+use crate::dispatch::dispatch;
+use crate::stored::v1;
 
 /// The command's arguments.
 #[derive(Debug, clap::Args)]
@@ -44,19 +41,6 @@ pub struct Args {
     csv: Option<PathBuf>,
 }
 
-#[derive(Serialize)]
-struct Document<'a> {
-    format: u32,
-    name: &'a str,
-    period_s: u32,
-    period_starts: Vec<Timestamp>,
-    wind_paths: usize,
-    wind_calibration: Option<Calibration>,
-    notes: Vec<&'a str>,
-    #[serde(flatten)]
-    dispatch: &'a Dispatch,
-}
-
 /// Dispatches one window and prints the result.
 pub fn run(args: &Args) -> Result<Exit, Failure> {
     let mut case = args.case.load()?;
@@ -68,8 +52,8 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     let inputs = case.inputs(&window, region.as_slice());
     let dispatch = dispatch(&inputs).map_err(|error| args.case.blame(error))?;
 
-    let document = Document {
-        format: FORMAT,
+    let document = v1::DispatchFile {
+        format: v1::FORMAT,
         name: &case.name,
         period_s: window.period_s,
         period_starts: window.period_starts(),

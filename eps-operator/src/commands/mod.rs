@@ -1,4 +1,4 @@
-//! The one-shot commands.
+//! The commands that run once and need no daemon, each with its `Args` and `run`. [`report`] prints a dispatch.
 
 pub mod check;
 pub mod dispatch;

@@ -3,7 +3,7 @@
 use headroom_shared::output::{Cell, Sheet, printable};
 use headroom_shared::time::Window;
 
-use crate::dispatch::{Dispatch, Inputs, Relief};
+use crate::dispatch::{BoundWorth, Dispatch, Inputs};
 
 /// A row for each period and unit, for a spreadsheet.
 pub fn schedule(dispatch: &Dispatch, window: &Window) -> Sheet {
@@ -41,25 +41,16 @@ pub fn text(inputs: &Inputs, dispatch: &Dispatch, window: &Window) -> String {
         }
     };
     let (units, gas) = (&dispatch.units, &dispatch.gas_bounds);
+    let by_gas_unit = |series: fn(&BoundWorth) -> &Vec<f64>| {
+        gas.iter().map(|gas| (gas.bounds.id.clone(), series(gas))).collect()
+    };
     let outputs = units.iter().map(|unit| (unit.id.clone(), &unit.mw));
     let outputs = outputs.chain(dispatch.farms.iter().map(|farm| (farm.id.clone(), &farm.mw)));
     group("Output, MW", 1, outputs.collect());
     group("DC lines, MW", 1, dispatch.dc_lines.iter().map(|line| (line.id.clone(), &line.mw)).collect());
-    group(
-        "Upper gas bound, MW",
-        1,
-        gas.iter().map(|gas| (gas.bounds.id.clone(), &gas.bounds.max_mw)).collect(),
-    );
-    group(
-        "Lower gas bound, MW",
-        1,
-        gas.iter().map(|gas| (gas.bounds.id.clone(), &gas.bounds.min_mw)).collect(),
-    );
-    group(
-        "Worth of more gas, per MWh",
-        0,
-        gas.iter().map(|gas| (gas.bounds.id.clone(), &gas.max_worth)).collect(),
-    );
+    group("Upper gas bound, MW", 1, by_gas_unit(|gas| &gas.bounds.max_mw));
+    group("Lower gas bound, MW", 1, by_gas_unit(|gas| &gas.bounds.min_mw));
+    group("Worth of more gas, per MWh", 0, by_gas_unit(|gas| &gas.max_worth));
     if !inputs.uncertainty.paths.is_empty() {
         let envelope =
             [("greatest", &dispatch.greatest_shortfall_mw), ("least", &dispatch.least_shortfall_mw)];
@@ -85,7 +76,7 @@ pub fn text(inputs: &Inputs, dispatch: &Dispatch, window: &Window) -> String {
     });
     group("Bus price, per MWh", 2, vec![("highest".to_owned(), &highest), ("lowest".to_owned(), &lowest)]);
     for reliefs in dispatch.reliefs.chunk_by(|a, b| a.kind == b.kind) {
-        let title = format!("{}, MW", title(reliefs[0].kind));
+        let title = format!("{}, MW", reliefs[0].kind.title());
         group(&title, 1, reliefs.iter().map(|relief| (relief.item.clone(), &relief.mw)).collect());
     }
     format!("{sheet}\n\n{}", closing_lines(inputs, dispatch, window).join("\n"))
@@ -120,17 +111,4 @@ fn closing_lines(inputs: &Inputs, dispatch: &Dispatch, window: &Window) -> Vec<S
     }
     lines.extend(dispatch.warnings.iter().map(|warning| format!("warning: {}", printable(warning))));
     lines
-}
-
-pub(crate) fn title(relief: Relief) -> &'static str {
-    match relief {
-        Relief::Reserve => "RESERVE SHORT",
-        Relief::Curtailment => "CURTAILED",
-        Relief::Overload => "OVERLOAD",
-        Relief::OutageOverload => "OVERLOAD AFTER AN OUTAGE",
-        Relief::Shedding => "LOAD SHED",
-        Relief::Ramp => "BEYOND RAMP RATE",
-        Relief::LeastOutput => "BELOW LEAST OUTPUT",
-        Relief::GasBound => "BELOW LOWER GAS BOUND",
-    }
 }

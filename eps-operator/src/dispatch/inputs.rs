@@ -1,13 +1,11 @@
 //! All that one dispatch depends on.
 
-use serde::{Deserialize, Serialize};
-
 use super::Settings;
 use crate::grid::Grid;
-use crate::wind::Uncertainty;
+use crate::renewables::Uncertainty;
 
 /// One window's data. The same inputs always give the same dispatch. Outages are set in the grid.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Inputs {
     /// The grid as it stands.
     pub grid: Grid,
@@ -28,7 +26,7 @@ pub struct Inputs {
 }
 
 /// What a gas unit may produce in each period.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct GasBounds {
     /// The unit.
     pub id: String,
@@ -41,8 +39,7 @@ pub struct GasBounds {
 }
 
 /// Where a period's gas bounds come from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum BoundSource {
     /// A safe region.

@@ -1,11 +1,11 @@
 //! What a dispatch decides, and what it costs. Every list of numbers has one for each period.
 
-use serde::{Deserialize, Serialize};
-
-use super::GasBounds;
+use super::inputs::GasBounds;
+use super::relief::Relief;
+use crate::tuning::ROUNDING_ERROR;
 
 /// The schedule for one window. Its lists follow the grid's order.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Dispatch {
     /// Whether something gave way, or the gas bounds came from a degraded region.
@@ -37,7 +37,7 @@ pub struct Dispatch {
 }
 
 /// Costs per hour, averaged over the window.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Costs {
     /// Of the base outputs.
@@ -51,7 +51,7 @@ pub struct Costs {
 }
 
 /// One unit's schedule.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct UnitDispatch {
     /// The unit.
@@ -67,11 +67,10 @@ pub struct UnitDispatch {
 }
 
 /// One gas unit's bounds, and what they cost.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct BoundWorth {
     /// The bounds as they were given.
-    #[serde(flatten)]
     pub bounds: GasBounds,
     /// What one more MWh under the upper bound would save.
     pub max_worth: Vec<f64>,
@@ -80,7 +79,7 @@ pub struct BoundWorth {
 }
 
 /// One farm's schedule.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct FarmDispatch {
     /// The farm.
@@ -92,7 +91,7 @@ pub struct FarmDispatch {
 }
 
 /// One bus's price.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct BusPrice {
     /// The bus.
@@ -102,7 +101,7 @@ pub struct BusPrice {
 }
 
 /// One line's flow.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct LineFlow {
     /// The line.
@@ -113,31 +112,8 @@ pub struct LineFlow {
     pub worth: Vec<f64>,
 }
 
-/// The ways to give way when nothing is feasible, the first resort first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Relief {
-    /// Reserve that is missing, or that a unit could not ramp to.
-    Reserve,
-    /// Wind, or a negative load, that is not taken.
-    Curtailment,
-    /// Flow above a line's rating, before or after regulation.
-    Overload,
-    /// Flow above a line's emergency rating, after the worst outage.
-    OutageOverload,
-    /// Load that is not served.
-    Shedding,
-    /// A change of base output beyond a unit's ramp rate.
-    Ramp,
-    /// Output below a unit's least, or flow short of what a DC line must carry.
-    LeastOutput,
-    /// Output below a lower gas bound. An upper gas bound never gives way.
-    GasBound,
-}
-
 /// How much one item gave way.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct ReliefAmount {
     /// In what way.
@@ -169,4 +145,9 @@ impl Dispatch {
             .for_each(|series| *series = vec![series[0]; periods]);
         self
     }
+}
+
+/// Turns the solver's rounding error about zero into zero.
+pub(super) fn snap_to_zero(value: f64) -> f64 {
+    if value.abs() < ROUNDING_ERROR { 0.0 } else { value }
 }

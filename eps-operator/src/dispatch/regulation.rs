@@ -2,10 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::range::OutputRange;
+use super::outcome::snap_to_zero;
+use super::output_range::OutputRange;
 use super::{Dispatch, Error, Inputs};
 use crate::grid::islands;
-use crate::wind::ErrorPath;
+use crate::renewables::ErrorPath;
 
 /// The units' response to one path of the wind. Every list of numbers has one for each period.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -22,8 +23,7 @@ pub struct Regulated {
 /// Applies a dispatch of these inputs to a path of shortfalls, each cut to what its farm can produce.
 pub fn regulate(inputs: &Inputs, dispatch: &Dispatch, shortfall_mw: &ErrorPath) -> Result<Regulated, Error> {
     let (grid, periods) = (&inputs.grid, inputs.periods());
-    let is_series = |series: &Vec<f64>| series.len() == periods && series.iter().all(|mw| mw.is_finite());
-    if shortfall_mw.len() != grid.farms.len() || !shortfall_mw.iter().all(is_series) {
+    if !inputs.is_table(shortfall_mw, grid.farms.len()) {
         return Err(Error::BadInput("a wind path needs a number for each farm and period".into()));
     }
     let (island, firsts) = islands(grid);
@@ -50,9 +50,7 @@ pub fn regulate(inputs: &Inputs, dispatch: &Dispatch, shortfall_mw: &ErrorPath) 
         output_mw.push(output.collect());
     }
     let total = |islands: &[Vec<f64>], each: fn(f64) -> f64| {
-        (0..periods)
-            .map(|period| super::model::tidy(islands.iter().map(|mw| each(mw[period])).sum()))
-            .collect()
+        (0..periods).map(|period| snap_to_zero(islands.iter().map(|mw| each(mw[period])).sum())).collect()
     };
     Ok(Regulated {
         output_mw,

@@ -1,12 +1,9 @@
 //! The choices that stay the same from window to window.
 
-use serde::{Deserialize, Serialize};
-
 use super::Relief;
 
 /// How to dispatch.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Settings {
     /// The least upward reserve of the whole system (4c), whatever the wind needs.
@@ -37,8 +34,7 @@ impl Default for Settings {
 }
 
 /// Two programs with the same optimum.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Formulation {
     /// Rows only for the corners of the uncertainty set that can bind.
@@ -48,16 +44,15 @@ pub enum Formulation {
 }
 
 /// The price per MWh of each [`Relief`]. They rise in the order in which things give way.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Penalties {
-    reserve: f64,
-    curtailment: f64,
-    overload: f64,
-    shedding: f64,
-    ramp: f64,
-    least_output: f64,
-    gas_bound: f64,
+    pub(crate) reserve: f64,
+    pub(crate) curtailment: f64,
+    pub(crate) overload: f64,
+    pub(crate) shedding: f64,
+    pub(crate) ramp: f64,
+    pub(crate) least_output: f64,
+    pub(crate) gas_bound: f64,
 }
 
 impl Default for Penalties {

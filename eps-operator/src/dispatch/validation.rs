@@ -1,26 +1,33 @@
 //! The checks that inputs pass before any program is built on them.
 
 use super::{Error, Inputs};
-use crate::wind::Uncertainty;
+use crate::renewables::Uncertainty;
 
 impl Inputs {
+    /// Whether it has a finite number for each period.
+    fn is_series(&self, series: &[f64]) -> bool {
+        series.len() == self.periods() && series.iter().all(|mw| mw.is_finite())
+    }
+
+    pub(super) fn is_table(&self, table: &[Vec<f64>], rows: usize) -> bool {
+        table.len() == rows && table.iter().all(|series| self.is_series(series))
+    }
+
     /// Refuses tables of the wrong shape, and numbers that have no meaning.
     pub(super) fn validate(&self) -> Result<(), Error> {
         let (grid, periods) = (&self.grid, self.periods());
         let need = |holds: bool, item: &str, what: &str| {
             if holds { Ok(()) } else { Err(Error::BadInput(format!("{item} needs {what}"))) }
         };
-        let is_series = |series: &Vec<f64>| series.len() == periods && series.iter().all(|mw| mw.is_finite());
-        let is_table = |table: &[Vec<f64>], rows: usize| table.len() == rows && table.iter().all(is_series);
         let is_amount = |value: f64| value.is_finite() && value >= 0.0;
         let is_range = |min: f64, max: f64| is_amount(max - min);
         let (buses, farms) = (grid.buses.len(), grid.farms.len());
 
         need(periods > 0 && self.period_s > 0.0, "the window", "a bus, and a period of some length")?;
-        need(is_table(&self.load_mw, buses), "load_mw", "a number for each bus and period")?;
-        need(is_table(&self.wind_mw, farms), "wind_mw", "a number for each farm and period")?;
+        need(self.is_table(&self.load_mw, buses), "load_mw", "a number for each bus and period")?;
+        need(self.is_table(&self.wind_mw, farms), "wind_mw", "a number for each farm and period")?;
         let Uncertainty { paths, radius_mw, .. } = &self.uncertainty;
-        let set_fits = paths.iter().chain([radius_mw]).all(|table| is_table(table, farms))
+        let set_fits = paths.iter().chain([radius_mw]).all(|table| self.is_table(table, farms))
             && radius_mw.iter().flatten().all(|&mw| mw >= 0.0);
         need(paths.is_empty() || set_fits, "uncertainty", "an error and a radius for each farm and period")?;
         let starts_fit = self.start_mw.len() == grid.units.len()
@@ -62,8 +69,9 @@ impl Inputs {
             let named_once = grid.units.iter().filter(|unit| unit.id == bounds.id).count() == 1
                 && self.gas_bounds[..index].iter().all(|earlier| earlier.id != bounds.id);
             need(named_once, &bounds.id, "to be one unit of the grid, with one set of gas bounds")?;
-            let complete =
-                is_series(&bounds.min_mw) && is_series(&bounds.max_mw) && bounds.source.len() == periods;
+            let complete = self.is_series(&bounds.min_mw)
+                && self.is_series(&bounds.max_mw)
+                && bounds.source.len() == periods;
             let ordered =
                 bounds.min_mw.iter().zip(&bounds.max_mw).all(|(&min, &max)| 0.0 <= min && min <= max);
             need(complete && ordered, &bounds.id, "gas bounds with 0 <= min_mw <= max_mw in each period")?;

@@ -1,10 +1,8 @@
 //! What an operator should know of a window's inputs, though it does not degrade the dispatch.
 
 use super::{BoundSource, Inputs};
-use crate::wind::Calibration;
-
-/// A start that is outside its gas bounds by less than this is not worth a warning.
-const METERING_MW: f64 = 0.5;
+use crate::renewables::Calibration;
+use crate::tuning::METERING_MW;
 
 pub(super) fn warnings(inputs: &Inputs) -> Vec<String> {
     let mut warnings = Vec::new();

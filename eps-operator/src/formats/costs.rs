@@ -2,11 +2,8 @@
 
 use super::MOST_PRICE;
 use crate::grid::Cost;
+use crate::tuning::{CONVEX_WITHIN, CONVEXITY_SAMPLES};
 
-/// A curve that stands above its convex hull by no more than this part of its cost is convex but for rounding.
-const ROUNDING: f64 = 1e-3;
-/// The places at which a polynomial's convexity is judged.
-const SAMPLES: usize = 64;
 const MOST_DEGREE: usize = 10;
 
 /// A polynomial, the constant first, for outputs in a range.
@@ -17,7 +14,8 @@ pub(crate) fn polynomial(mut factors: Vec<f64>, (min_mw, max_mw): (f64, f64)) ->
     }
     let is_plainly_convex = factors.len() < 3 || (factors.len() == 3 && factors[2] > 0.0);
     let cost = Cost::Polynomial(factors);
-    let outputs = (0..=SAMPLES).map(|step| min_mw + (max_mw - min_mw) * step as f64 / SAMPLES as f64);
+    let outputs = (0..=CONVEXITY_SAMPLES)
+        .map(|step| min_mw + (max_mw - min_mw) * step as f64 / CONVEXITY_SAMPLES as f64);
     if is_plainly_convex || outputs.clone().map(|mw| cost.marginal(mw)).is_sorted() {
         check_prices([min_mw, max_mw].map(|mw| cost.marginal(mw)))?;
         return Ok(cost);
@@ -52,7 +50,7 @@ pub(crate) fn piecewise(mut points: Vec<(f64, f64)>) -> Result<Cost, String> {
     }
     check_prices(hull.windows(2).map(|pair| slope(pair[0], pair[1])))?;
     let cost = Cost::Piecewise(hull);
-    let allowed = ROUNDING * points.iter().map(|point| point.1.abs()).fold(0.0, f64::max);
+    let allowed = CONVEX_WITHIN * points.iter().map(|point| point.1.abs()).fold(0.0, f64::max);
     match points.iter().find(|point| point.1 - cost.at(point.0) > allowed) {
         Some((mw, _)) => {
             Err(format!("is not convex: its price falls near {mw} MW, which a linear program cannot follow"))

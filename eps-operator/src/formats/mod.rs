@@ -1,4 +1,6 @@
-//! Files that other programs write.
+//! Readers of files that other programs write, one module for each format.
+//!
+//! This file holds what they have in common: the numbers allowed, and what a missing value means.
 
 pub(crate) mod costs;
 pub(crate) mod link;

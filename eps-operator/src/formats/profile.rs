@@ -12,13 +12,13 @@ pub(crate) const DAY_S: f64 = 86_400.0;
 
 /// What is needed to put a table's rows on the case's time axis.
 #[derive(Clone, Debug)]
-pub(crate) struct Clock {
+pub(crate) struct Timeline {
     pub options: Options,
     pub start: Timestamp,
     pub period_s: u32,
 }
 
-impl Clock {
+impl Timeline {
     /// The seconds since midnight, in the tables' time zone.
     pub fn time_of_day_s(&self, moment: Timestamp) -> f64 {
         let zone = self.options.time_zone.clone().unwrap_or(TimeZone::UTC);
@@ -41,11 +41,11 @@ impl<Key: PartialEq> Profile<Key> {
     /// Reads a table. `key` says what a heading names, or why it names nothing.
     pub fn read(
         path: &Path,
-        clock: &Clock,
+        timeline: &Timeline,
         allowed: Allowed,
         key: impl Fn(&str) -> Result<Key, String>,
     ) -> Result<Self, Faults> {
-        let series = Series::read(path, &clock.options, clock.period_s)?;
+        let series = Series::read(path, &timeline.options, timeline.period_s)?;
         series.step_s()?;
         let (table, mut faults, mut columns) = (series.table(), Faults::new(), Vec::<(Key, Vec<f64>)>::new());
         for column in series.columns() {
@@ -79,14 +79,14 @@ impl<Key: PartialEq> Profile<Key> {
     }
 
     /// Each column's value in the period that starts at a moment. There are none if the table does not cover it.
-    pub fn at(&self, clock: &Clock, moment: Timestamp) -> impl Iterator<Item = (&Key, f64)> {
-        let period = self.period_at(clock, moment);
+    pub fn at(&self, timeline: &Timeline, moment: Timestamp) -> impl Iterator<Item = (&Key, f64)> {
+        let period = self.period_at(timeline, moment);
         self.columns.iter().filter_map(move |(key, values)| Some((key, values[period?])))
     }
 
     /// A fault if some period of a window is not in the table.
-    pub fn covers(&self, clock: &Clock, window: &Window) -> Result<(), Fault> {
-        match window.period_starts().into_iter().find(|&start| self.period_at(clock, start).is_none()) {
+    pub fn covers(&self, timeline: &Timeline, window: &Window) -> Result<(), Fault> {
+        match window.period_starts().into_iter().find(|&start| self.period_at(timeline, start).is_none()) {
             Some(start) => {
                 Err(Fault::new(format!("has no row for the period that starts at {start}")).file(&self.path))
             }
@@ -94,13 +94,13 @@ impl<Key: PartialEq> Profile<Key> {
         }
     }
 
-    fn period_at(&self, clock: &Clock, moment: Timestamp) -> Option<usize> {
+    fn period_at(&self, timeline: &Timeline, moment: Timestamp) -> Option<usize> {
         let since_first_s = match self.axis {
             Axis::Dated => time::seconds_between(Timestamp::UNIX_EPOCH, moment) - self.first_s,
-            Axis::TimeOfDay => (clock.time_of_day_s(moment) - self.first_s).rem_euclid(DAY_S),
-            Axis::Elapsed | Axis::Periods => time::seconds_between(clock.start, moment) - self.first_s,
+            Axis::TimeOfDay => (timeline.time_of_day_s(moment) - self.first_s).rem_euclid(DAY_S),
+            Axis::Elapsed | Axis::Periods => time::seconds_between(timeline.start, moment) - self.first_s,
         };
-        let period = (since_first_s / f64::from(clock.period_s)).floor();
+        let period = (since_first_s / f64::from(timeline.period_s)).floor();
         (0.0..self.periods as f64).contains(&period).then_some(period as usize)
     }
 }

@@ -6,16 +6,14 @@ use headroom_shared::fault::{Allowed, Fault, Faults, quoted};
 use headroom_shared::table::{Between, Quantity, Series, Table};
 use jiff::Timestamp;
 
-use super::profile::Clock;
+use super::profile::Timeline;
 use super::{ANY_MW, MOST_MW};
 use crate::grid::Farm;
-use crate::wind::History;
+use crate::renewables::History;
+use crate::tuning::WIND_RECORD_SLACK;
 
 const FORECAST_WORDS: [&str; 4] = ["forecast", "forecasted", "fcst", "predicted"];
 const ACTUAL_WORDS: [&str; 4] = ["actual", "actuals", "measured", "observed"];
-/// A still farm draws a little, and a meter may read a little high. Beyond this part of the farm's size, a
-/// number is a code for a missing value, or is in another unit.
-const METER_SLACK: f64 = 0.1;
 
 /// A wind file, fitted to a case's farms.
 pub(crate) struct Record {
@@ -34,11 +32,11 @@ struct Source {
 }
 
 /// Columns go to farms by name, and the rest in order. With `scale`, a column's peak becomes its farm's capacity.
-pub(crate) fn read(path: &Path, clock: &Clock, farms: &[Farm], scale: bool) -> Result<Record, Faults> {
+pub(crate) fn read(path: &Path, timeline: &Timeline, farms: &[Farm], scale: bool) -> Result<Record, Faults> {
     if farms.is_empty() {
         return Err(Fault::new("cannot be used, since the case has no wind farm").file(path).into());
     }
-    let series = Series::read(path, &clock.options, clock.period_s)?;
+    let series = Series::read(path, &timeline.options, timeline.period_s)?;
     series.step_s()?;
     let sources = sources(series.table(), &series.columns())?;
     if sources.is_empty() {
@@ -55,9 +53,9 @@ pub(crate) fn read(path: &Path, clock: &Clock, farms: &[Farm], scale: bool) -> R
         let Some(peak_mw) = faults.keep(peak_mw(&series, source.actual)) else { continue };
         let size_mw = if scale { peak_mw } else { farm.capacity_mw };
         let factor = if size_mw > 0.0 { farm.capacity_mw / size_mw } else { 0.0 };
-        let most_mw = if scale { MOST_MW } else { (1.0 + METER_SLACK) * size_mw };
+        let most_mw = if scale { MOST_MW } else { (1.0 + WIND_RECORD_SLACK) * size_mw };
         let mut values = |column: usize| {
-            let allowed = Allowed::Between(-(METER_SLACK * size_mw).max(1.0), most_mw);
+            let allowed = Allowed::Between(-(WIND_RECORD_SLACK * size_mw).max(1.0), most_mw);
             let values = faults.keep(series.by_period(column, Quantity::Mw, allowed, Between::Ramp))?;
             Some(values.into_iter().map(|mw| (factor * mw).clamp(0.0, farm.capacity_mw)).collect::<Vec<_>>())
         };

@@ -1,13 +1,9 @@
 //! Convex cost curves.
 
-use serde::{Deserialize, Serialize};
-
-/// Halvings that narrow any range of outputs to rounding error.
-const BISECTIONS: usize = 50;
+use crate::tuning::BISECTIONS;
 
 /// Cost per hour as a convex function of output in MW.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Cost {
     /// Coefficients, the constant first.

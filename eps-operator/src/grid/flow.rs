@@ -10,12 +10,9 @@ use faer::linalg::solvers::Solve;
 use faer::sparse::linalg::solvers::Lu;
 use faer::sparse::{SparseColMat, Triplet};
 
-use super::{Grid, islands};
-
-/// A line that carries all but this much of a transfer between its own ends is the only way between them.
-const BRIDGE_TOLERANCE: f64 = 1e-7;
-/// The most by which flows may miss the balance at a bus, for injections of about 1 MW everywhere.
-const BALANCE_TOLERANCE_MW: f64 = 1e-3;
+use super::equipment::Grid;
+use super::topology::islands;
+use crate::tuning::{BALANCE_TOLERANCE_MW, BRIDGE_TOLERANCE};
 
 /// A line's ends and susceptance, which is 0 while it is out of service.
 struct Branch {

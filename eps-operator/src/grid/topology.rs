@@ -2,36 +2,34 @@
 
 use std::collections::BTreeSet;
 
-use super::Grid;
+use petgraph::unionfind::UnionFind;
 
-/// Each bus's island, and each island's first bus.
+use super::equipment::Grid;
+
+/// Each bus's island, and each island's first bus. Islands are numbered in the order of their first buses.
 pub(crate) fn islands(grid: &Grid) -> (Vec<usize>, Vec<usize>) {
-    let buses = grid.buses.len();
-    let neighbours = neighbours(grid);
-    let mut island = vec![usize::MAX; buses];
-    let mut firsts = Vec::new();
-    for first in 0..buses {
-        if island[first] != usize::MAX {
-            continue;
-        }
-        let mut waiting = vec![first];
-        while let Some(bus) = waiting.pop() {
-            if island[bus] == usize::MAX {
-                island[bus] = firsts.len();
-                waiting.extend(&neighbours[bus]);
-            }
-        }
-        firsts.push(first);
-    }
-    (island, firsts)
+    let mut joined = UnionFind::new(grid.buses.len());
+    connections(grid).for_each(|(from, to)| _ = joined.union(from, to));
+    let (mut numbers, mut firsts) = (vec![None; grid.buses.len()], Vec::new());
+    let number = |(bus, label): (usize, usize)| {
+        *numbers[label].get_or_insert_with(|| {
+            firsts.push(bus);
+            firsts.len() - 1
+        })
+    };
+    (joined.into_labeling().into_iter().enumerate().map(number).collect(), firsts)
 }
 
-/// For each bus on a spur, the bus where the spur joins the mesh; for any other, itself. To the lines outside a
-/// spur, an injection anywhere on it is one at that hub.
-pub(crate) fn hubs(grid: &Grid) -> Vec<usize> {
-    let mut neighbours = neighbours(grid);
-    let mut hub: Vec<usize> = (0..grid.buses.len()).collect();
-    let (mut waiting, mut peeled) = (hub.clone(), Vec::new());
+/// For each bus on a radial spur, the bus where the spur joins the mesh; for any other, itself. To the lines
+/// outside a spur, an injection anywhere on it is one at that root.
+pub(crate) fn spur_roots(grid: &Grid) -> Vec<usize> {
+    let mut neighbours = vec![BTreeSet::new(); grid.buses.len()];
+    for (from, to) in connections(grid) {
+        neighbours[from].insert(to);
+        neighbours[to].insert(from);
+    }
+    let mut root: Vec<usize> = (0..grid.buses.len()).collect();
+    let (mut waiting, mut peeled) = (root.clone(), Vec::new());
     while let Some(bus) = waiting.pop() {
         if neighbours[bus].len() == 1
             && let Some(inner) = neighbours[bus].pop_first()
@@ -41,15 +39,13 @@ pub(crate) fn hubs(grid: &Grid) -> Vec<usize> {
             peeled.push((bus, inner));
         }
     }
-    peeled.into_iter().rev().for_each(|(bus, inner)| hub[bus] = hub[inner]);
-    hub
+    peeled.into_iter().rev().for_each(|(bus, inner)| root[bus] = root[inner]);
+    root
 }
 
-fn neighbours(grid: &Grid) -> Vec<BTreeSet<usize>> {
-    let mut neighbours = vec![BTreeSet::new(); grid.buses.len()];
-    for line in grid.lines.iter().filter(|line| line.in_service && line.mw_per_rad != 0.0) {
-        neighbours[line.from].insert(line.to);
-        neighbours[line.to].insert(line.from);
-    }
-    neighbours
+fn connections(grid: &Grid) -> impl Iterator<Item = (usize, usize)> {
+    grid.lines
+        .iter()
+        .filter(|line| line.in_service && line.mw_per_rad != 0.0)
+        .map(|line| (line.from, line.to))
 }

@@ -12,15 +12,16 @@ use serde_json::json;
 use tonic::service::Routes;
 
 use super::control::Control;
-use super::daemon::{Cycle, Lasting, PowerDaemon};
+use super::daemon::PowerDaemon;
+use super::proto;
 use super::proto::outage::Item;
 use super::proto::power_control_client::PowerControlClient;
 use super::proto::power_control_server::PowerControlServer;
 use super::receiver::Receiver;
-use super::{kind, proto};
 use crate::case::Case;
 use crate::commands::report;
 use crate::dispatch::{Inputs, dispatch};
+use crate::stored::v1::{self, kind};
 
 const SIDE: Side = Side::Power;
 
@@ -131,8 +132,9 @@ fn targets(client: &Client) -> Result<Exit, Failure> {
 }
 
 fn rerun(args: &RerunArgs) -> Result<Exit, Failure> {
-    let ((grid, uncertainty), past): (Lasting, Cycle) = args.load(SIDE, kind::DISPATCH)?;
+    let ((grid, uncertainty), past): (v1::Model, v1::Cycle) = args.load(SIDE, kind::DISPATCH)?;
     let inputs = Inputs { grid, uncertainty, ..past.inputs };
     let new = dispatch(&inputs).map_err(Failure::other)?;
-    args.report("dispatch", &new, past.dispatch.as_ref(), report::text(&inputs, &new, &past.window))
+    let text = report::text(&inputs, &new, &past.window);
+    args.report("dispatch", &new, past.dispatch.as_ref(), text)
 }

@@ -8,8 +8,10 @@ use headroom_shared::service::{Entry, blocking, lock};
 use tonic::{Request, Response, Status};
 
 use super::daemon::PowerDaemon;
+use super::in_force::InForce;
+use super::proto;
 use super::proto::outage::Item;
-use super::{kind, proto};
+use crate::stored::v1::kind;
 
 pub(super) struct Control(pub Arc<PowerDaemon>);
 
@@ -32,8 +34,8 @@ impl PowerDaemon {
         if if is_out { out.insert(id) } else { out.remove(&id) } {
             let now = self.service.clock.now();
             tracing::info!(summary, "outage");
-            self.service
-                .write(|store| store.append(Entry::new(kind::OUTAGES, now, summary), &*outages, None));
+            let entry = Entry::new(kind::OUTAGES, now, summary);
+            self.service.write(|store| store.append(entry, &*outages, None));
             self.dispatch_from(now);
         }
         let (units, lines) =
@@ -65,8 +67,8 @@ impl proto::power_control_server::PowerControl for Control {
         _: Request<proto::GetDispatchRequest>,
     ) -> Result<Response<proto::Dispatch>, Status> {
         let newest = lock(&self.0.newest).clone();
-        let found = newest.as_ref().and_then(|cycle| Some((cycle, cycle.dispatch.as_ref()?)));
-        let (cycle, dispatch) = found.ok_or_else(|| Status::unavailable("there is no dispatch yet"))?;
+        let InForce { window, revisions, dispatch, .. } =
+            newest.as_deref().ok_or_else(|| Status::unavailable("there is no dispatch yet"))?;
         let units = dispatch.units.iter().cloned().map(|unit| proto::UnitDispatch {
             id: unit.id,
             mw: unit.mw,
@@ -75,9 +77,9 @@ impl proto::power_control_server::PowerControl for Control {
             down_mw: unit.down_mw,
         });
         Ok(Response::new(proto::Dispatch {
-            period_starts: cycle.window.period_starts().into_iter().map(encode_time).collect(),
-            period_s: cycle.window.period_s,
-            revisions: cycle.revisions.iter().map(|revision| revision.unwrap_or(0)).collect(),
+            period_starts: window.period_starts().into_iter().map(encode_time).collect(),
+            period_s: window.period_s,
+            revisions: revisions.iter().map(|revision| revision.unwrap_or(0)).collect(),
             degraded: dispatch.degraded,
             cost_per_hour: dispatch.cost_per_hour,
             units: units.collect(),

@@ -4,44 +4,19 @@ use std::mem::take;
 use std::sync::{Arc, Mutex};
 
 use headroom_shared::exit::Failure;
-use headroom_shared::fault::Allowed;
 use headroom_shared::service::page::Page;
-use headroom_shared::service::{
-    Alarm, Daemon, Entry, Feed, FeedKind, Model, Readings, Service, Settings, lock,
-};
-use headroom_shared::time::{self, Window};
+use headroom_shared::service::{Alarm, Daemon, Entry, Model, Readings, Service, Settings, lock};
+use headroom_shared::time;
 use jiff::Timestamp;
-use serde::{Deserialize, Serialize};
 
-use super::cycle::{self, Known, Outages, TOTAL};
-use super::receiver::Held;
-use super::{feed, kind};
+use super::in_force::InForce;
+use super::regions::HeldRegions;
+use super::{feeds, page};
 use crate::case::Case;
-use crate::dispatch::{Dispatch, Inputs, dispatch};
-use crate::grid::Grid;
-use crate::wind::Uncertainty;
-
-/// How many past dispatches a restart reads for the targets in force.
-const RESTORED_DISPATCHES: u32 = 8;
-/// A meter may read this far past a unit's range, as a share of its size. More is a slip, such as kW for MW.
-const METER_SLACK: f64 = 0.25;
-/// How many reliefs an alarm names.
-const MOST_NAMED: usize = 5;
-
-/// The part of a cycle's inputs that is stored apart, since it seldom changes.
-pub(super) type Lasting = (Grid, Uncertainty);
-
-/// One dispatch, as it is stored.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Cycle {
-    pub window: Window,
-    /// The revision in force in each period, or none for the firm bounds.
-    pub revisions: Vec<Option<u64>>,
-    /// All but the [`Lasting`] part.
-    pub inputs: Inputs,
-    /// None if the cycle failed.
-    pub dispatch: Option<Dispatch>,
-}
+use crate::cycle::{self, Known, Outages};
+use crate::dispatch::dispatch;
+use crate::stored::v1::{self, kind};
+use crate::tuning::RESTORED_DISPATCHES;
 
 /// What calls for a dispatch.
 #[derive(Debug, Default)]
@@ -57,9 +32,9 @@ struct Agenda {
 pub(super) struct PowerDaemon {
     pub service: Service,
     pub case: Case,
-    pub held: Mutex<Held>,
+    pub regions: Mutex<HeldRegions>,
     pub outages: Mutex<Outages>,
-    pub newest: Mutex<Option<Arc<Cycle>>>,
+    pub newest: Mutex<Option<Arc<InForce>>>,
     targets: Mutex<Readings>,
     agenda: Mutex<Agenda>,
 }
@@ -67,16 +42,16 @@ pub(super) struct PowerDaemon {
 impl PowerDaemon {
     /// Goes on from what the store holds.
     pub fn open(case: Case, settings: Settings) -> Result<Self, Failure> {
-        let service = Service::open(settings, case.agreement.clone(), feeds(&case.grid))?;
+        let service = Service::open(settings, case.agreement.clone(), feeds::of(&case.grid))?;
         let outages = service.restore(kind::OUTAGES, 1).pop().map(|(_, outages)| outages);
         let mut targets = Readings::default();
-        for (_, past) in service.restore::<Cycle>(kind::DISPATCH, RESTORED_DISPATCHES) {
-            past.dispatch
-                .iter()
-                .for_each(|dispatch| cycle::note_targets(&mut targets, past.window, dispatch));
+        for (_, past) in service.restore::<v1::Cycle>(kind::DISPATCH, RESTORED_DISPATCHES) {
+            if let Some(dispatch) = past.dispatch {
+                cycle::note_targets(&mut targets, past.window, &dispatch);
+            }
         }
         Ok(Self {
-            held: Mutex::new(Held::restore(&service)),
+            regions: Mutex::new(HeldRegions::restore(&service)),
             outages: Mutex::new(outages.unwrap_or_default()),
             newest: Mutex::default(),
             targets: Mutex::new(targets),
@@ -114,11 +89,11 @@ impl PowerDaemon {
 
     fn run_cycle(&self, now: Timestamp, start: Timestamp) {
         let (service, window) = (&self.service, self.case.window(Some(start)));
-        let inbox = lock(&self.held).inbox.clone();
+        let inbox = lock(&self.regions).inbox.clone();
         let revision_at = |moment| inbox.in_force(moment).map(|region| region.revision);
         let revisions: Vec<_> = window.period_starts().into_iter().map(revision_at).collect();
         let [outputs, load_forecast, wind_forecast, wind_actuals] =
-            [feed::OUTPUTS, feed::LOAD_FORECAST, feed::WIND_FORECAST, feed::WIND_ACTUALS]
+            [feeds::OUTPUTS, feeds::LOAD_FORECAST, feeds::WIND_FORECAST, feeds::WIND_ACTUALS]
                 .map(|feed| service.readings(feed).clone());
         let (regions, targets, outages) =
             (inbox.regions(), lock(&self.targets).clone(), lock(&self.outages).clone());
@@ -126,39 +101,26 @@ impl PowerDaemon {
 
         let mut inputs = cycle::inputs(&self.case, &known, now, start, service.settings.max_age_s);
         let result = service.cycle(|| dispatch(&inputs).map_err(|error| error.to_string()));
-        let lasting: Lasting = (take(&mut inputs.grid), take(&mut inputs.uncertainty));
-        let cycle = Cycle { window, revisions, inputs, dispatch: result.as_ref().ok().cloned() };
-
-        let revision = cycle.revisions.iter().flatten().max().copied().unwrap_or(0);
-        let summary =
-            result.as_ref().map_or_else(|cause| format!("failed: {cause}"), |found| cycle.summary(found));
+        let model: v1::Model = (take(&mut inputs.grid), take(&mut inputs.uncertainty));
+        let dispatch = result.as_ref().ok().cloned();
+        let stored = v1::Cycle { window, revisions: revisions.clone(), inputs: inputs.clone(), dispatch };
+        let revision = revisions.iter().flatten().max().copied().unwrap_or(0);
+        let result = result.map(|dispatch| InForce { window, revisions, inputs, dispatch });
+        let summary = result.as_ref().map_or_else(|cause| format!("failed: {cause}"), InForce::summary);
         let entry = Entry::new(kind::DISPATCH, now, summary.clone()).about(start, revision);
-        let record = service.write(|store| store.append(entry, &cycle, Some(&Model::new(&lasting)?)));
+        let record = service.write(|store| store.append(entry, &stored, Some(&Model::new(&model)?)));
         lock(&self.agenda).failed_in = result.is_err().then(|| time::floor(now, window.period_s));
-        let Ok(dispatch) = result else { return };
+        let Ok(found) = result else { return };
 
         tracing::info!(window_start = %start, revision, record, summary, "dispatched");
-        cycle::note_targets(&mut lock(&self.targets), window, &dispatch);
-        let firm = cycle.firm_periods();
+        cycle::note_targets(&mut lock(&self.targets), window, &found.dispatch);
+        let firm = found.firm_periods();
         let uncovered =
             format!("{firm} of the {} periods from {start} have only the firm bounds", window.periods);
         service.set_alarm(Alarm::NoRegion, (firm > 0).then_some(uncovered));
-        service.set_alarm(Alarm::DispatchDegraded, reliefs(&dispatch));
-        *lock(&self.newest) = Some(Arc::new(cycle));
+        service.set_alarm(Alarm::DispatchDegraded, found.reliefs());
+        *lock(&self.newest) = Some(Arc::new(found));
         service.progress().result = Some((start, revision));
-    }
-}
-
-impl Cycle {
-    pub fn firm_periods(&self) -> usize {
-        self.revisions.iter().filter(|revision| revision.is_none()).count()
-    }
-
-    fn summary(&self, dispatch: &Dispatch) -> String {
-        let firm = Some(self.firm_periods()).filter(|&count| count > 0);
-        let firm = firm.map(|count| format!(", firm bounds in {count} of {} periods", self.window.periods));
-        let degraded = if dispatch.degraded { ", degraded" } else { "" };
-        format!("{:.0} an hour{}{degraded}", dispatch.cost_per_hour, firm.unwrap_or_default())
     }
 }
 
@@ -177,34 +139,7 @@ impl Daemon for PowerDaemon {
     }
 
     fn page(&self) -> Page {
-        super::page::page(self)
+        let (newest, outages) = (lock(&self.newest).clone(), lock(&self.outages).clone());
+        newest.map_or_else(Page::default, |newest| page::page(&self.service, &newest, &outages))
     }
-}
-
-/// What gave way in a dispatch, if anything did.
-fn reliefs(dispatch: &Dispatch) -> Option<String> {
-    let named = dispatch.reliefs.iter().rev().take(MOST_NAMED).map(|relief| {
-        let most_mw = relief.mw.iter().copied().fold(0.0, f64::max);
-        format!("{} at {}: up to {most_mw:.1} MW", crate::commands::report::title(relief.kind), relief.item)
-    });
-    (!dispatch.reliefs.is_empty()).then(|| named.collect::<Vec<_>>().join("; "))
-}
-
-fn feeds(grid: &Grid) -> Vec<Feed> {
-    let metered = |least: f64, greatest: f64| {
-        let slack = METER_SLACK * least.abs().max(greatest.abs()).max(1.0);
-        Allowed::Between(least.min(0.0) - slack, greatest.max(0.0) + slack)
-    };
-    let farms = || grid.farms.iter().map(|farm| (farm.id.clone(), metered(0.0, farm.capacity_mw))).collect();
-    let units = grid.units.iter().map(|unit| (unit.id.clone(), metered(unit.min_mw, unit.max_mw))).collect();
-    let sizes = grid.units.iter().map(|unit| unit.max_mw).chain(grid.buses.iter().map(|bus| bus.load_mw));
-    let most_mw = (10.0 * sizes.map(f64::abs).sum::<f64>()).ceil();
-    let buses = grid.buses.iter().map(|bus| (bus.id.clone(), Allowed::Between(-most_mw, most_mw)));
-    let loads = buses.chain([(TOTAL.to_owned(), Allowed::Between(0.0, most_mw))]).collect();
-    vec![
-        Feed { name: feed::OUTPUTS, kind: FeedKind::Measurement, noun: "unit", items: units },
-        Feed { name: feed::LOAD_FORECAST, kind: FeedKind::Forecast, noun: "bus", items: loads },
-        Feed { name: feed::WIND_FORECAST, kind: FeedKind::Forecast, noun: "farm", items: farms() },
-        Feed { name: feed::WIND_ACTUALS, kind: FeedKind::History, noun: "farm", items: farms() },
-    ]
 }

@@ -2,19 +2,19 @@
 
 use headroom_shared::message::UnitBounds;
 use headroom_shared::output::grouped;
-use headroom_shared::service::lock;
+use headroom_shared::service::Service;
 use headroom_shared::service::page::{Chart, Fact, Page, Section, Trace, clock_time};
 
-use super::daemon::{Cycle, PowerDaemon};
-use super::feed;
-use crate::dispatch::{Dispatch, UnitDispatch};
+use super::feeds;
+use super::in_force::InForce;
+use crate::cycle::Outages;
+use crate::dispatch::UnitDispatch;
 
 const THIN_SPACE: char = '\u{202f}';
 
-pub(super) fn page(daemon: &PowerDaemon) -> Page {
-    let Some(cycle) = lock(&daemon.newest).clone() else { return Page::default() };
-    let Some(dispatch) = &cycle.dispatch else { return Page::default() };
-    let (start, periods, firm) = (clock_time(cycle.window.start), cycle.window.periods, cycle.firm_periods());
+pub(super) fn page(service: &Service, newest: &InForce, outages: &Outages) -> Page {
+    let InForce { window, dispatch, .. } = newest;
+    let (start, periods, firm) = (clock_time(window.start), window.periods, newest.firm_periods());
     let facts = vec![
         Fact {
             label: "Gas bounds",
@@ -29,7 +29,7 @@ pub(super) fn page(daemon: &PowerDaemon) -> Page {
         Fact {
             label: "Dispatch",
             value: if dispatch.degraded { "Degraded" } else { "Within limits" }.into(),
-            note: format!("{start} to {}", clock_time(cycle.window.end())),
+            note: format!("{start} to {}", clock_time(window.end())),
             is_bad: dispatch.degraded,
         },
         Fact {
@@ -41,10 +41,9 @@ pub(super) fn page(daemon: &PowerDaemon) -> Page {
             ),
             is_bad: false,
         },
-        daemon.service.measurements_fact(&[feed::OUTPUTS, feed::WIND_ACTUALS]),
+        service.measurements_fact(&[feeds::OUTPUTS, feeds::WIND_ACTUALS]),
     ];
-    let sections =
-        vec![gas_units(daemon, &cycle, dispatch), system(&cycle, dispatch), units(daemon, &cycle, dispatch)];
+    let sections = vec![gas_units(service, newest), system(newest), units(service, newest, outages)];
     Page { facts, sections }
 }
 
@@ -53,14 +52,14 @@ fn with_reserve(unit: &UnitDispatch) -> [Trace; 2] {
     [Trace::Spread(moved(&unit.down_mw, -1.0), moved(&unit.up_mw, 1.0)), Trace::Steps(unit.mw.clone())]
 }
 
-fn gas_units(daemon: &PowerDaemon, cycle: &Cycle, dispatch: &Dispatch) -> Section {
-    let charts = cycle.inputs.gas_bounds.iter().map(|gas| {
+fn gas_units(service: &Service, InForce { window, inputs, dispatch, .. }: &InForce) -> Section {
+    let charts = inputs.gas_bounds.iter().map(|gas| {
         let bounds =
             UnitBounds { id: gas.id.clone(), min_mw: gas.min_mw.clone(), max_mw: gas.max_mw.clone() };
-        let mut chart = Chart::of_bounds(&daemon.service, cycle.window, &bounds);
+        let mut chart = Chart::of_bounds(service, *window, &bounds);
         if let Some(unit) = dispatch.units.iter().find(|unit| unit.id == gas.id) {
             chart.note =
-                format!("{:.0} of {:.0} MW at {}", unit.mw[0], gas.max_mw[0], clock_time(cycle.window.start));
+                format!("{:.0} of {:.0} MW at {}", unit.mw[0], gas.max_mw[0], clock_time(window.start));
             chart.traces.extend(with_reserve(unit));
         }
         chart
@@ -73,19 +72,17 @@ fn gas_units(daemon: &PowerDaemon, cycle: &Cycle, dispatch: &Dispatch) -> Sectio
     }
 }
 
-fn system(cycle: &Cycle, dispatch: &Dispatch) -> Section {
+fn system(InForce { window, inputs, dispatch, .. }: &InForce) -> Section {
     let total = |rows: &mut dyn Iterator<Item = &Vec<f64>>| {
-        rows.fold(vec![0.0; cycle.window.periods], |sum, row| {
-            sum.iter().zip(row).map(|(a, b)| a + b).collect()
-        })
+        rows.fold(vec![0.0; window.periods], |sum, row| sum.iter().zip(row).map(|(a, b)| a + b).collect())
     };
     let chart = |title: &str, mw: Vec<f64>, under: Option<Trace>| Chart {
         title: title.into(),
-        note: format!("{:.0} MW at {}", mw[0], clock_time(cycle.window.start)),
-        window: cycle.window,
+        note: format!("{:.0} MW at {}", mw[0], clock_time(window.start)),
+        window: *window,
         traces: under.into_iter().chain([Trace::Steps(mw)]).collect(),
     };
-    let is_gas = |unit: &&UnitDispatch| cycle.inputs.gas_bounds.iter().any(|gas| gas.id == unit.id);
+    let is_gas = |unit: &&UnitDispatch| inputs.gas_bounds.iter().any(|gas| gas.id == unit.id);
     let wind_mw = total(&mut dispatch.farms.iter().map(|farm| &farm.mw));
     let short = |by: &[f64]| wind_mw.iter().zip(by).map(|(mw, by)| (mw - by).max(0.0)).collect();
     let spread = Trace::Spread(short(&dispatch.greatest_shortfall_mw), short(&dispatch.least_shortfall_mw));
@@ -93,7 +90,7 @@ fn system(cycle: &Cycle, dispatch: &Dispatch) -> Section {
         title: "System",
         note: "MW. The shading round the wind is the range that the reserves cover.".into(),
         charts: vec![
-            chart("Load", total(&mut cycle.inputs.load_mw.iter()), None),
+            chart("Load", total(&mut inputs.load_mw.iter()), None),
             chart("Wind", wind_mw.clone(), Some(spread)),
             chart("Gas units", total(&mut dispatch.units.iter().filter(is_gas).map(|unit| &unit.mw)), None),
             chart(
@@ -106,10 +103,9 @@ fn system(cycle: &Cycle, dispatch: &Dispatch) -> Section {
     }
 }
 
-fn units(daemon: &PowerDaemon, cycle: &Cycle, dispatch: &Dispatch) -> Section {
-    let period = cycle.window.period_at(daemon.service.clock.now()).unwrap_or(0);
-    let start = clock_time(cycle.window.period_start(period));
-    let outages = lock(&daemon.outages).clone();
+fn units(service: &Service, InForce { window, dispatch, .. }: &InForce, outages: &Outages) -> Section {
+    let period = window.period_at(service.clock.now()).unwrap_or(0);
+    let start = clock_time(window.period_start(period));
     let headings =
         ["Unit", "Target (MW)", "Up (MW)", "Down (MW)", "Share (%)", "Remark"].map(String::from).to_vec();
     let rows = dispatch.units.iter().map(|unit| {

@@ -3,63 +3,13 @@
 use std::sync::Arc;
 
 use headroom_shared::exchange::wire::{self, proto};
-use headroom_shared::exchange::{Admission, Inbox, Receipt, Refusal};
-use headroom_shared::message::Region;
-use headroom_shared::service::{Alarm, Entry, Service, blocking, lock};
+use headroom_shared::exchange::{Admission, Receipt};
+use headroom_shared::service::{Entry, blocking, lock};
 use jiff::Timestamp;
-use serde::{Deserialize, Serialize};
 use tonic::{Request, Response, Status};
 
 use super::daemon::PowerDaemon;
-use super::kind;
-
-/// How many past regions a restart reads. A window's length holds four, and a few more after alarms.
-const RESTORED_REGIONS: u32 = 500;
-
-/// A region that was accepted, as it is stored.
-#[derive(Serialize, Deserialize)]
-struct Accepted {
-    region: Region,
-    receipt: Receipt,
-}
-
-pub(super) struct Held {
-    pub inbox: Inbox,
-    /// Whether the newest region is in force but not yet stored.
-    is_unstored: bool,
-    /// A sender's retries are recorded once.
-    last_refusal: Option<(u64, Refusal)>,
-}
-
-impl Held {
-    pub fn restore(service: &Service) -> Self {
-        let mut inbox = Inbox::new(service.agreement.clone());
-        for (entry, Accepted { region, .. }) in service.restore(kind::REGION, RESTORED_REGIONS) {
-            if region.check(Some(&service.agreement)).is_ok() {
-                service.progress().acknowledged = Some((entry.made_at, region.revision));
-                inbox.hold(region, entry.made_at);
-            }
-        }
-        inbox.newest(service.clock.now()).into_iter().for_each(|region| service.note_region(region, None));
-        Self { inbox, is_unstored: false, last_refusal: None }
-    }
-
-    fn refuse(&mut self, service: &Service, revision: u64, refusal: Refusal, now: Timestamp) -> Receipt {
-        let held_revision = self.inbox.newest(now).map_or(0, |region| region.revision);
-        let receipt = Receipt { refusal: Some(refusal.clone()), held_revision, received_at: Some(now) };
-        service.metrics.count_message("refused");
-        service.note_event(Alarm::RegionRefused, format!("revision {revision}: {}", refusal.detail));
-        let refused = Some((revision, refusal));
-        if self.last_refusal != refused {
-            tracing::warn!(revision, outcome = receipt.summary(), "region refused");
-            let entry =
-                Entry { revision: Some(revision), ..Entry::new(kind::REFUSAL, now, receipt.summary()) };
-            service.write(|store| store.append(entry, &receipt, None));
-            self.last_refusal = refused;
-        }
-        receipt
-    }
-}
+use crate::stored::v1::{self, kind};
 
 impl PowerDaemon {
     fn receive(&self, sent: proto::Region, now: Timestamp) -> Result<Receipt, Status> {
@@ -68,7 +18,7 @@ impl PowerDaemon {
             .and_then(wire::decode_time)
             .into_iter()
             .for_each(|at| service.note_peer_clock(at, now, now));
-        let mut held = lock(&self.held);
+        let mut held = lock(&self.regions);
         let judged =
             wire::decode_region(sent).and_then(|region| Ok((held.inbox.admit(&region, now)?, region)));
         let (admission, region) = match judged {
@@ -78,12 +28,12 @@ impl PowerDaemon {
 
         let (start, is_new) = (region.window().start, admission == Admission::New);
         let receipt = Receipt { refusal: None, held_revision: revision, received_at: Some(now) };
-        let accepted = Accepted { region, receipt };
+        let accepted = v1::AcceptedRegion { region, receipt };
         if is_new || held.is_unstored {
             let entry = Entry::new(kind::REGION, now, accepted.region.summary()).about(start, revision);
             held.is_unstored = service.write(|store| store.append(entry, &accepted, None)).is_none();
         }
-        let Accepted { region, receipt } = accepted;
+        let v1::AcceptedRegion { region, receipt } = accepted;
         // It is obeyed even if it could not be stored: a full disk must not hide a leak.
         if is_new {
             tracing::info!(revision, window_start = %start, summary = region.summary(), "region received");

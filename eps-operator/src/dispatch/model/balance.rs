@@ -2,26 +2,33 @@
 
 use headroom_shared::lp;
 
-use super::{Item, Layout, Problem, Terms, curves};
+use super::cost_curves;
+use super::parameters::Parameters;
+use super::slacks::Item;
+use super::terms::Terms;
+use super::variables::Variables;
 use crate::dispatch::Relief;
 
-pub(super) fn dc_lines(problem: &Problem, layout: &mut Layout, program: &mut lp::Model, period: usize) {
-    for (index, line) in problem.inputs.grid.dc_lines.iter().enumerate() {
+/// Each DC line's flow within its range, and what that injects at its ends.
+pub(super) fn dc_line_limits(
+    params: &Parameters,
+    vars: &mut Variables,
+    program: &mut lp::Model,
+    period: usize,
+) {
+    for (index, line) in params.inputs.grid.dc_lines.iter().enumerate() {
         let mut flow = Terms::new();
         if line.in_service {
             let mw = program.col(0.0, line.min_mw..=line.max_mw);
-            layout.curves.extend(curves::price(program, mw, &line.cost, (line.min_mw, line.max_mw)));
+            vars.curves.extend(cost_curves::price(program, mw, &line.cost, (line.min_mw, line.max_mw)));
             let forced_mw = 0.0_f64.clamp(line.min_mw, line.max_mw);
             let what = (Relief::LeastOutput, Item::DcLine(index), period);
             flow.push((mw, 1.0));
             flow.extend(
-                layout
-                    .slacks
-                    .add(problem, program, what, forced_mw.abs())
-                    .map(|col| (col, -forced_mw.signum())),
+                vars.slacks.add(program, what, forced_mw.abs()).map(|col| (col, -forced_mw.signum())),
             );
         }
-        let now = &mut layout.periods[period];
+        let now = &mut vars.periods[period];
         for &(col, factor) in &flow {
             now.outputs
                 .injections
@@ -31,21 +38,27 @@ pub(super) fn dc_lines(problem: &Problem, layout: &mut Layout, program: &mut lp:
     }
 }
 
-pub(super) fn islands(problem: &Problem, layout: &mut Layout, program: &mut lp::Model, period: usize) {
-    let (inputs, grid) = (problem.inputs, &problem.inputs.grid);
+/// In each island, what is injected meets the load. Shedding and curtailment are its slacks.
+pub(super) fn power_balance(
+    params: &Parameters,
+    vars: &mut Variables,
+    program: &mut lp::Model,
+    period: usize,
+) {
+    let (inputs, grid) = (params.inputs, &params.inputs.grid);
     let mut fixed_mw: Vec<f64> =
         grid.buses.iter().zip(&inputs.load_mw).map(|(bus, load)| -bus.shunt_mw - load[period]).collect();
     for line in grid.dc_lines.iter().filter(|line| line.in_service) {
         fixed_mw[line.to] -= line.loss_mw;
     }
     let mut sheddable_mw: Vec<f64> = fixed_mw.iter().map(|mw| (-mw).max(0.0)).collect();
-    for (unit, ranges) in grid.units.iter().zip(&problem.ranges) {
+    for (unit, ranges) in grid.units.iter().zip(&params.ranges) {
         sheddable_mw[unit.bus] += (-ranges[period].ceiling_mw).max(0.0);
     }
 
-    let now = &mut layout.periods[period];
+    let now = &mut vars.periods[period];
     let mut give_way = |relief: Relief, item: Item, bus: usize, most_mw: f64, sign: f64| {
-        let col = layout.slacks.add(problem, program, (relief, item, period), most_mw);
+        let col = vars.slacks.add(program, (relief, item, period), most_mw);
         now.outputs.injections.extend(col.map(|col| (bus, col, sign)));
     };
     for bus in 0..grid.buses.len() {
@@ -58,12 +71,12 @@ pub(super) fn islands(problem: &Problem, layout: &mut Layout, program: &mut lp::
         give_way(Relief::Curtailment, Item::Farm(index), farm.bus, forecast_mw, -1.0);
     }
 
-    let island = &problem.flow.island;
-    let mut balances = vec![(0.0, Terms::new()); problem.flow.islands()];
+    let island = &params.flow.island;
+    let mut balances = vec![(0.0, Terms::new()); params.flow.islands()];
     fixed_mw.iter().enumerate().for_each(|(bus, mw)| balances[island[bus]].0 -= mw);
     now.outputs.injections.iter().for_each(|&(bus, col, factor)| balances[island[bus]].1.push((col, factor)));
     now.balances =
         balances.into_iter().map(|(needed_mw, terms)| program.row(needed_mw..=needed_mw, terms)).collect();
-    now.fixed_flow_mw = problem.flow.with_circulation(fixed_mw.clone());
+    now.fixed_flow_mw = params.flow.with_circulation(fixed_mw.clone());
     now.fixed_mw = fixed_mw;
 }

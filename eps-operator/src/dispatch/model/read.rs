@@ -2,30 +2,30 @@
 
 use std::collections::BTreeMap;
 
-use headroom_shared::lp::Solution;
-
-use super::units::reserve_price;
-use super::{Item, Layout, Problem, TOLERANCE_MW, value, worth};
-use crate::dispatch::boxes::{Side, Spans};
+use super::candidate::Candidate;
+use super::parameters::Parameters;
+use super::shadow_prices;
+use super::slacks::Item;
+use super::terms::value;
+use crate::dispatch::direction::Direction;
+use crate::dispatch::outcome::snap_to_zero;
+use crate::dispatch::uncertainty_set::ShortfallRange;
 use crate::dispatch::warnings::warnings;
 use crate::dispatch::{
     BoundSource, Costs, Dispatch, FarmDispatch, Inputs, LineFlow, Relief, ReliefAmount, UnitDispatch,
 };
+use crate::tuning::TOLERANCE_MW;
 
 type Reliefs = BTreeMap<(Relief, Item), Vec<f64>>;
 
-/// Turns the solver's rounding error about zero into zero.
-pub(in crate::dispatch) fn tidy(value: f64) -> f64 {
-    if value.abs() < 1e-7 { 0.0 } else { value }
-}
-
-pub(super) fn dispatch(problem: &Problem, layout: &Layout, solution: &Solution) -> Dispatch {
-    let (inputs, grid) = (problem.inputs, &problem.inputs.grid);
+pub(super) fn dispatch(candidate: &Candidate) -> Dispatch {
+    let Candidate { params, vars, solution, .. } = candidate;
+    let (inputs, grid) = (params.inputs, &params.inputs.grid);
     let series = |each: &dyn Fn(usize) -> f64| {
-        (0..inputs.periods()).map(|period| tidy(each(period))).collect::<Vec<_>>()
+        (0..inputs.periods()).map(|period| snap_to_zero(each(period))).collect::<Vec<_>>()
     };
-    let units = units(problem, layout, solution);
-    let given = given_way(problem, layout, solution);
+    let units = units(candidate);
+    let given = given_way(candidate);
     let farm = |index: usize| {
         let curtailed = given.get(&(Relief::Curtailment, Item::Farm(index)));
         FarmDispatch {
@@ -35,7 +35,7 @@ pub(super) fn dispatch(problem: &Problem, layout: &Layout, solution: &Solution) 
         }
     };
     let dc_line = |index: usize| {
-        let flow = |period: usize| &layout.periods[period].dc_lines[index];
+        let flow = |period: usize| &vars.periods[period].dc_lines[index];
         LineFlow {
             id: grid.dc_lines[index].id.clone(),
             mw: series(&|period| value(flow(period), solution)),
@@ -53,28 +53,28 @@ pub(super) fn dispatch(problem: &Problem, layout: &Layout, solution: &Solution) 
             price: inputs.settings.penalties.price(kind),
         })
         .collect();
-    let costs = costs(problem, &units, &dc_lines, &reliefs);
-    let totals: Vec<Spans> =
-        problem.boxes.farms.iter().map(|farms| Spans::sum(problem.boxes.count, farms)).collect();
+    let costs = costs(params, &units, &dc_lines, &reliefs);
+    let totals: Vec<ShortfallRange> =
+        params.set.farms.iter().map(|farms| ShortfallRange::sum(params.set.count, farms)).collect();
     let mut sources = inputs.gas_bounds.iter().flat_map(|bounds| &bounds.source);
     Dispatch {
         degraded: !reliefs.is_empty() || sources.any(|&source| source == BoundSource::DegradedRegion),
         cost_per_hour: costs.energy + costs.reserve + costs.regulation,
         costs,
         units,
-        gas_bounds: worth::bound_worths(problem, layout, solution),
+        gas_bounds: shadow_prices::gas_bounds(candidate),
         farms: (0..grid.farms.len()).map(farm).collect(),
         least_shortfall_mw: series(&|period| totals[period].least_mw),
         greatest_shortfall_mw: series(&|period| totals[period].greatest_mw),
-        buses: worth::prices(problem, layout, solution),
-        lines: worth::lines(problem, layout, solution),
+        buses: shadow_prices::buses(candidate),
+        lines: shadow_prices::lines(candidate),
         dc_lines,
         reliefs,
         warnings: warnings(inputs),
     }
 }
 
-fn units(problem: &Problem, layout: &Layout, solution: &Solution) -> Vec<UnitDispatch> {
+fn units(Candidate { params, vars, solution, .. }: &Candidate) -> Vec<UnitDispatch> {
     let empty = |id: &String| UnitDispatch {
         id: id.clone(),
         mw: vec![],
@@ -82,25 +82,26 @@ fn units(problem: &Problem, layout: &Layout, solution: &Solution) -> Vec<UnitDis
         up_mw: vec![],
         down_mw: vec![],
     };
-    let mut units: Vec<UnitDispatch> = problem.inputs.grid.units.iter().map(|unit| empty(&unit.id)).collect();
-    for (period, now) in layout.periods.iter().enumerate() {
+    let mut units: Vec<UnitDispatch> = params.inputs.grid.units.iter().map(|unit| empty(&unit.id)).collect();
+    for (period, now) in vars.periods.iter().enumerate() {
         // Where the wind is certain any shares will do, so they follow the units' ranges.
         let weight = |unit: usize| {
-            let range = &problem.ranges[unit][period];
+            let range = &params.ranges[unit][period];
             let by_range =
-                if problem.regulates(unit, period) { range.ceiling_mw - range.floor_mw } else { 0.0 };
-            now.units[unit].share_in(solution).map_or(by_range, |share| tidy(share).max(0.0))
+                if params.regulates(unit, period) { range.ceiling_mw - range.floor_mw } else { 0.0 };
+            now.units[unit].share_in(solution).map_or(by_range, |share| snap_to_zero(share).max(0.0))
         };
-        let mut totals = vec![0.0; problem.flow.islands()];
-        (0..units.len()).for_each(|unit| totals[problem.island_of_unit(unit)] += weight(unit));
-        for (index, (unit, slot)) in units.iter_mut().zip(&now.units).enumerate() {
+        let mut totals = vec![0.0; params.flow.islands()];
+        (0..units.len()).for_each(|unit| totals[params.island_of_unit(unit)] += weight(unit));
+        for (index, (unit, own)) in units.iter_mut().zip(&now.units).enumerate() {
             // The solver keeps a limit only to its tolerance. A gas bound is kept exactly.
-            let range = &problem.ranges[index][period];
-            let mw = tidy(solution[slot.mw]).min(range.ceiling_mw);
+            let range = &params.ranges[index][period];
+            let mw = snap_to_zero(solution[own.mw]).min(range.ceiling_mw);
             let mw = if mw > range.floor_mw - TOLERANCE_MW { mw.max(range.floor_mw) } else { mw };
-            let [up_mw, down_mw] = Side::BOTH.map(|side| tidy(value(&slot.reserve[side as usize], solution)));
+            let [up_mw, down_mw] = Direction::BOTH
+                .map(|direction| snap_to_zero(value(&own.reserve[direction as usize], solution)));
             unit.mw.push(mw);
-            unit.share.push(weight(index) / totals[problem.island_of_unit(index)].max(f64::MIN_POSITIVE));
+            unit.share.push(weight(index) / totals[params.island_of_unit(index)].max(f64::MIN_POSITIVE));
             unit.up_mw.push(up_mw.min(range.ceiling_mw - mw).max(0.0));
             unit.down_mw.push(down_mw.min(mw - range.floor_mw).max(0.0));
         }
@@ -108,16 +109,16 @@ fn units(problem: &Problem, layout: &Layout, solution: &Solution) -> Vec<UnitDis
     units
 }
 
-fn given_way(problem: &Problem, layout: &Layout, solution: &Solution) -> Reliefs {
-    let slacks = layout.slacks.all.iter().map(|&(what, col)| (what, solution[col]));
-    let out_of_reach = problem.ranges.iter().enumerate().flat_map(|(unit, ranges)| {
+fn given_way(Candidate { params, vars, solution, .. }: &Candidate) -> Reliefs {
+    let slacks = vars.slacks.all.iter().map(|&(what, col)| (what, solution[col]));
+    let out_of_reach = params.ranges.iter().enumerate().flat_map(|(unit, ranges)| {
         ranges.iter().enumerate().filter_map(move |(period, range)| {
             Some(((Relief::GasBound, Item::Unit(unit), period), range.gas_min?.mw - range.floor_mw))
         })
     });
     let mut reliefs = Reliefs::new();
     for ((relief, item, period), mw) in slacks.chain(out_of_reach).filter(|&(_, mw)| mw > TOLERANCE_MW) {
-        reliefs.entry((relief, item)).or_insert_with(|| vec![0.0; layout.periods.len()])[period] += mw;
+        reliefs.entry((relief, item)).or_insert_with(|| vec![0.0; vars.periods.len()])[period] += mw;
     }
     reliefs
 }
@@ -136,22 +137,22 @@ fn name(inputs: &Inputs, item: Item) -> String {
 }
 
 fn costs(
-    problem: &Problem,
+    params: &Parameters,
     units: &[UnitDispatch],
     dc_lines: &[LineFlow],
     reliefs: &[ReliefAmount],
 ) -> Costs {
-    let (grid, periods) = (&problem.inputs.grid, problem.inputs.periods());
+    let (grid, periods) = (&params.inputs.grid, params.inputs.periods());
     let (mut costs, weight) = (Costs::default(), 1.0 / periods as f64);
     for period in 0..periods {
         let mean_worst_mw: Vec<f64> =
-            problem.boxes.islands[period].iter().map(|spans| spans.mean_end_mw(Side::Up)).collect();
+            params.set.islands[period].iter().map(|shortfall| shortfall.mean_end_mw(Direction::Up)).collect();
         for (index, (unit, planned)) in grid.units.iter().zip(units).enumerate() {
-            if problem.ranges[index][period].runs {
-                let regulation_mw = planned.share[period] * mean_worst_mw[problem.island_of_unit(index)];
+            if params.ranges[index][period].runs {
+                let regulation_mw = planned.share[period] * mean_worst_mw[params.island_of_unit(index)];
                 costs.energy += weight * unit.cost.at(planned.mw[period]);
-                costs.reserve += weight * reserve_price(unit, Side::Up) * planned.up_mw[period];
-                costs.reserve += weight * reserve_price(unit, Side::Down) * planned.down_mw[period];
+                costs.reserve += weight * unit.up_price * planned.up_mw[period];
+                costs.reserve += weight * unit.down_price * planned.down_mw[period];
                 costs.regulation += weight * unit.regulation_price * regulation_mw;
             }
         }

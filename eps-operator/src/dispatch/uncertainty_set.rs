@@ -4,43 +4,21 @@
 //! - a limit within a period, at an island's least and greatest total shortfall;
 //! - a ramp, at the corners of the plane hull of two periods' totals;
 //! - a line, at the corners of the plane hull of the total and the flow that the farms' own errors cause.
-//!   [`Boxes::worst`] finds the one such corner that matters for given shares.
+//!   [`UncertaintySet::worst`] finds the one such corner that matters for given shares.
 
-use super::Inputs;
-
-/// Upward or downward; for a line, forward or backward.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) enum Side {
-    Up,
-    Down,
-}
-
-impl Side {
-    pub const BOTH: [Self; 2] = [Self::Up, Self::Down];
-
-    /// Both sides of each period.
-    pub fn in_each(periods: usize) -> impl Iterator<Item = (usize, Self)> {
-        (0..periods).flat_map(|period| Self::BOTH.map(|side| (period, side)))
-    }
-
-    pub fn sign(self) -> f64 {
-        match self {
-            Self::Up => 1.0,
-            Self::Down => -1.0,
-        }
-    }
-}
+use super::direction::Direction;
+use super::inputs::Inputs;
 
 /// The range of one shortfall in each box.
 #[derive(Clone)]
-pub(super) struct Spans {
+pub(super) struct ShortfallRange {
     pub low_mw: Vec<f64>,
     pub high_mw: Vec<f64>,
     pub least_mw: f64,
     pub greatest_mw: f64,
 }
 
-impl Spans {
+impl ShortfallRange {
     fn new(low_mw: Vec<f64>, high_mw: Vec<f64>) -> Self {
         let least_mw = low_mw.iter().copied().reduce(f64::min).unwrap_or(0.0);
         let greatest_mw = high_mw.iter().copied().reduce(f64::max).unwrap_or(0.0);
@@ -60,14 +38,14 @@ impl Spans {
         self.least_mw == 0.0 && self.greatest_mw == 0.0
     }
 
-    /// The reserve that covers it on one side.
-    pub fn reserve_mw(&self, side: Side) -> f64 {
-        self.most(side.sign()).max(0.0)
+    /// The reserve that covers it in one direction.
+    pub fn reserve_mw(&self, direction: Direction) -> f64 {
+        self.most(direction.sign()).max(0.0)
     }
 
-    /// The mean over the boxes of their ends on one side.
-    pub fn mean_end_mw(&self, side: Side) -> f64 {
-        self.ends(side.sign()).iter().sum::<f64>() / self.high_mw.len().max(1) as f64
+    /// The mean over the boxes of their ends in one direction.
+    pub fn mean_end_mw(&self, direction: Direction) -> f64 {
+        self.ends(direction.sign()).iter().sum::<f64>() / self.high_mw.len().max(1) as f64
     }
 
     /// The end of each box at which `factor` times the shortfall is greatest.
@@ -80,45 +58,45 @@ impl Spans {
     }
 }
 
-/// The boxes, each cut to what its farms can produce.
-pub(super) struct Boxes {
+/// A box around each error path, cut to what its farms can produce.
+pub(super) struct UncertaintySet {
     pub count: usize,
     /// `[period][farm]`.
-    pub farms: Vec<Vec<Spans>>,
+    pub farms: Vec<Vec<ShortfallRange>>,
     /// `[period][island]`: the total that the island's units must make up.
-    pub islands: Vec<Vec<Spans>>,
+    pub islands: Vec<Vec<ShortfallRange>>,
 }
 
-impl Boxes {
+impl UncertaintySet {
     pub fn new(inputs: &Inputs, island_of_bus: &[usize], islands: usize) -> Self {
         let set = &inputs.uncertainty;
         let count = set.paths.len();
-        let spans = |farm: usize, period: usize| {
+        let shortfall = |farm: usize, period: usize| {
             let forecast = inputs.forecast_mw(farm, period);
             let least = forecast - inputs.grid.farms[farm].capacity_mw;
             let ends = |sign: f64| {
                 let end = |path: &Vec<Vec<f64>>| path[farm][period] + sign * set.radius_mw[farm][period];
                 set.paths.iter().map(|path| end(path).clamp(least, forecast)).collect()
             };
-            Spans::new(ends(-1.0), ends(1.0))
+            ShortfallRange::new(ends(-1.0), ends(1.0))
         };
-        let farms: Vec<Vec<Spans>> = (0..inputs.periods())
-            .map(|period| (0..inputs.grid.farms.len()).map(|farm| spans(farm, period)).collect())
+        let farms: Vec<Vec<ShortfallRange>> = (0..inputs.periods())
+            .map(|period| (0..inputs.grid.farms.len()).map(|farm| shortfall(farm, period)).collect())
             .collect();
-        let total = |farms: &[Spans], island: usize| {
+        let total = |farms: &[ShortfallRange], island: usize| {
             let at_home =
                 farms.iter().zip(&inputs.grid.farms).filter(|(_, farm)| island_of_bus[farm.bus] == island);
-            let parts: Vec<&Spans> = at_home.map(|(spans, _)| spans).collect();
-            Spans::sum(if parts.is_empty() { 0 } else { count }, parts)
+            let parts: Vec<&ShortfallRange> = at_home.map(|(shortfall, _)| shortfall).collect();
+            ShortfallRange::sum(if parts.is_empty() { 0 } else { count }, parts)
         };
         let islands =
             farms.iter().map(|farms| (0..islands).map(|island| total(farms, island)).collect()).collect();
         Self { count, farms, islands }
     }
 
-    /// The pairs of totals, in the period before and in this one, at which a ramp on one side can bind.
-    pub fn ramp_corners(&self, island: usize, period: usize, side: Side) -> Vec<(f64, f64)> {
-        let (now, sign) = (&self.islands[period][island], side.sign());
+    /// The pairs of totals, in the period before and in this one, at which a ramp in one direction can bind.
+    pub fn ramp_corners(&self, island: usize, period: usize, direction: Direction) -> Vec<(f64, f64)> {
+        let (now, sign) = (&self.islands[period][island], direction.sign());
         if period == 0 {
             return vec![(0.0, sign * now.most(sign))];
         }
@@ -129,7 +107,7 @@ impl Boxes {
 
     /// A quick upper bound on [`Self::worst`].
     pub fn bound(&self, period: usize, factors: &[f64]) -> f64 {
-        self.farms[period].iter().zip(factors).map(|(spans, &factor)| spans.most(factor)).sum()
+        self.farms[period].iter().zip(factors).map(|(shortfall, &factor)| shortfall.most(factor)).sum()
     }
 
     /// The greatest weighted sum of the farms' shortfalls, and its box. That is `None` if no error at all is worst.
@@ -137,7 +115,7 @@ impl Boxes {
         let terms: Vec<(f64, &[f64])> = self.farms[period]
             .iter()
             .zip(factors)
-            .map(|(spans, &factor)| (factor, spans.ends(factor)))
+            .map(|(shortfall, &factor)| (factor, shortfall.ends(factor)))
             .collect();
         let mut sums = vec![0.0; self.count];
         // This is the hottest loop on a large grid. Four farms to a pass save three loads and stores of each sum.
@@ -156,7 +134,11 @@ impl Boxes {
 
     /// The farms' shortfalls at the corner of one box where their weighted sum is greatest.
     pub fn corner(&self, period: usize, index: usize, factors: &[f64]) -> Vec<f64> {
-        self.farms[period].iter().zip(factors).map(|(spans, &factor)| spans.ends(factor)[index]).collect()
+        self.farms[period]
+            .iter()
+            .zip(factors)
+            .map(|(shortfall, &factor)| shortfall.ends(factor)[index])
+            .collect()
     }
 }
 

@@ -1,51 +1,16 @@
-//! One cycle of the power side, as plain functions: [`inputs`], then [`crate::dispatch::dispatch`], and then
-//! [`note_targets`] for the next.
+//! A window's inputs: the case's own, corrected by all that is known.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use headroom_shared::message::Region;
 use headroom_shared::service::Readings;
-use headroom_shared::time::{self, Window};
+use headroom_shared::time;
 use jiff::Timestamp;
-use serde::{Deserialize, Serialize};
 
-use crate::case::Case;
-use crate::dispatch::{Dispatch, Inputs};
-use crate::grid::{Grid, Unit};
-use crate::wind::{History, Uncertainty};
-
-/// The item of a load forecast that stands for the whole grid.
-pub(super) const TOTAL: &str = "total";
-
-/// What the power side knows beyond its case. Readings are in MW.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Known {
-    /// The regions that it holds.
-    pub regions: Vec<Region>,
-    /// Measured outputs, by unit.
-    pub outputs: Readings,
-    /// By bus, or `total`.
-    pub load_forecast: Readings,
-    /// By farm.
-    pub wind_forecast: Readings,
-    /// By farm. They extend the history, and the last one is the forecast where there is no other.
-    pub wind_actuals: Readings,
-    /// What earlier dispatches told each unit to reach, and by when.
-    pub targets: Readings,
-    /// What is out of service.
-    pub outages: Outages,
-}
-
-/// The ids of what is out of service.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Outages {
-    /// Units.
-    pub units: BTreeSet<String>,
-    /// Lines, AC or DC.
-    pub lines: BTreeSet<String>,
-}
+use super::known::{Known, TOTAL};
+use crate::case::{Case, apply_load_forecast};
+use crate::dispatch::Inputs;
+use crate::grid::Unit;
+use crate::renewables::{History, Uncertainty};
 
 /// The inputs of the window that begins at `start`, as seen at `now`. A measurement older than `max_age_s`
 /// is left out.
@@ -67,12 +32,12 @@ pub fn inputs(case: &Case, known: &Known, now: Timestamp, start: Timestamp, max_
     }
 
     for (period, moment) in window.period_starts().into_iter().enumerate() {
-        forecast_loads(
-            grid,
-            &known.load_forecast,
-            moment,
-            inputs.load_mw.iter_mut().map(|mw| &mut mw[period]),
-        );
+        let buses = grid.buses.iter().enumerate().map(|(index, bus)| (Some(index), &*bus.id));
+        let sent = (buses.chain([(None, TOTAL)]))
+            .filter_map(|(bus, id)| Some((bus, known.load_forecast.forecast(id, moment)?)));
+        let mut loads_mw: Vec<f64> = inputs.load_mw.iter().map(|mw| mw[period]).collect();
+        apply_load_forecast(grid, &mut loads_mw, sent);
+        inputs.load_mw.iter_mut().zip(loads_mw).for_each(|(series, mw)| series[period] = mw);
         for (farm, mw) in grid.farms.iter().zip(&mut inputs.wind_mw) {
             let sent = known.wind_forecast.forecast(&farm.id, moment);
             mw[period] = sent.or_else(|| fresh(&known.wind_actuals, &farm.id)).unwrap_or(mw[period]);
@@ -85,39 +50,10 @@ pub fn inputs(case: &Case, known: &Known, now: Timestamp, start: Timestamp, max_
     inputs
 }
 
-/// Adds a dispatch's targets, over those of earlier ones, and forgets those that are long past.
-pub fn note_targets(targets: &mut Readings, window: Window, dispatch: &Dispatch) {
-    for unit in &dispatch.units {
-        for (period, &mw) in unit.mw.iter().enumerate() {
-            targets.insert(&unit.id, window.period_start(period + 1), mw);
-        }
-    }
-    targets.drop_before(window.start - window.end().duration_since(window.start));
-}
-
 /// How far a unit gets towards its target in the time left.
 fn ramped(unit: &Unit, from_mw: f64, target_mw: f64, minutes: f64) -> f64 {
     let reach = |rate: Option<f64>| rate.map_or(f64::INFINITY, |rate| rate * minutes);
     target_mw.min(from_mw + reach(unit.ramp_up_mw_per_min)).max(from_mw - reach(unit.ramp_down_mw_per_min))
-}
-
-/// Buses with no forecast of their own share what the total leaves, in proportion to their usual loads.
-fn forecast_loads<'a>(
-    grid: &Grid,
-    forecast: &Readings,
-    moment: Timestamp,
-    loads: impl Iterator<Item = &'a mut f64>,
-) {
-    let (mut sum_mw, mut sharing) = (0.0, Vec::new());
-    for (bus, mw) in grid.buses.iter().zip(loads) {
-        let own = forecast.forecast(&bus.id, moment);
-        *mw = own.unwrap_or(*mw);
-        sum_mw += *mw;
-        sharing.extend((own.is_none() && bus.load_mw > 0.0).then_some((mw, bus.load_mw)));
-    }
-    let Some(total_mw) = forecast.forecast(TOTAL, moment) else { return };
-    let weight: f64 = sharing.iter().map(|(_, usual_mw)| usual_mw).sum();
-    sharing.into_iter().for_each(|(mw, usual_mw)| *mw += (total_mw - sum_mw) * usual_mw / weight);
 }
 
 /// The case's history, and then the mean of each period in which every farm was measured.

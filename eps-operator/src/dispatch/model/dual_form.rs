@@ -5,14 +5,15 @@
 
 use headroom_shared::lp::{self, Col, Row};
 
-use super::{Terms, scaled};
-use crate::dispatch::boxes::{Side, Spans};
+use super::terms::{Terms, scaled};
+use crate::dispatch::direction::Direction;
+use crate::dispatch::uncertainty_set::ShortfallRange;
 
 /// A shortfall, times a factor that is linear in the program's columns.
 pub(super) struct Uncertain<'a> {
     pub terms: Terms,
     pub constant: f64,
-    pub spans: &'a Spans,
+    pub shortfall: &'a ShortfallRange,
 }
 
 /// Keeps the sum of the certain and the uncertain terms within a limit all over the set.
@@ -24,11 +25,11 @@ pub(super) fn for_every_box(
 ) -> Vec<Row> {
     let parts: Vec<(Col, Col)> =
         uncertain.iter().map(|term| split(program, &term.terms, term.constant, [0.0; 2])).collect();
-    let boxes = uncertain.first().map_or(0, |term| term.spans.high_mw.len());
+    let boxes = uncertain.first().map_or(0, |term| term.shortfall.high_mw.len());
     (0..boxes)
         .map(|index| {
             let worst = uncertain.iter().zip(&parts).flat_map(|(term, &(positive, negative))| {
-                [(positive, term.spans.high_mw[index]), (negative, -term.spans.low_mw[index])]
+                [(positive, term.shortfall.high_mw[index]), (negative, -term.shortfall.low_mw[index])]
             });
             program.row(..=limit, worst.chain(certain.iter().copied()))
         })
@@ -36,8 +37,13 @@ pub(super) fn for_every_box(
 }
 
 /// Adds to the cost the mean over the boxes of the most that a price times a shortfall can be.
-pub(super) fn mean_worst_cost(program: &mut lp::Model, price: Terms, spans: &Spans) {
-    split(program, &price, 0.0, Side::BOTH.map(|side| side.sign() * spans.mean_end_mw(side)));
+pub(super) fn mean_worst_cost(program: &mut lp::Model, price: Terms, shortfall: &ShortfallRange) {
+    split(
+        program,
+        &price,
+        0.0,
+        Direction::BOTH.map(|direction| direction.sign() * shortfall.mean_end_mw(direction)),
+    );
 }
 
 fn split(program: &mut lp::Model, terms: &[(Col, f64)], constant: f64, costs: [f64; 2]) -> (Col, Col) {

@@ -6,18 +6,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::history::spread;
-use super::{ErrorPath, History};
+use super::history::{ErrorPath, History, spread};
 use crate::grid::Farm;
-
-/// The most stretches that are held out.
-const MAX_HELD_OUT: usize = 4;
-/// A stretch is at least this many windows long, end to end, where the record allows.
-const STRETCH_WINDOWS: usize = 168;
-/// Standard errors by which the held-out coverage must beat the target: 95 % confidence, one-sided.
-const CONFIDENCE: f64 = 1.645;
-/// That margin takes no more than this part of the misses allowed, or one freak window would set the radius.
-const MOST_MARGIN: f64 = 2.0 / 3.0;
+use crate::tuning::{CONFIDENCE, MAX_HELD_OUT, MOST_MARGIN, STRETCH_WINDOWS};
 
 /// How to build the set from a history.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -35,7 +26,7 @@ impl Default for Sampling {
 }
 
 /// The union of a box around each path. With no paths, the forecast is taken as certain.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Uncertainty {
     /// The boxes' centres.
     pub paths: Vec<ErrorPath>,
@@ -46,7 +37,7 @@ pub struct Uncertainty {
 }
 
 /// The evidence for a radius.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Calibration {
     /// The coverage that was asked for.

@@ -7,13 +7,10 @@
 use headroom_shared::lp::{self, Col, Row, Solution};
 
 use crate::grid::Cost;
-
-const CHORDS: usize = 8;
-/// Chord ends nearer than this count as one.
-const RESOLUTION_MW: f64 = 1e-5;
+use crate::tuning::{CHORD_RESOLUTION_MW, CHORDS};
 
 /// The chords of one curved cost in one period.
-pub(super) struct Curve {
+pub(super) struct CostCurve {
     cost: Cost,
     mw: Col,
     /// Output is the first end plus the chords.
@@ -23,9 +20,14 @@ pub(super) struct Curve {
 }
 
 /// Puts a cost on an output that stays in a span. It returns what there is to refine, if anything.
-pub(super) fn price(program: &mut lp::Model, mw: Col, cost: &Cost, (low, high): (f64, f64)) -> Option<Curve> {
+pub(super) fn price(
+    program: &mut lp::Model,
+    mw: Col,
+    cost: &Cost,
+    (low, high): (f64, f64),
+) -> Option<CostCurve> {
     let inner: Vec<f64> = match cost {
-        _ if high - low < RESOLUTION_MW => Vec::new(),
+        _ if high - low < CHORD_RESOLUTION_MW => Vec::new(),
         Cost::Piecewise(points) => {
             points.iter().map(|point| point.0).filter(|&mw| low < mw && mw < high).collect()
         }
@@ -42,7 +44,7 @@ pub(super) fn price(program: &mut lp::Model, mw: Col, cost: &Cost, (low, high): 
     let chords: Vec<Col> =
         ends_mw.windows(2).map(|ends| program.col(slope(cost, ends), 0.0..=ends[1] - ends[0])).collect();
     let link = program.row(-low..=-low, chords.iter().map(|&chord| (chord, 1.0)).chain([(mw, -1.0)]));
-    cost.is_curved().then(|| Curve { cost: cost.clone(), mw, link, chords, ends_mw })
+    cost.is_curved().then(|| CostCurve { cost: cost.clone(), mw, link, chords, ends_mw })
 }
 
 fn slope(cost: &Cost, ends: &[f64]) -> f64 {
@@ -51,12 +53,12 @@ fn slope(cost: &Cost, ends: &[f64]) -> f64 {
 
 /// Moves the chords of the curves that are furthest out, unless the optimum is proved. True if any moved.
 pub(super) fn refine(
-    curves: &mut [Curve],
+    curves: &mut [CostCurve],
     tolerance: f64,
     program: &mut lp::Model,
     solution: &Solution,
 ) -> bool {
-    let gains: Vec<(f64, f64)> = curves.iter().map(|curve| curve.gain(solution)).collect();
+    let gains: Vec<(f64, f64)> = curves.iter().map(|curve| curve.lost_opportunity(solution)).collect();
     let allowed = tolerance * curves.iter().map(|curve| curve.cost.at(solution[curve.mw]).abs()).sum::<f64>();
     // Costs of opposite sign can leave a total that is far smaller than its parts.
     let allowed = allowed.min(tolerance * solution.cost.abs().max(allowed));
@@ -73,9 +75,9 @@ pub(super) fn refine(
     moved
 }
 
-impl Curve {
+impl CostCurve {
     /// What the true curve would earn over the chords at the solution's price, and at which output.
-    fn gain(&self, solution: &Solution) -> (f64, f64) {
+    fn lost_opportunity(&self, solution: &Solution) -> (f64, f64) {
         let price = solution.dual(self.link);
         let best_mw = self.cost.best_output(price, (self.ends_mw[0], self.ends_mw[CHORDS]));
         let profit = |mw: f64| price * mw - self.cost.at(mw);
@@ -88,13 +90,14 @@ impl Curve {
         let middle = (now_mw + best_mw) / 2.0;
         let mut ends = self.ends_mw.clone();
         for mw in [best_mw, now_mw, middle] {
-            if low < mw && mw < high && ends.iter().all(|end| (end - mw).abs() > RESOLUTION_MW) {
+            if low < mw && mw < high && ends.iter().all(|end| (end - mw).abs() > CHORD_RESOLUTION_MW) {
                 ends.push(mw);
             }
         }
         let is_outer = |mw: f64| mw == low || mw == high;
-        let is_wanted =
-            |mw: f64| is_outer(mw) || [best_mw, now_mw].iter().any(|kept| (kept - mw).abs() <= RESOLUTION_MW);
+        let is_wanted = |mw: f64| {
+            is_outer(mw) || [best_mw, now_mw].iter().any(|kept| (kept - mw).abs() <= CHORD_RESOLUTION_MW)
+        };
         let distance = |mw: f64| if is_wanted(mw) { 0.0 } else { (mw - middle).abs() };
         ends.sort_by(|&a, &b| distance(a).total_cmp(&distance(b)));
         ends.truncate(CHORDS + 1);

@@ -1,16 +1,13 @@
-//! Outage factors: the part of a tripped line's flow that moves to another line.
+//! Line outage distribution factors: the part of a tripped line's flow that moves to another line.
 //!
 //! A line takes over much from a few lines, and little from all the rest. So those few are listed, with a bound
 //! on the rest. The rest are worked out again only for a line whose margin is within that bound.
 
 use rayon::prelude::*;
 
-use super::{Grid, PowerFlow};
-
-/// A distribution or outage factor below this is rounding error.
-pub(crate) const NEGLIGIBLE_FACTOR: f64 = 1e-9;
-/// How many outages are listed for each line.
-const LISTED: usize = 32;
+use super::equipment::Grid;
+use super::flow::PowerFlow;
+use crate::tuning::{LISTED_OUTAGES, NEGLIGIBLE_FACTOR};
 
 /// A tripped line, and its factor on the line that is watched.
 type Outage = (usize, f64);
@@ -23,7 +20,7 @@ struct Shortlist {
 }
 
 /// The loss of each line that leaves its island whole.
-pub(crate) struct Outages {
+pub(crate) struct OutageFactors {
     /// Each such line, with its [`PowerFlow::bypassing_part`].
     studied: Vec<(usize, f64)>,
     /// A flow for each line, by which its loss is ranked. Any positive numbers would be correct.
@@ -31,7 +28,7 @@ pub(crate) struct Outages {
     shortlists: Vec<Shortlist>,
 }
 
-impl Outages {
+impl OutageFactors {
     /// `flow_mw` is the size of each line's flow in some dispatch.
     pub fn new(grid: &Grid, flow: &PowerFlow, flow_mw: &[f64]) -> Self {
         let lines = || (0..grid.lines.len()).into_par_iter();
@@ -72,10 +69,10 @@ impl Outages {
         let mut all: Vec<(f64, Outage)> =
             self.all(flow, line).map(|outage| (moved_mw(&outage), outage)).collect();
         let mut rest_mw = 0.0;
-        if all.len() > LISTED {
-            rest_mw = all.select_nth_unstable_by(LISTED, |a, b| b.0.total_cmp(&a.0)).1.0;
+        if all.len() > LISTED_OUTAGES {
+            rest_mw = all.select_nth_unstable_by(LISTED_OUTAGES, |a, b| b.0.total_cmp(&a.0)).1.0;
         }
-        Shortlist { outages: all.iter().take(LISTED).map(|ranked| ranked.1).collect(), rest_mw }
+        Shortlist { outages: all.iter().take(LISTED_OUTAGES).map(|ranked| ranked.1).collect(), rest_mw }
     }
 }
 
@@ -119,7 +116,7 @@ mod tests {
         let [first, injections]: [Vec<f64>; 2] =
             [10.0, 100.0].map(|mw| grid.buses.iter().map(|_| random.random_range(-mw..mw)).collect());
         let sizes = |mw: &[f64]| mw.iter().map(|mw| mw.abs()).collect::<Vec<_>>();
-        let outages = Outages::new(&grid, &flow, &sizes(&flow.flows(first)));
+        let outages = OutageFactors::new(&grid, &flow, &sizes(&flow.flows(first)));
         let before_mw = flow.flows(injections.clone());
         let sizes_mw = sizes(&before_mw);
         let beyond_margin = outages.beyond_margin(&flow, &sizes_mw);
@@ -131,7 +128,7 @@ mod tests {
                 .then(|| (tripped, PowerFlow::new(&rest).unwrap().flows(injections.clone())))
         };
         let after: Vec<(usize, Vec<f64>)> = (0..lines).filter_map(without).collect();
-        assert!(after.len() > 2 * LISTED && after.len() == lines - 2);
+        assert!(after.len() > 2 * LISTED_OUTAGES && after.len() == lines - 2);
         for (line, margin_mw) in (0..lines).flat_map(|line| [-1.0, 0.1, 1.0, 5.0, 30.0].map(|mw| (line, mw)))
         {
             let moved = after.iter().map(|(tripped, mw)| (*tripped, mw[line] - before_mw[line]));

@@ -1,28 +1,41 @@
-//! What follows from the inputs alone, whichever program they are put in.
+//! The program's constants: what follows from the inputs alone, whichever program they are put in.
 
 use std::sync::OnceLock;
 
-use super::flows::Watched;
-use crate::dispatch::boxes::Boxes;
-use crate::dispatch::range::OutputRange;
+use crate::dispatch::output_range::OutputRange;
+use crate::dispatch::uncertainty_set::UncertaintySet;
 use crate::dispatch::{Error, Inputs};
-use crate::grid::{Outages, PowerFlow, hubs};
+use crate::grid::{OutageFactors, PowerFlow, spur_roots};
 
-pub(super) struct Problem<'a> {
+/// A monitored line, alone or together with what it takes over from one that has tripped.
+#[derive(Clone, Copy)]
+pub(super) struct Flowgate {
+    pub line: usize,
+    /// The tripped line, and the part of its flow that moves to this one.
+    pub outage: Option<(usize, f64)>,
+}
+
+impl Flowgate {
+    /// The lines whose flows add up to this one, with their weights.
+    pub fn parts(self) -> impl Iterator<Item = (usize, f64)> {
+        [(self.line, 1.0)].into_iter().chain(self.outage)
+    }
+}
+
+pub(super) struct Parameters<'a> {
     pub inputs: &'a Inputs,
     pub flow: PowerFlow,
-    /// Each bus's hub.
-    pub hubs: Vec<usize>,
-    pub boxes: Boxes,
+    pub spur_roots: Vec<usize>,
+    pub set: UncertaintySet,
     /// `[unit][period]`.
     pub ranges: Vec<Vec<OutputRange>>,
     /// `[line][farm]`: the flow for one MW from the farm.
     farm_factors: Vec<Vec<f64>>,
     /// Ranked by the flows of the first solution that is checked for N-1.
-    pub outages: OnceLock<Outages>,
+    pub outages: OnceLock<OutageFactors>,
 }
 
-impl<'a> Problem<'a> {
+impl<'a> Parameters<'a> {
     pub fn new(inputs: &'a Inputs) -> Result<Self, Error> {
         inputs.validate()?;
         let grid = &inputs.grid;
@@ -39,9 +52,9 @@ impl<'a> Problem<'a> {
         }
         Ok(Self {
             inputs,
-            boxes: Boxes::new(inputs, &flow.island, flow.islands()),
+            set: UncertaintySet::new(inputs, &flow.island, flow.islands()),
             ranges: (0..grid.units.len()).map(|unit| OutputRange::of_unit(inputs, unit)).collect(),
-            hubs: hubs(grid),
+            spur_roots: spur_roots(grid),
             farm_factors,
             outages: OnceLock::new(),
             flow,
@@ -58,11 +71,11 @@ impl<'a> Problem<'a> {
     }
 
     /// The flow for one MW from each farm, or `None` for a farm on another island.
-    pub fn farm_factors(&self, watched: Watched) -> impl Iterator<Item = Option<f64>> {
+    pub fn farm_factors(&self, flowgate: Flowgate) -> impl Iterator<Item = Option<f64>> {
         let (grid, island) = (&self.inputs.grid, &self.flow.island);
-        let home = island[grid.lines[watched.line].from];
-        let (tripped, moved) = watched.outage.unwrap_or((watched.line, 0.0));
-        let factors = self.farm_factors[watched.line].iter().zip(&self.farm_factors[tripped]);
+        let home = island[grid.lines[flowgate.line].from];
+        let (tripped, moved) = flowgate.outage.unwrap_or((flowgate.line, 0.0));
+        let factors = self.farm_factors[flowgate.line].iter().zip(&self.farm_factors[tripped]);
         (factors.zip(&grid.farms))
             .map(move |((own, lost), farm)| (island[farm.bus] == home).then_some(own + moved * lost))
     }

@@ -4,7 +4,7 @@ use super::Inputs;
 
 /// A gas bound, and the period that it belongs to.
 #[derive(Clone, Copy)]
-pub(super) struct Bound {
+pub(super) struct GasBound {
     pub mw: f64,
     pub period: usize,
 }
@@ -16,8 +16,8 @@ pub(super) struct OutputRange {
     pub ceiling_mw: f64,
     /// False if it is out of service, or its gas is not enough for its least output.
     pub runs: bool,
-    pub gas_min: Option<Bound>,
-    pub gas_max: Option<Bound>,
+    pub gas_min: Option<GasBound>,
+    pub gas_max: Option<GasBound>,
 }
 
 impl OutputRange {
@@ -30,7 +30,7 @@ impl OutputRange {
             let next = (period + 1).min(periods - 1);
             let tighter = |series: &[f64], sign: f64| {
                 let period = if sign * series[next] < sign * series[period] { next } else { period };
-                Bound { mw: series[period], period }
+                GasBound { mw: series[period], period }
             };
             let gas_min = gas.map(|gas| tighter(&gas.min_mw, -1.0));
             let gas_max = gas.map(|gas| tighter(&gas.max_mw, 1.0));

@@ -1,0 +1,52 @@
+//! What the power side knows beyond its case.
+
+use std::collections::BTreeSet;
+
+use headroom_shared::message::Region;
+use headroom_shared::service::Readings;
+use headroom_shared::time::Window;
+
+use crate::dispatch::Dispatch;
+
+/// The item of a load forecast that stands for the whole grid.
+pub(crate) const TOTAL: &str = "total";
+
+/// Regions, measurements, forecasts and outages. Readings are in MW.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Known {
+    /// The regions that it holds.
+    pub regions: Vec<Region>,
+    /// Measured outputs, by unit.
+    pub outputs: Readings,
+    /// By bus, or `total`.
+    pub load_forecast: Readings,
+    /// By farm.
+    pub wind_forecast: Readings,
+    /// By farm. They extend the history, and the last one is the forecast where there is no other.
+    pub wind_actuals: Readings,
+    /// What earlier dispatches told each unit to reach, and by when.
+    pub targets: Readings,
+    /// What is out of service.
+    pub outages: Outages,
+}
+
+/// The ids of what is out of service.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Outages {
+    /// Units.
+    pub units: BTreeSet<String>,
+    /// Lines, AC or DC.
+    pub lines: BTreeSet<String>,
+}
+
+/// Adds a dispatch's targets, over those of earlier ones, and forgets those that are long past.
+pub fn note_targets(targets: &mut Readings, window: Window, dispatch: &Dispatch) {
+    for unit in &dispatch.units {
+        for (period, &mw) in unit.mw.iter().enumerate() {
+            targets.insert(&unit.id, window.period_start(period + 1), mw);
+        }
+    }
+    targets.drop_before(window.start - window.end().duration_since(window.start));
+}

@@ -1,0 +1,11 @@
+//! One cycle of the power side, as plain functions with no clock, store or network.
+//!
+//! [`inputs`] turns a case and what is [`Known`] into a window's inputs, [`crate::dispatch::dispatch`] solves them,
+//! and [`note_targets`] remembers the result for the next cycle. The daemon and the study's replay both run these.
+
+mod inputs;
+mod known;
+
+pub use inputs::inputs;
+pub(crate) use known::TOTAL;
+pub use known::{Known, Outages, note_targets};

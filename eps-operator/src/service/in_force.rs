@@ -1,0 +1,37 @@
+//! The dispatch in force: the newest that the daemon has found.
+
+use headroom_shared::time::Window;
+
+use crate::dispatch::{Dispatch, Inputs};
+use crate::tuning::MOST_NAMED_RELIEFS;
+
+pub(super) struct InForce {
+    pub window: Window,
+    /// The region's revision in each period, or none for the firm bounds.
+    pub revisions: Vec<Option<u64>>,
+    /// Without the grid and the uncertainty set.
+    pub inputs: Inputs,
+    pub dispatch: Dispatch,
+}
+
+impl InForce {
+    pub fn firm_periods(&self) -> usize {
+        self.revisions.iter().filter(|revision| revision.is_none()).count()
+    }
+
+    pub fn summary(&self) -> String {
+        let firm = Some(self.firm_periods()).filter(|&count| count > 0);
+        let firm = firm.map(|count| format!(", firm bounds in {count} of {} periods", self.window.periods));
+        let degraded = if self.dispatch.degraded { ", degraded" } else { "" };
+        format!("{:.0} an hour{}{degraded}", self.dispatch.cost_per_hour, firm.unwrap_or_default())
+    }
+
+    /// What gave way, if anything did.
+    pub fn reliefs(&self) -> Option<String> {
+        let named = self.dispatch.reliefs.iter().rev().take(MOST_NAMED_RELIEFS).map(|relief| {
+            let most_mw = relief.mw.iter().copied().fold(0.0, f64::max);
+            format!("{} at {}: up to {most_mw:.1} MW", relief.kind.title(), relief.item)
+        });
+        named.reduce(|all, one| format!("{all}; {one}"))
+    }
+}
