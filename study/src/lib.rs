@@ -1,14 +1,13 @@
 //! Demo, baselines, replay and benchmark: the only crate that sees both sides.
+//!
+//! [`demo`], [`compare`], [`replay`] and [`bench`](mod@bench) are the four commands. They share three folders:
+//! `system` is a gas case and a power case together, `methods` holds the ways to reach a dispatch for one, and
+//! `reporting` has the tables and the progress bars.
 
 pub mod bench;
 pub mod compare;
 pub mod demo;
-mod examples;
-mod leak_trials;
-mod memory;
 mod methods;
-mod progress;
 pub mod replay;
-mod report;
+mod reporting;
 mod system;
-mod table;

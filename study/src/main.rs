@@ -23,7 +23,7 @@ enum Command {
     Compare(compare::Args),
     /// Runs both sides' cycles for hours, in closed loop against the simulator
     Replay(replay::Args),
-    /// Measures speed and memory against their targets
+    /// Measures speed and memory
     Bench(bench::Args),
 }
 

@@ -9,7 +9,7 @@ use ngs_operator::network::Leak;
 use ngs_operator::region::{Outcome, Previous, Verdict, search};
 
 use super::measure::{Line, timed};
-use crate::table::duration;
+use crate::reporting::table::duration;
 
 /// How long a daemon searches, by default.
 const DEADLINE_S: f64 = 90.0;

@@ -1,7 +1,7 @@
 //! The rows that run on the three examples.
 
 use eps_operator::dispatch::{Formulation, Inputs, dispatch};
-use eps_operator::wind::{Sampling, Uncertainty};
+use eps_operator::renewables::{Sampling, Uncertainty};
 use headroom_shared::exit::Failure;
 use ngs_operator::hydraulics::{Outlook, Scenario, Simulator};
 use ngs_operator::network::{LeakSites, Network, Site};
@@ -14,7 +14,7 @@ use crate::system::{Situation, System};
 
 pub(super) const NOT_SAFE: &str = "the region is not safe";
 const AS_FAST: f64 = 30.0;
-/// The paper's method gets as long as the paper took on its largest system.
+/// The paper's method gets as long as the paper took on its largest system (its Table II).
 const PAPER_LIMIT_S: f64 = 93.0;
 
 /// The default's cold search of a system's first window.

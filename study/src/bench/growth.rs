@@ -7,8 +7,8 @@ use ngs_operator::region::{Request, Settings, search};
 
 use super::examples::NOT_SAFE;
 use super::measure::{Line, timed};
+use crate::reporting::table::duration;
 use crate::system::System;
-use crate::table::duration;
 
 const COPIES: [usize; 5] = [1, 2, 4, 8, 16];
 /// No larger network is tried once one has taken this long.

@@ -5,7 +5,7 @@ use std::time::Instant;
 use headroom_shared::exit::Failure;
 use serde::{Deserialize, Serialize};
 
-use crate::table::duration;
+use crate::reporting::table::duration;
 
 /// Short work is repeated this often, or until it has taken this long.
 const MOST_RUNS: usize = 7;
@@ -27,6 +27,7 @@ pub(super) enum Verdict {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Line {
     pub work: String,
+    /// The JSON document alone shows it, and whether it is kept.
     pub target: String,
     pub measured: String,
     /// The figure in `measured`: seconds, a ratio, or megabytes.
@@ -54,7 +55,7 @@ impl Line {
 
     /// The most that this process has held, which is one row's work.
     pub fn memory(work: impl Into<String>, target_mb: f64) -> Self {
-        match crate::memory::peak_mb() {
+        match crate::reporting::memory::peak_mb() {
             Some(mb) => Self::noted(work, mb, format!("{mb:.0} MB"))
                 .against(format!("{target_mb} MB"), mb <= target_mb),
             None => Self::without_figure(work, Verdict::Skipped, "this system does not tell"),

@@ -1,6 +1,9 @@
-//! `headroom-study bench`: every speed and memory target, measured in one run.
+//! `headroom-study bench`: speed and memory, measured in one run.
+//!
+//! `rows` lists the work. The other modules each run one group of rows, with the stopwatch in `measure`.
 
 mod alarm;
+mod args;
 mod examples;
 mod growth;
 mod measure;
@@ -9,7 +12,6 @@ mod public_gas;
 mod public_power;
 mod rows;
 
-use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
 use headroom_shared::exit::{Exit, Failure};
@@ -17,37 +19,11 @@ use headroom_shared::fault::{Fault, quoted};
 use headroom_shared::output;
 use serde::{Deserialize, Serialize};
 
-use crate::progress::Stage;
-use crate::table::Table;
+use crate::reporting::progress::Stage;
+use crate::reporting::table::Table;
+pub use args::Args;
 use measure::{Line, Verdict};
 use rows::Row;
-
-/// What to measure.
-#[derive(clap::Args)]
-pub struct Args {
-    /// Rows or groups of them, such as region/e39-n20: region, dispatch, paper, threads, gaslib, pglib, pypower,
-    /// scaling, growth, own-loads [default: all]
-    #[arg(value_name = "ROW")]
-    rows: Vec<String>,
-    /// The folder of public networks. Rows that need one are skipped without it
-    #[arg(long, env = "HEADROOM_DATA", value_name = "DIR")]
-    data: Option<PathBuf>,
-    /// A Python that has PYPOWER. Its rows are skipped without one
-    #[arg(long, value_name = "PROGRAM", default_value = "python3")]
-    python: PathBuf,
-    /// Keeps the cases that are made for the GasLib rows, for `ngs-operator region`
-    #[arg(long, value_name = "DIR")]
-    save_cases: Option<PathBuf>,
-    /// Prints the table as Markdown
-    #[arg(long, conflicts_with = "json")]
-    markdown: bool,
-    /// Prints one JSON document
-    #[arg(long)]
-    json: bool,
-    /// Runs this one row here, for the process that started this one
-    #[arg(long, hide = true)]
-    child: Option<String>,
-}
 
 #[derive(Serialize, Deserialize)]
 struct Measured {
@@ -83,12 +59,12 @@ fn machine() -> String {
     format!("{} threads of {}", rayon::current_num_threads(), model.unwrap_or(std::env::consts::ARCH))
 }
 
-/// Measures the rows. A missed target is reported, and only work that fails makes the result a degraded one.
+/// Measures the rows. Only work that fails makes the result a degraded one.
 pub fn run(args: &Args) -> Result<Exit, Failure> {
     let mut rows = rows::all();
     if let Some(row) = rows.iter().find(|row| args.child.as_ref() == Some(&row.name)) {
         let measured = Measured::new(row, (row.run)(args));
-        output::print_json(&Measured { peak_mb: crate::memory::peak_mb(), ..measured })?;
+        output::print_json(&Measured { peak_mb: crate::reporting::memory::peak_mb(), ..measured })?;
         return Ok(Exit::Done);
     }
     let names = |wanted: &str, row: &Row| row.name == wanted || row.name.split('/').next() == Some(wanted);
@@ -115,19 +91,19 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
 }
 
 fn table(measured: &[Measured]) -> Table {
-    let mut table = Table::new("Benchmark", &["Work", "Target", "Result", "Peak memory", "Measured"]);
+    let mut table = Table::new("Benchmark", &["Work", "Peak memory", "Measured"]);
     for row in measured {
-        let mut peak_mb = row.peak_mb.filter(|_| row.lines.iter().any(|line| line.value.is_some()));
-        for Line { work, target, measured, verdict, .. } in row.lines.iter().cloned() {
-            let verdict =
-                if verdict == Verdict::Noted { String::new() } else { format!("{verdict:?}").to_lowercase() };
-            table.rows.push(vec![
-                work,
-                target,
-                verdict,
-                peak_mb.take().map(|mb| format!("{mb:.0} MB")).unwrap_or_default(),
-                measured,
-            ]);
+        // The peak is the whole row's. In a series of growing networks, that is the largest one's.
+        let peak_line = if row.row == rows::GROWTH { row.lines.len().saturating_sub(2) } else { 0 };
+        for (index, line) in row.lines.iter().enumerate() {
+            let peak_mb = row.peak_mb.filter(|_| index == peak_line && line.value.is_some());
+            let peak = peak_mb.map(|mb| format!("{mb:.0} MB")).unwrap_or_default();
+            let trouble = match line.verdict {
+                Verdict::Skipped => "skipped: ",
+                Verdict::Failed => "FAILED: ",
+                _ => "",
+            };
+            table.rows.push(vec![line.work.clone(), peak, format!("{trouble}{}", line.measured)]);
         }
     }
     table.notes.push(format!("Wall times on {}.", machine()));

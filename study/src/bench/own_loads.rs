@@ -9,7 +9,7 @@ use ngs_operator::case::Case;
 use serde_json::Value;
 
 use super::measure::Line;
-use crate::table::duration;
+use crate::reporting::table::duration;
 
 const FOLDERS: [&str; 3] = ["gaslib", "matgas", "coupled"];
 /// The archive of a year's daily nominations, of which every so many is run.

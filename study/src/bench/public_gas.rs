@@ -12,7 +12,7 @@ use super::alarm;
 use super::examples::NOT_SAFE;
 use super::growth::flat_outlook;
 use super::measure::{Line, timed};
-use crate::table::duration;
+use crate::reporting::table::duration;
 
 /// The first of these shares of the file's loads is used at which the network can be run.
 const LOAD_SCALES: [f64; 6] = [1.0, 0.8, 0.6, 0.4, 0.25, 0.1];

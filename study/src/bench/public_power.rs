@@ -6,7 +6,7 @@ use std::process::Command;
 use eps_operator::case::Case;
 use eps_operator::dispatch::{Inputs, dispatch};
 use eps_operator::grid::Farm;
-use eps_operator::wind::{History, Sampling, Uncertainty};
+use eps_operator::renewables::{History, Sampling, Uncertainty};
 use headroom_shared::exit::Failure;
 
 use super::measure::{Line, Verdict, timed};

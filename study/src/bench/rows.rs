@@ -4,15 +4,17 @@ use std::path::Path;
 
 use headroom_shared::exit::Failure;
 
+use super::args::Args;
 use super::measure::{Line, Verdict};
 use super::public_gas::Benchmark;
-use super::{Args, examples, growth, own_loads, public_power};
+use super::{examples, growth, own_loads, public_power};
 use crate::system::System;
 
 /// Each example, with the target times for its region and its dispatch.
 const EXAMPLES: [(&str, f64, f64); 3] =
     [("e22-n10", 0.3, 0.02), ("e39-n20", 1.0, 0.05), ("e118-n40", 3.0, 0.2)];
 const LARGEST: &str = EXAMPLES[2].0;
+pub(super) const GROWTH: &str = "growth";
 const GASLIB: [Benchmark; 2] = [
     Benchmark {
         name: "GasLib-135",
@@ -105,7 +107,7 @@ pub(super) fn all() -> Vec<Row> {
         }));
     }
     rows.push(Row::on_example("scaling".to_owned(), LARGEST, examples::scaling));
-    rows.push(Row::on_example("growth".to_owned(), LARGEST, growth::growth));
+    rows.push(Row::on_example(GROWTH.to_owned(), LARGEST, growth::growth));
     rows.push(Row::on_data("own-loads/networks".to_owned(), "gaslib", |folder, _| {
         own_loads::networks(folder.parent().unwrap_or(folder))
     }));

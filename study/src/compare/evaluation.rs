@@ -1,19 +1,17 @@
 //! Runs a dispatch on wind paths, and each path under every leak condition in the nonlinear simulator.
 
 use eps_operator::dispatch::regulate;
-use eps_operator::wind::ErrorPath;
+use eps_operator::renewables::ErrorPath;
 use headroom_shared::exit::Failure;
 use ngs_operator::hydraulics::{Run, Scenario};
 use ngs_operator::network::Leak;
 use serde::Serialize;
 
-use crate::leak_trials::LeakTrials;
 use crate::methods::Solved;
-use crate::progress::Stage;
-use crate::system::Situation;
+use crate::reporting::progress::Stage;
+use crate::system::leak_check::LeakCheck;
+use crate::system::{SHORTAGE_MW, Situation};
 
-/// A smaller shortage is the solver's rounding.
-pub(crate) const SHORTAGE_MW: f64 = 1e-3;
 /// About this many scenarios are held in memory at once.
 const SCENARIOS_AT_ONCE: usize = 2048;
 
@@ -33,7 +31,7 @@ pub(crate) struct Ratios {
 
 pub(super) struct Evaluator<'a> {
     situation: &'a Situation<'a>,
-    pub trials: LeakTrials<'a>,
+    pub leak_check: LeakCheck<'a>,
 }
 
 /// A dispatch, and the gas side's set-points while it runs.
@@ -45,7 +43,7 @@ pub(super) struct Operation<'a> {
 
 impl<'a> Evaluator<'a> {
     pub fn new(situation: &'a Situation) -> Self {
-        Self { situation, trials: LeakTrials::new(&situation.system.gas) }
+        Self { situation, leak_check: LeakCheck::new(&situation.system.gas) }
     }
 
     /// The draws on a path, and whether the reserve falls short on it.
@@ -59,12 +57,12 @@ impl<'a> Evaluator<'a> {
     /// The leaks under which these draws come nearest to a least pressure, open for as long as they must be survived.
     pub fn worst_leaks(&self, operation: Operation, draws: &[Vec<f64>]) -> Result<Vec<Leak>, Failure> {
         let outlook = &self.situation.outlook;
-        let (_, leaks) = self.trials.lowest(outlook, operation.set_points_mpa, draws, |_| true)?;
-        Ok(self.trials.until_end_of(outlook, leaks))
+        let (_, leaks) = self.leak_check.lowest(outlook, operation.set_points_mpa, draws, |_| true)?;
+        Ok(self.leak_check.until_end_of(outlook, leaks))
     }
 
     pub fn run(&self, operation: Operation, scenario: &Scenario) -> Result<Run, Failure> {
-        self.trials
+        self.leak_check
             .simulator
             .run(&self.situation.outlook, operation.set_points_mpa, scenario)
             .map_err(Failure::other)
@@ -77,11 +75,13 @@ impl<'a> Evaluator<'a> {
         stage: &Stage,
     ) -> Result<Ratios, Failure> {
         let (mut violations, mut shortages, mut lowest) = (0, 0, (f64::INFINITY, f64::NAN));
-        for paths in paths.chunks(SCENARIOS_AT_ONCE.div_ceil(self.trials.conditions.len())) {
+        for paths in paths.chunks(SCENARIOS_AT_ONCE.div_ceil(self.leak_check.conditions.len())) {
             let regulated = paths.iter().map(|path| self.draws_kg_s(operation.solved, path));
             let (draws, is_short): (Vec<_>, Vec<bool>) = regulated.collect::<Result<_, _>>()?;
             shortages += is_short.into_iter().filter(|&is_short| is_short).count();
-            for judgement in self.trials.judge(&self.situation.outlook, operation.set_points_mpa, &draws)? {
+            for judgement in
+                self.leak_check.judge(&self.situation.outlook, operation.set_points_mpa, &draws)?
+            {
                 violations += usize::from(judgement.breaks_pressure());
                 if judgement.low_pressure.slack < lowest.0 {
                     lowest = (judgement.low_pressure.slack, judgement.low_pressure.value);
@@ -89,7 +89,7 @@ impl<'a> Evaluator<'a> {
             }
             stage.advance(paths.len());
         }
-        let scenarios = paths.len() * self.trials.conditions.len();
+        let scenarios = paths.len() * self.leak_check.conditions.len();
         let (pvr, rsr) = (violations as f64 / scenarios as f64, shortages as f64 / paths.len() as f64);
         Ok(Ratios { paths: paths.len(), scenarios, pvr, rsr, lowest_mpa: lowest.1 })
     }

@@ -1,6 +1,6 @@
 //! The data of Figures 5 and 6: draws and pressures with and without the bounds.
 
-use eps_operator::wind::ErrorPath;
+use eps_operator::renewables::ErrorPath;
 use headroom_shared::exit::Failure;
 use ngs_operator::hydraulics::{Place, Scenario};
 use ngs_operator::network::Leak;

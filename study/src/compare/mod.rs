@@ -1,66 +1,27 @@
 //! `headroom-study compare`: the paper's Section VI on any pair of cases.
+//!
+//! `study` runs each method, tries it on wind `paths` (`evaluation`) and takes its `timing`. `tables` and `report`
+//! show the results beside the `published` ones.
 
-pub(crate) mod evaluation;
-pub(crate) mod figures;
+mod args;
+mod evaluation;
+mod figures;
 mod paths;
 mod published;
-pub(crate) mod study;
+mod report;
+mod study;
 mod tables;
-pub(crate) mod timing;
+mod timing;
 
 use std::path::PathBuf;
 
 use headroom_shared::exit::{Exit, Failure};
-use headroom_shared::fault::Allowed;
 use headroom_shared::output;
 
-use crate::methods::Method;
-use crate::report;
-use crate::system::{System, WindFiles};
+use crate::system::System;
+pub use args::Args;
+pub(crate) use args::positive;
 use study::Study;
-
-/// What to compare.
-#[derive(clap::Args)]
-pub struct Args {
-    /// One or more of e22-n10, e39-n20, e118-n40 and e22-m12, or folders that hold gas/ and power/
-    #[arg(required = true, value_name = "EXAMPLE")]
-    examples: Vec<PathBuf>,
-    #[command(flatten)]
-    wind: WindFiles,
-    /// The methods, with commas between them
-    #[arg(
-        long,
-        value_name = "LIST",
-        value_delimiter = ',',
-        default_value = "traditional,centralized,admm,lrted,paper"
-    )]
-    methods: Vec<Method>,
-    /// The paths in each of the two sets that are out of sample
-    #[arg(long, value_name = "N", default_value_t = 500, value_parser = clap::value_parser!(u32).range(1..=100_000))]
-    paths: u32,
-    /// The load conditions over which each method is timed; 0 leaves out Tables II and III
-    #[arg(long, value_name = "N", default_value_t = 10)]
-    load_conditions: usize,
-    /// The time that a method may take for one window
-    #[arg(long, value_name = "SECONDS", default_value_t = 120.0, value_parser = positive)]
-    time_limit: f64,
-    /// The seed of the paths that the paper's recipe makes
-    #[arg(long, default_value_t = 1)]
-    seed: u64,
-    /// Saves the tables and figures as one HTML page
-    #[arg(long, value_name = "FILE")]
-    report: Option<PathBuf>,
-    /// Saves the report's pictures in a folder, as SVG
-    #[arg(long, value_name = "DIR")]
-    pictures: Option<PathBuf>,
-    /// Prints one JSON document in place of the tables
-    #[arg(long)]
-    json: bool,
-}
-
-pub(crate) fn positive(text: &str) -> Result<f64, String> {
-    Allowed::Positive.check(text.parse().map_err(|_| "is not a number")?)
-}
 
 /// Runs the study. The result is a degraded one if LRTED's own is.
 pub fn run(args: &Args) -> Result<Exit, Failure> {
@@ -79,7 +40,7 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         _ => tables.iter().try_for_each(output::print)?,
     }
     if let Some(path) = &args.report {
-        output::write(path, report::page(&studies, &tables))?;
+        output::write(path, report::page(&studies, &tables).map_err(Failure::other)?)?;
     }
     if let Some(folder) = &args.pictures {
         studies.iter().try_for_each(|study| report::save_pictures(study, folder))?;

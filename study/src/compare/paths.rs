@@ -1,6 +1,6 @@
 //! The wind paths on which a dispatch is tried.
 
-use eps_operator::wind::ErrorPath;
+use eps_operator::renewables::ErrorPath;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, Exp1, StandardNormal};

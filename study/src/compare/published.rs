@@ -1,4 +1,8 @@
-//! What the paper reports, in its Tables I to IV (P. Zhao et al.; Gurobi on a 2.1 GHz processor).
+//! What the paper reports. These are quoted beside our results, and no check depends on them.
+//!
+//! Source: P. Zhao, Z. Li, J. Zhang, X. Bai and J. Su, "Stochastic Real-Time Economic Dispatch for Integrated
+//! Electric and Gas Systems Considering Uncertainty Propagation and Pipeline Leakage", Tables I to IV. Its times are
+//! Gurobi's on a 2.1 GHz processor. It gives only part of its systems' data, so none of them can be reproduced.
 
 use crate::methods::Method;
 

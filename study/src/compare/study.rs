@@ -2,18 +2,18 @@
 
 use std::collections::BTreeMap;
 
-use eps_operator::wind::ErrorPath;
+use eps_operator::renewables::ErrorPath;
 use headroom_shared::exit::Failure;
 use headroom_shared::fault::Fault;
 use serde::Serialize;
 
-use super::Args;
+use super::args::Args;
 use super::evaluation::{Evaluator, Operation, Ratios};
 use super::figures::Figures;
 use super::paths::{Sets, by_recipe};
 use super::timing::{Timing, over_loads};
 use crate::methods::{Allowance, GasResult, Method, Solved, Status};
-use crate::progress::Stage;
+use crate::reporting::progress::Stage;
 use crate::system::{HeldOut, Situation, System};
 
 /// The JSON document for one system.
@@ -108,7 +108,7 @@ impl Study {
             methods.insert(method, result.unwrap_or_else(|failure| Entry::failed(&failure)));
         }
         let figures = Figures::new(&situation, &evaluator, region, [with_bounds, without], &paths.recipe[0])?;
-        let leak_conditions = evaluator.trials.conditions.len();
+        let leak_conditions = evaluator.leak_check.conditions.len();
         Ok(Self {
             name,
             wind: wind.origin,

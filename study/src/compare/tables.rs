@@ -4,7 +4,7 @@ use super::published::{Published, Three};
 use super::study::{Detail, Entry, Study};
 use super::timing::{LOAD_RANGE, Spread};
 use crate::methods::{Method, Status};
-use crate::table::{Table, duration, grouped, percent};
+use crate::reporting::table::{Table, duration, grouped, percent};
 
 /// One method on one system.
 struct Line<'a> {
@@ -210,7 +210,7 @@ fn totals(lines: &[Line]) -> Table {
             [line.cost(), time, mean.unwrap_or_default()].into_iter().chain(exchange).chain([published]);
         table.rows.push(line.row(line.method.title(), cells));
     }
-    table.notes.push("Iterations are between the two sides. The paper's method's mean leaves out its proof. A method that ran out of time is shown with the last result that it had.".to_owned());
+    table.notes.push("Iterations are between the two sides. ADMM's messages and bytes are worked out from them: a request and an offer in each, both the size of a region. The paper's method's mean leaves out its proof. A method that ran out of time is shown with the last result that it had.".to_owned());
     table
 }
 

@@ -6,7 +6,7 @@ use eps_operator::dispatch::{Formulation, Inputs, dispatch};
 use serde::Serialize;
 
 use crate::methods::{Allowance, Method, Solved, Status};
-use crate::progress::Stage;
+use crate::reporting::progress::Stage;
 use crate::system::System;
 
 /// The conditions' loads lie evenly within this share of the case's own, either way.
@@ -42,7 +42,7 @@ pub(crate) struct Timing {
 }
 
 /// The time that a dispatch takes in the paper's dual form.
-pub(crate) fn dual_form_s(inputs: &Inputs) -> Option<f64> {
+fn dual_form_s(inputs: &Inputs) -> Option<f64> {
     let mut inputs = inputs.clone();
     inputs.settings.formulation = Formulation::Dual;
     let started = Instant::now();

@@ -15,8 +15,7 @@ use jiff::Timestamp;
 use ngs_operator::network::Equipment;
 use serde_json::{Value, json};
 
-use crate::examples;
-use crate::system::{GAS_LEAD_S, POWER_LEAD_S, System};
+use crate::system::{GAS_LEAD_S, POWER_LEAD_S, System, examples};
 use daemon::{Daemon, pause};
 use scene::Scene;
 use trip::Trip;

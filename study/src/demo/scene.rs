@@ -16,8 +16,8 @@ use prost::Message;
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::leak_trials::{LeakTrials, over};
 use crate::system::System;
+use crate::system::leak_check::{LeakCheck, held_over};
 
 #[derive(Serialize)]
 pub(super) struct Scene {
@@ -105,9 +105,9 @@ fn lowest(
     windows: usize,
 ) -> Result<(Reading, Vec<Leak>), Failure> {
     let outlook = cycle.inputs.outlook(cycle.found.as_ref().map_err(Failure::other)?.start.clone());
-    let (trials, periods) = (LeakTrials::new(&system.gas), windows * outlook.periods);
-    let outlook = Outlook { periods, load_kg_s: over(periods, &outlook.load_kg_s), ..outlook };
-    let (reading, leaks) = trials.lowest(&outlook, &cycle.plan.set_points_mpa, draws, |_| true)?;
+    let (leak_check, periods) = (LeakCheck::new(&system.gas), windows * outlook.periods);
+    let outlook = Outlook { periods, load_kg_s: held_over(periods, &outlook.load_kg_s), ..outlook };
+    let (reading, leaks) = leak_check.lowest(&outlook, &cycle.plan.set_points_mpa, draws, |_| true)?;
     Ok((reading, leaks.to_vec()))
 }
 

@@ -1,6 +1,6 @@
 //! The ADMM baseline: the two sides negotiate the bounds, and neither sees the other's network.
 //!
-//! In each iteration the power side dispatches with a pull towards the gas side's last offer, and asks for bounds.
+//! In each iteration the power side dispatches with a penalty on its distance from the gas side's last offer, and asks for bounds.
 //! The gas side offers the safe box that is nearest to them, by the default search with its last check. The
 //! running sum of the differences is the price. Only LPs are at hand, so the square is drawn in straight pieces.
 
@@ -10,15 +10,15 @@ use headroom_shared::lp::{Col, Model, Row, Solution, Unsolved};
 use ngs_operator::network::Unit;
 use ngs_operator::region::{self, Columns, Goal, Outcome, Plan};
 
-use super::prices::{RANGE_WORTH, rescaled};
-use super::{Clock, Solved, Status};
+use super::joint::{RANGE_COST, joint_request, rescaled};
+use super::solved::{Clock, Solved, Status};
 use crate::system::Situation;
 
 /// The sides agree when the bounds differ, and have moved, by less than this share of the largest unit, as a root
 /// mean square.
 const AGREED: f64 = 1e-3;
 /// The first weight of the square: a tenth of a range apart costs about as much at the margin as gas is worth.
-const FIRST_WEIGHT: f64 = 2.0 * RANGE_WORTH;
+const FIRST_WEIGHT: f64 = 2.0 * RANGE_COST;
 /// The weight doubles or halves while one residual is this many times the other.
 const IMBALANCE: f64 = 5.0;
 /// The square's knots halve this often, from a whole range down.
@@ -30,12 +30,12 @@ const GAS_WEIGHT: f64 = 100.0;
 type Bounds = Vec<f64>;
 
 /// Half the weighted square of the distance from a variable to a target.
-struct Pull {
+struct SquarePenalty {
     row: Row,
     pieces: Vec<(Col, f64)>,
 }
 
-impl Pull {
+impl SquarePenalty {
     fn new(model: &mut Model, col: Col, per_range: f64) -> Self {
         let (mut terms, mut pieces) = (vec![(col, per_range)], Vec::new());
         for sign in [-1.0, 1.0] {
@@ -60,7 +60,7 @@ impl Pull {
 struct PowerSide<'a> {
     model: Model,
     power: dispatch::Model<'a>,
-    asked: Vec<(Col, Pull)>,
+    asked: Vec<(Col, SquarePenalty)>,
 }
 
 impl<'a> PowerSide<'a> {
@@ -85,7 +85,7 @@ impl<'a> PowerSide<'a> {
                         let terms = reach.into_iter().chain([(bound, -system.largest_unit_mw())]);
                         model.row(..=0.0, terms.map(|(col, factor)| (col, sign * factor)));
                     }
-                    asked.push((bound, Pull::new(&mut model, bound, 1.0)));
+                    asked.push((bound, SquarePenalty::new(&mut model, bound, 1.0)));
                 }
             }
         }
@@ -96,7 +96,7 @@ impl<'a> PowerSide<'a> {
         self.asked
             .iter()
             .zip(targets)
-            .for_each(|((_, pull), &target)| pull.aim(&mut self.model, target, weight));
+            .for_each(|((_, penalty), &target)| penalty.aim(&mut self.model, target, weight));
         loop {
             let solution = self.model.solve()?;
             if !self.power.refine(&mut self.model, &solution) {
@@ -122,7 +122,7 @@ impl Goal for Nearest<'_> {
             let mw = (target * self.range_mw).clamp(0.0, unit.max_mw);
             let per_range = 1.0 / ((unit.fuel[1] + 2.0 * unit.fuel[2] * mw) * self.range_mw).max(1e-3);
             let target = unit.draw_kg_s(mw) * per_range + target - mw / self.range_mw;
-            Pull::new(model, col, per_range).aim(model, target, GAS_WEIGHT);
+            SquarePenalty::new(model, col, per_range).aim(model, target, GAS_WEIGHT);
         }
     }
 
@@ -158,7 +158,7 @@ pub(super) fn solve(
     let inputs = rescaled(&situation.inputs, range_mw)?;
     let mut power = PowerSide::new(situation, &inputs, limits)?;
     let stop = || clock.is_up();
-    let request = super::joint_request(situation, &stop);
+    let request = joint_request(situation, &stop);
 
     // The first offer is taken to be every unit's whole range, which costs no message.
     let whole = units.iter().flat_map(|unit| vec![unit.max_mw / range_mw; periods]);
@@ -189,12 +189,7 @@ pub(super) fn solve(
         last = Some(outcome);
     };
     let solved = Solved::inside(situation, &outcome, clock)?;
-    // A request and an offer each have the shape of a region.
-    Ok(Solved {
-        status,
-        rounds: iterations,
-        messages: 2 * iterations,
-        bytes: 2 * iterations * solved.bytes,
-        ..solved
-    })
+    // Nothing is really sent. Each iteration would take a request and an offer, both the size of a region.
+    let messages = 2 * iterations;
+    Ok(Solved { status, rounds: iterations, messages, bytes: messages * solved.bytes, ..solved })
 }

@@ -9,23 +9,23 @@ use headroom_shared::lp::{Col, Model, Row, Solution, Unsolved};
 use ngs_operator::network::Unit;
 use ngs_operator::region::{self, Columns, Goal, Plan};
 
-use super::prices::{RANGE_WORTH, rescaled};
-use super::{Clock, Solved};
+use super::joint::{RANGE_COST, joint_request, rescaled};
+use super::solved::{Clock, Solved};
 use crate::system::Situation;
 
 /// The price of a unit's whole range of gas that the box lacks. It keeps the master feasible for any box.
-const LACK_PRICE: f64 = 20.0 * RANGE_WORTH;
+const LACK_PRICE: f64 = 20.0 * RANGE_COST;
 /// A little for width that the dispatch does not need, so that the box is determined.
 const WIDTH_REWARD: f64 = 1e-4;
 /// How closely the tangents follow a fuel curve.
 const FUEL_TOLERANCE_KG_S: f64 = 1e-4;
 /// The box is this much wider than the dispatch needs, so that it still holds it once rounded inward to MW.
 const SPARE_KG_S: f64 = 1e-3;
-/// The search has settled when a round changes the cost by less than this share of a range's worth.
+/// The search has settled when a round changes the cost by less than this share of a range's cost.
 const SETTLED: f64 = 1e-4;
 
-/// Ties a unit's output at a border between periods to the bounds of one of them.
-struct Tie<'a> {
+/// Links a unit's output at a border between periods to the bounds of one of them.
+struct FuelLink<'a> {
     unit: &'a Unit,
     place: (usize, usize),
     least_mw: Vec<(Col, f64)>,
@@ -37,7 +37,7 @@ struct Tie<'a> {
     floor: Option<(Row, f64)>,
 }
 
-impl Tie<'_> {
+impl FuelLink<'_> {
     /// The fuel curve's tangent at an output, less a bound, as terms and a constant.
     fn tangent(&self, output: &[(Col, f64)], at_mw: f64, bound: Col) -> (Vec<(Col, f64)>, f64) {
         let [no_load, linear, quadratic] = self.unit.fuel;
@@ -67,7 +67,7 @@ struct LeastCost<'a> {
     situation: &'a Situation<'a>,
     power: dispatch::Model<'a>,
     limits: dispatch::Limits,
-    ties: Vec<Tie<'a>>,
+    links: Vec<FuelLink<'a>>,
 }
 
 impl Goal for LeastCost<'_> {
@@ -87,7 +87,7 @@ impl Goal for LeastCost<'_> {
                         self.power.least_output(in_grid, border),
                         self.power.greatest_output(in_grid, border),
                     );
-                    let tie = Tie {
+                    let link = FuelLink {
                         unit,
                         place: (index, period),
                         least_mw,
@@ -97,26 +97,26 @@ impl Goal for LeastCost<'_> {
                         lack_kg_s,
                         floor: None,
                     };
-                    tie.cut_ceiling(model, unit.max_mw);
-                    self.ties.push(tie);
+                    link.cut_ceiling(model, unit.max_mw);
+                    self.links.push(link);
                 }
             }
         }
     }
 
     fn solve(&mut self, model: &mut Model, around: &Plan) -> Result<Solution, Unsolved> {
-        for tie in &mut self.ties {
-            tie.move_floor(model, tie.unit.output_mw(around.min_kg_s[tie.place.0][tie.place.1]));
+        for link in &mut self.links {
+            link.move_floor(model, link.unit.output_mw(around.min_kg_s[link.place.0][link.place.1]));
         }
         loop {
             let solution = model.solve()?;
             let mut refined = self.power.refine(model, &solution);
-            for tie in &self.ties {
-                let mw: f64 = tie.greatest_mw.iter().map(|&(col, factor)| factor * solution[col]).sum();
-                if tie.unit.draw_kg_s(mw) + SPARE_KG_S
-                    > solution[tie.max_kg_s] + solution[tie.lack_kg_s] + FUEL_TOLERANCE_KG_S
+            for link in &self.links {
+                let mw: f64 = link.greatest_mw.iter().map(|&(col, factor)| factor * solution[col]).sum();
+                if link.unit.draw_kg_s(mw) + SPARE_KG_S
+                    > solution[link.max_kg_s] + solution[link.lack_kg_s] + FUEL_TOLERANCE_KG_S
                 {
-                    tie.cut_ceiling(model, mw);
+                    link.cut_ceiling(model, mw);
                     refined = true;
                 }
             }
@@ -127,7 +127,7 @@ impl Goal for LeastCost<'_> {
     }
 
     fn settled_within(&self) -> f64 {
-        SETTLED * RANGE_WORTH
+        SETTLED * RANGE_COST
     }
 }
 
@@ -139,9 +139,9 @@ pub(super) fn solve(
     let system = situation.system;
     let inputs = rescaled(&situation.inputs, system.largest_unit_mw())?;
     let power = dispatch::Model::new(&inputs, limits, &mut Model::new()).map_err(Failure::other)?;
-    let mut goal = LeastCost { situation, power, limits, ties: Vec::new() };
+    let mut goal = LeastCost { situation, power, limits, links: Vec::new() };
     let stop = || clock.is_up();
-    let request = super::joint_request(situation, &stop);
+    let request = joint_request(situation, &stop);
     let outcome = region::search_with(system.network(), &situation.outlook, &request, &mut goal)
         .map_err(Failure::other)?;
     Solved::inside(situation, &outcome, clock)

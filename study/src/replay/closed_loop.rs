@@ -1,8 +1,8 @@
 //! Both daemons' own cycles, fed by meters on the simulated network and by a wind record.
 
+use eps_operator::cycle as power;
 use eps_operator::dispatch::{self, Dispatch, regulate};
-use eps_operator::service::cycle as power;
-use eps_operator::wind::History;
+use eps_operator::renewables::History;
 use headroom_shared::exit::Failure;
 use headroom_shared::message::{Region, Status};
 use headroom_shared::time::{Window, shifted};
@@ -14,10 +14,9 @@ use ngs_operator::service::cycle::{self as gas, Cycle};
 use serde::Serialize;
 
 use super::plant::Plant;
-use crate::compare::evaluation::SHORTAGE_MW;
-use crate::leak_trials::LeakTrials;
 use crate::methods::{Allowance, Method};
-use crate::system::{GAS_LEAD_S, POWER_LEAD_S, Situation, System};
+use crate::system::leak_check::LeakCheck;
+use crate::system::{GAS_LEAD_S, POWER_LEAD_S, SHORTAGE_MW, Situation, System};
 
 /// The wind actuals that extend the history are kept this long.
 const WIND_KEPT_S: i64 = 7 * 86_400;
@@ -81,10 +80,10 @@ impl<'a> ClosedLoop<'a> {
 
     /// The listed leak that takes the last window's draws nearest to a least pressure.
     pub fn worst_leak(&self) -> Option<Leak> {
-        let (trials, cycle) = (LeakTrials::new(&self.system.gas), self.last.as_ref()?);
+        let (leak_check, cycle) = (LeakCheck::new(&self.system.gas), self.last.as_ref()?);
         let outlook = cycle.inputs.outlook(cycle.found.as_ref().ok()?.start.clone());
         let is_single = |leaks: &[Leak]| leaks.len() == 1;
-        let worst = trials.lowest(&outlook, &cycle.plan.set_points_mpa, &self.last_draw_kg_s, is_single);
+        let worst = leak_check.lowest(&outlook, &cycle.plan.set_points_mpa, &self.last_draw_kg_s, is_single);
         Some(worst.ok()?.1[0])
     }
 
@@ -139,7 +138,7 @@ impl<'a> ClosedLoop<'a> {
                 .count(),
             lowest: lows.min_by(|a, b| a.slack.total_cmp(&b.slack)).expect("a cycle has a period"),
             width_kg_s: cycle.plan.min_kg_s.iter().zip(&cycle.plan.max_kg_s).map(widths).collect(),
-            memory_mb: crate::memory::resident_mb(),
+            memory_mb: crate::reporting::memory::resident_mb(),
         };
         self.last = Some(cycle);
         Ok(record)

@@ -14,7 +14,7 @@ use ngs_operator::hydraulics::Place;
 use ngs_operator::network::{Leak, Site};
 
 use crate::methods::Allowance;
-use crate::progress::Stage;
+use crate::reporting::progress::Stage;
 use crate::system::{System, WindFiles};
 use closed_loop::ClosedLoop;
 use summary::Summary;

@@ -8,14 +8,14 @@
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
-use headroom_shared::lp::{Col, Model};
+use good_lp::{Expression, ProblemVariables, Solution, SolverModel, Variable, constraint, highs, variable};
+use headroom_shared::lp::solve_once;
 use ngs_operator::case::Case;
 use ngs_operator::hydraulics::{Outlook, Resolution, Scenario, Simulator, State, steady_start_with};
 use ngs_operator::network::{Contingency, Devices, Leak, Network, Outage};
-use ngs_operator::region::leak_conditions;
 use rayon::prelude::*;
 
-use crate::leak_trials::is_accepted;
+use crate::system::leak_check::leaks_to_survive;
 
 /// One implicit step of this length ends in the steady state.
 const FOR_EVER_S: f64 = 1e9;
@@ -112,30 +112,29 @@ impl Steady<'_> {
         draws.clone().chain(draws).chain(set_points).collect()
     }
 
-    fn step(&self, point: &[f64], reach: f64) -> Option<Vec<f64>> {
-        let (ranges, units, mut model) = (self.ranges(), self.network.units.len(), Model::new());
-        let within_reach = |(&value, &[least, greatest, scale]): (&f64, &[f64; 3])| {
-            model.col(
-                0.0,
-                (least - value).clamp(-reach * scale, reach * scale)
-                    ..=(greatest - value).clamp(-reach * scale, reach * scale),
-            )
+    /// One LP about a point, in which no unknown moves by more than this share of its scale.
+    fn step(&self, point: &[f64], radius: f64) -> Option<Vec<f64>> {
+        let (ranges, units) = (self.ranges(), self.network.units.len());
+        let (mut variables, mut constraints) = (ProblemVariables::new(), Vec::new());
+        let in_trust_region = |(&value, &[least, greatest, scale]): (&f64, &[f64; 3])| {
+            let [down, up] =
+                [least, greatest].map(|end| (end - value).clamp(-radius * scale, radius * scale));
+            variables.add(variable().bounds(down..=up))
         };
-        let moves: Vec<Col> = point.iter().zip(&ranges).map(within_reach).collect();
+        let moves: Vec<Variable> = point.iter().zip(&ranges).map(in_trust_region).collect();
+        let mut cost = Expression::default();
         for unit in 0..units {
-            let (logarithm, width) = (model.col(-1.0, ..), point[units + unit] - point[unit]);
-            let wider = |factor: f64| [(moves[units + unit], factor), (moves[unit], -factor)];
-            model.row(-width.., wider(1.0));
-            for at in TANGENTS.map(|multiple| multiple * width.max(NUDGE * ranges[unit][2])) {
-                model.row(
-                    ..=at.ln() + width / at - 1.0,
-                    wider(-1.0 / at).into_iter().chain([(logarithm, 1.0)]),
-                );
+            let (logarithm, before) = (variables.add(variable()), point[units + unit] - point[unit]);
+            let width = before + moves[units + unit] - moves[unit];
+            cost -= logarithm;
+            constraints.push(constraint!(width.clone() >= 0.0));
+            for at in TANGENTS.map(|multiple| multiple * before.max(NUDGE * ranges[unit][2])) {
+                constraints.push(constraint!(logarithm <= at.ln() + width.clone() / at - 1.0));
             }
         }
         if self.spare_kg_s.is_finite() {
-            let drawn_kg_s: f64 = point[units..2 * units].iter().sum();
-            model.row(..=self.spare_kg_s - drawn_kg_s, moves[units..2 * units].iter().map(|&col| (col, 1.0)));
+            let drawn_kg_s: Expression = (units..2 * units).map(|at| point[at] + moves[at]).sum();
+            constraints.push(constraint!(drawn_kg_s <= self.spare_kg_s));
         }
         for (corner, limits) in self.worst(point)? {
             // Downward, since a station that is saturated has no slope upward.
@@ -147,14 +146,15 @@ impl Steady<'_> {
             let nudged: Vec<Vec<f64>> =
                 (0..point.len()).into_par_iter().map(nudged).collect::<Option<_>>()?;
             for (limit, slack) in limits {
-                let slopes = (0..point.len())
-                    .map(|at| (moves[at], (slack - nudged[at][limit]) / (NUDGE * ranges[at][2])));
-                let breach = model.col(BREACH_PRICE, 0.0..);
-                model.row(-slack.., slopes.chain([(breach, 1.0)]));
+                let slope = |at: usize| (slack - nudged[at][limit]) / (NUDGE * ranges[at][2]);
+                let change: Expression = (0..point.len()).map(|at| slope(at) * moves[at]).sum();
+                let breach = variables.add(variable().min(0.0));
+                cost += BREACH_PRICE * breach;
+                constraints.push(constraint!(slack + change + breach >= 0.0));
             }
         }
-        let solution = model.solve().ok()?;
-        Some(point.iter().zip(moves).map(|(value, col)| value + solution[col]).collect())
+        let solution = solve_once(variables.minimise(cost).using(highs).with_all(constraints), None).ok()?;
+        Some(point.iter().zip(moves).map(|(value, by)| value + solution.value(by)).collect())
     }
 }
 
@@ -169,7 +169,7 @@ pub(super) fn widths_kg_s(case: &Case, load_kg_s: &[f64]) -> Option<Vec<f64>> {
     let start = steady_start_with(network, &devices, load_kg_s).ok()?;
     let units = network.units.len();
     let mut point = [vec![0.0; units], start.draw_kg_s.clone(), start.set_points_mpa.clone()].concat();
-    let leaks = leak_conditions(network, resolution).into_iter().filter(|leaks| !is_accepted(case, leaks));
+    let leaks = leaks_to_survive(case).into_iter();
     let outages = contingencies
         .outages
         .iter()

@@ -5,8 +5,8 @@ use serde::Serialize;
 
 use super::closed_loop::Record;
 use super::steady_box;
+use crate::reporting::table::{Table, duration, grouped};
 use crate::system::System;
-use crate::table::{Table, duration, grouped};
 
 /// The JSON document.
 #[derive(Serialize)]

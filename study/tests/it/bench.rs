@@ -6,13 +6,17 @@ fn a_row_is_measured_and_those_without_their_data_are_skipped() {
     assert_eq!(ran.status, Some(0), "{}", ran.stdout);
     let document = ran.json();
     let [measured, skipped @ ..] = document["rows"].as_array().unwrap().as_slice() else { panic!("no rows") };
-    assert!(number(&measured["lines"][0]["value"]) > 0.0 && measured["lines"][0]["target"] == "0.3 s");
+    let cold = &measured["lines"][0];
+    assert_eq!(cold["verdict"], if number(&cold["value"]) <= 0.3 { "met" } else { "missed" });
     assert!(skipped.len() == 3 && skipped.iter().all(|row| row["lines"][0]["verdict"] == "skipped"));
 }
 
 #[test]
 fn the_table_can_be_markdown() {
-    assert!(study("bench gaslib/135 --markdown", &[]).stdout.starts_with("| Work | Target |"));
+    let text = study("bench gaslib/135 --markdown", &[]).stdout;
+    let rows: Vec<Vec<&str>> = text.lines().map(|line| line.split('|').map(str::trim).collect()).collect();
+    assert_eq!(rows[0], ["", "Work", "Peak memory", "Measured", ""]);
+    assert!(rows[1][1].starts_with("---") && rows[2][3].starts_with("skipped: needs"), "{text}");
 }
 
 #[test]

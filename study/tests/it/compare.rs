@@ -20,8 +20,8 @@ fn costs_are_ordered_and_only_the_traditional_dispatch_breaks_pressure_limits() 
         assert_eq!((number(&method["pvr"]), number(&method["sets"]["in_sample"]["rsr"])), (0.0, 0.0));
     }
     assert_eq!(methods["lrted"]["sets"]["in_sample"]["scenarios"], 100 * 10);
-    assert_eq!(methods["lrted"]["messages"], 1);
-    assert_eq!(number(&methods["admm"]["messages"]), 2.0 * number(&methods["admm"]["iterations"]));
+    // The first offer, every unit's whole range, is not safe here, so the sides cannot agree at once.
+    assert!(number(&methods["admm"]["iterations"]) > 1.0);
 }
 
 #[test]
@@ -65,6 +65,24 @@ fn the_report_holds_every_table_and_figure_and_fetches_nothing() {
     for unwanted in ["http:", "https:", "src=", "<script", "@import", "NaN"] {
         assert!(!page.contains(unwanted), "{unwanted}");
     }
+}
+
+#[test]
+fn a_name_from_a_case_stays_text_in_the_report() {
+    let folder = tempfile::tempdir().unwrap();
+    let example = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples/e22-n10");
+    for part in ["", "gas", "power"] {
+        std::fs::create_dir_all(folder.path().join(part)).unwrap();
+        for file in std::fs::read_dir(example.join(part)).unwrap().flatten() {
+            let Ok(text) = std::fs::read_to_string(file.path()) else { continue };
+            let text = text.replace("\"E22-N10\"", "\"<u>E\"").replace("\"G1\"", "\"<u>G\"");
+            std::fs::write(folder.path().join(part).join(file.file_name()), text).unwrap();
+        }
+    }
+    let (case, file) = (folder.path().to_str().unwrap(), folder.path().join("report.html"));
+    let ran = study(&format!("compare {QUICKLY} --methods lrted --report"), &[file.to_str().unwrap(), case]);
+    let page = std::fs::read_to_string(&file).expect(&ran.stderr);
+    assert!(page.contains("&lt;u&gt;E") && page.contains("&lt;u&gt;G") && !page.contains("<u>"));
 }
 
 #[test]

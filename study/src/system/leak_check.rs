@@ -7,30 +7,33 @@ use ngs_operator::network::{Contingency, Leak};
 use ngs_operator::region::leak_conditions;
 
 /// The case's network and devices, on the grid of the last check.
-pub(crate) struct LeakTrials<'a> {
+pub(crate) struct LeakCheck<'a> {
     pub simulator: Simulator<'a>,
-    /// No leak, and then each that the case does not accept.
     pub conditions: Vec<Vec<Leak>>,
     ride_through_s: Option<f64>,
 }
 
-/// Whether the case lets a region leave any of these leaks uncovered.
-pub(crate) fn is_accepted(case: &Case, leaks: &[Leak]) -> bool {
-    leaks.iter().any(|leak| case.contingencies.accepted.contains(&Contingency::Leak(leak.site.pipe)))
+/// No leak, and then each on the grid of the last check that the case does not accept.
+pub(crate) fn leaks_to_survive(case: &Case) -> Vec<Vec<Leak>> {
+    let is_accepted = |leak: &Leak| case.contingencies.accepted.contains(&Contingency::Leak(leak.site.pipe));
+    let mut conditions = leak_conditions(&case.network, case.settings.check);
+    conditions.retain(|leaks| !leaks.iter().any(is_accepted));
+    conditions
 }
 
 /// A table `[item][period]` over so many periods: cut short, or with its last one held.
-pub(crate) fn over(periods: usize, table: &[Vec<f64>]) -> Vec<Vec<f64>> {
+pub(crate) fn held_over(periods: usize, table: &[Vec<f64>]) -> Vec<Vec<f64>> {
     table.iter().map(|row| (0..periods).map(|period| row[period.min(row.len() - 1)]).collect()).collect()
 }
 
-impl<'a> LeakTrials<'a> {
+impl<'a> LeakCheck<'a> {
     pub fn new(case: &'a Case) -> Self {
-        let (network, fine) = (&case.network, case.settings.check);
-        let mut conditions = leak_conditions(network, fine);
-        conditions.retain(|leaks| !is_accepted(case, leaks));
-        let simulator = Simulator::with_devices(network, &case.devices, fine);
-        Self { simulator, conditions, ride_through_s: case.contingencies.ride_through_s }
+        let simulator = Simulator::with_devices(&case.network, &case.devices, case.settings.check);
+        Self {
+            simulator,
+            conditions: leaks_to_survive(case),
+            ride_through_s: case.contingencies.ride_through_s,
+        }
     }
 
     /// These leaks, opening as early as they may if they are to be ridden through until the end of an outlook.
@@ -50,15 +53,17 @@ impl<'a> LeakTrials<'a> {
     ) -> Result<Vec<Judgement>, Failure> {
         let until = |periods: usize| {
             let outlook =
-                Outlook { periods, load_kg_s: over(periods, &outlook.load_kg_s), ..outlook.clone() };
+                Outlook { periods, load_kg_s: held_over(periods, &outlook.load_kg_s), ..outlook.clone() };
             let scenario = |draws: &[Vec<f64>], leaks: &[Leak]| Scenario {
-                draw_kg_s: over(periods, draws),
+                draw_kg_s: held_over(periods, draws),
                 leaks: self.until_end_of(&outlook, leaks),
             };
             let scenarios =
                 draws.iter().flat_map(|draws| self.conditions.iter().map(|leaks| scenario(draws, leaks)));
             let scenarios: Vec<Scenario> = scenarios.collect();
-            self.simulator.judge(&outlook, &over(periods, set_points_mpa), &scenarios).map_err(Failure::other)
+            self.simulator
+                .judge(&outlook, &held_over(periods, set_points_mpa), &scenarios)
+                .map_err(Failure::other)
         };
         let stretch =
             self.ride_through_s.map_or(outlook.periods, |s| ((s / outlook.period_s) as usize).max(1));
@@ -112,10 +117,12 @@ mod tests {
         let mut case = Case::load(folder.path()).unwrap();
         let outlook = case.outlook(case.start).unwrap();
         let kg_per_mpa = case.network.pipes[0].area_m2() * 20e3 * 1e6 / 350.0_f64.powi(2);
+        // Choked flow through the hole is proportional to the pressure, which so falls exponentially.
+        let leak_kg_s_per_mpa = case.network.leaks.hole.kg_s_per_mpa(&case.network.gas);
         for (ride_through_s, open_s) in [(Some(1000.0), 1000.0), (Some(7200.0), 3600.0), (None, 3600.0)] {
             case.contingencies.ride_through_s = ride_through_s;
-            let lowest = LeakTrials::new(&case).lowest(&outlook, &[vec![6.0; 12]], &[], |_| true).unwrap().0;
-            let expected_mpa = 6.0 * (-16.84 / 5.0 * open_s / kg_per_mpa).exp();
+            let lowest = LeakCheck::new(&case).lowest(&outlook, &[vec![6.0; 12]], &[], |_| true).unwrap().0;
+            let expected_mpa = 6.0 * (-leak_kg_s_per_mpa * open_s / kg_per_mpa).exp();
             assert!((lowest.value - expected_mpa).abs() < 0.003, "{} against {expected_mpa}", lowest.value);
         }
     }

@@ -2,14 +2,21 @@
 
 use std::fmt::Write;
 
+use headroom_shared::output::printable;
+use minijinja::HtmlEscape;
 use ngs_operator::hydraulics::Place;
 use ngs_operator::network::{Leak, Network, Site, StationKind};
 use ngs_operator::region::Finding;
 
-use super::chart::{BLUE, FAINT, INK, ORANGE, RED, WIDTH, escaped, picture};
 use super::layout::{Pair, Point, place};
 
-/// The layout's work grows with the cube of the nodes.
+const WIDTH: f64 = 960.0;
+const INK: &str = "#1f2933";
+const FAINT: &str = "#66727f";
+const BLUE: &str = "#1769aa";
+const ORANGE: &str = "#d9730d";
+const RED: &str = "#c62828";
+/// The layout's work grows with the square of the nodes.
 const MOST_NODES: usize = 1000;
 /// Beyond this, the nodes' names would cover the picture.
 const MOST_NAMED_NODES: usize = 80;
@@ -58,7 +65,7 @@ fn label([x, y]: Point, colour: &str, weight: u32, text: &str) -> String {
         "<text x=\"{x:.0}\" y=\"{:.0}\" fill=\"{colour}\" font-weight=\"{weight}\" text-anchor=\"middle\" stroke=\"#fff\" \
          stroke-width=\"3\" paint-order=\"stroke\">{}</text>\n",
         y + 4.0,
-        escaped(text)
+        HtmlEscape(&printable(text))
     )
 }
 
@@ -163,7 +170,11 @@ pub(super) fn diagram(network: &Network, binding: &[&Finding], leaks: &[Leak]) -
         };
         svg += &Mark::Binding.draw(point, 0.0);
     }
-    Some(picture("The gas network, with the limits that bind", height, &(svg + &labels)))
+    Some(format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {WIDTH} {height:.0}\" role=\"img\" \
+         aria-label=\"The gas network, with the limits that bind\" font-family=\"system-ui,sans-serif\" \
+         font-size=\"12\" fill=\"{INK}\"><rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n{svg}{labels}</svg>\n"
+    ))
 }
 
 fn legend() -> String {

@@ -3,17 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use eps_operator::dispatch::{self, Dispatch, Inputs};
-use eps_operator::wind::History;
+use eps_operator::renewables::History;
 use headroom_shared::exit::Failure;
 use headroom_shared::fault::{Fault, Faults};
 use headroom_shared::message::Region;
-use headroom_shared::service::Side;
 use ngs_operator::hydraulics::{Outlook, steady_start_with};
 use ngs_operator::network::Network;
-
-/// How long before its window each side runs, as the daemons do by default.
-pub(crate) const GAS_LEAD_S: i64 = Side::Gas.usual_lead_s() as i64;
-pub(crate) const POWER_LEAD_S: i64 = Side::Power.usual_lead_s() as i64;
 
 /// Where the wind comes from.
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -44,7 +39,7 @@ impl System {
     /// Reads a folder that holds `gas` and `power`, or the built-in example of that name.
     pub fn load(example: &Path) -> Result<Self, Failure> {
         let scratch = tempfile::tempdir()?;
-        Ok(Self::read(&crate::examples::locate(example, scratch.path())?)?)
+        Ok(Self::read(&super::examples::locate(example, scratch.path())?)?)
     }
 
     fn read(folder: &Path) -> Result<Self, Faults> {

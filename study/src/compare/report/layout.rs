@@ -2,6 +2,8 @@
 //!
 //! It lowers the layout's stress by stochastic gradient descent, one pair of nodes at a time.
 
+use petgraph::algo::dijkstra;
+use petgraph::graph::{NodeIndex, UnGraph};
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -24,19 +26,14 @@ pub(super) fn place(nodes: usize, edges: &[Pair]) -> Vec<Point> {
 }
 
 fn distances(nodes: usize, edges: &[Pair]) -> Vec<Pair> {
-    let mut far = vec![vec![f64::INFINITY; nodes]; nodes];
-    for &(a, b, length) in edges {
-        (far[a][b], far[b][a]) = (length, length);
-    }
-    for via in 0..nodes {
-        let onward = far[via].clone();
-        for row in &mut far {
-            let first = row[via];
-            row.iter_mut().zip(&onward).for_each(|(direct, second)| *direct = direct.min(first + second));
-        }
-    }
-    let apart = far.iter().flatten().filter(|length| length.is_finite()).fold(1.0, |a: f64, &b| a.max(b));
-    (0..nodes).flat_map(|a| (0..a).map(move |b| (a, b))).map(|(a, b)| (a, b, far[a][b].min(apart))).collect()
+    let mut graph = UnGraph::<(), f64, usize>::default();
+    (0..nodes).for_each(|_| _ = graph.add_node(()));
+    graph.extend_with_edges(edges);
+    let far: Vec<_> =
+        graph.node_indices().map(|from| dijkstra(&graph, from, None, |edge| *edge.weight())).collect();
+    let apart = far.iter().flat_map(|row| row.values()).fold(1.0, |a: f64, &b| a.max(b));
+    let pair = |a: usize, b: usize| (a, b, far[a].get(&NodeIndex::new(b)).copied().unwrap_or(apart));
+    (0..nodes).flat_map(|a| (0..a).map(move |b| pair(a, b))).collect()
 }
 
 fn descend(nodes: usize, pairs: &mut [Pair], random: &mut ChaCha8Rng) -> (Vec<Point>, f64) {

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use comfy_table::presets::ASCII_MARKDOWN;
 use headroom_shared::output::{Cell, Sheet};
 
 pub(crate) struct Table {
@@ -17,9 +18,9 @@ impl Table {
     }
 
     pub fn markdown(&self) -> String {
-        let line = |cells: Vec<&str>| format!("| {} |\n", cells.join(" | "));
-        let mut text = line(self.headings.to_vec()) + &line(vec!["---"; self.headings.len()]);
-        text.extend(self.rows.iter().map(|row| line(row.iter().map(String::as_str).collect())));
+        let mut table = comfy_table::Table::new();
+        table.load_style(ASCII_MARKDOWN).set_header(self.headings).add_rows(&self.rows);
+        let mut text = format!("{table}\n");
         text.extend(self.notes.iter().map(|note| format!("\n{note}\n")));
         text
     }

@@ -1,16 +1,31 @@
-//! Puts a dispatch's prices on the scale of the gas master's, so that both can stand in one objective.
+//! What the two joint baselines share: one scale of prices for both sides, and the request to the gas search.
 
 use eps_operator::dispatch::Inputs;
 use eps_operator::grid::Cost;
 use headroom_shared::exit::Failure;
+use ngs_operator::region::Request;
+
+use crate::system::Situation;
 
 /// What the dearest unit's price comes to, over the largest gas unit's range, for one period.
-pub(super) const RANGE_WORTH: f64 = 10.0;
+pub(super) const RANGE_COST: f64 = 10.0;
+/// The joint goals count in money, where the box's size counts in logarithms; a set-point's move must stay
+/// a mere tie-break beside them.
+const JOINT_MOVE_PRICE: f64 = 2e-4;
 
-/// The same dispatch in another currency, and with no gas bounds.
+/// Sides that decide together need no firm bounds to fall back on.
+pub(super) fn joint_request<'a>(situation: &Situation, stop: &'a (dyn Fn() -> bool + Sync)) -> Request<'a> {
+    let mut request = situation.system.gas.request();
+    request.firm_kg_s.clear();
+    request.settings.move_price = JOINT_MOVE_PRICE;
+    request.stop = Some(stop);
+    request
+}
+
+/// The same dispatch in the currency of the gas master, and with no gas bounds.
 pub(super) fn rescaled(inputs: &Inputs, range_mw: f64) -> Result<Inputs, Failure> {
     let prices = inputs.grid.units.iter().map(|unit| unit.cost.marginal(unit.max_mw).abs());
-    let factor = RANGE_WORTH / (prices.fold(0.0, f64::max) * range_mw).max(1.0);
+    let factor = RANGE_COST / (prices.fold(0.0, f64::max) * range_mw).max(1.0);
     let mut inputs = Inputs { gas_bounds: Vec::new(), ..inputs.clone() };
     for unit in &mut inputs.grid.units {
         [&mut unit.up_price, &mut unit.down_price, &mut unit.regulation_price]
