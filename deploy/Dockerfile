@@ -10,6 +10,7 @@ FROM ${BASE} AS common
 # A new volume takes its owner from the folder that it covers. The base need have no shell to make these.
 COPY --from=empty --chown=65532:65532 /empty /keys
 COPY --from=empty --chown=65532:65532 /empty /state
+COPY bin/THIRD-PARTY-NOTICES.txt /usr/share/doc/headroom/
 ENV HEADROOM_KEYS=/keys HEADROOM_STATE=/state
 USER 65532:65532
 

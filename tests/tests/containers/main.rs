@@ -1,6 +1,7 @@
 //! The fault tests, with each daemon in its container. `make test-containers` builds the images and runs them.
 
 mod compose;
+mod notices;
 
 use compose::{Pair, docker};
 use headroom_tests::{Operator, http};
