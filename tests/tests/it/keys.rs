@@ -3,9 +3,10 @@
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
+use std::process::Command;
 
 use headroom_shared::tls::issue::{self, in_days};
-use headroom_tests::{Operator, Pair, Process, assert_fails, run};
+use headroom_tests::{Operator, Pair, Process, assert_fails, binary, repository, run, wait_until};
 
 use crate::caller::{publish, publish_as, region};
 
@@ -15,6 +16,49 @@ fn cert(side: &Process, arguments: &str) -> String {
 
 fn copy(from: impl AsRef<Path>, to: impl AsRef<Path>) {
     fs::copy(from, to).unwrap();
+}
+
+/// Runs a block of commands from under a heading of docs/deploy.md, in a side's case and with its names.
+fn follow(side: &Process, heading: &str, block: usize) {
+    let page = fs::read_to_string(repository().join("docs/deploy.md")).unwrap();
+    let section = page.split_once(&format!("# {heading}\n")).unwrap().1.split("\n##").next().unwrap();
+    let mut commands = section.split("```sh").nth(1 + block).unwrap().split("```").next().unwrap().to_owned();
+    if side.case.ends_with("power") {
+        commands = commands.replace("ngs-", "eps-").replace("gas", "power").replace("Gas", "Power");
+    }
+    let programs = binary("ngs-operator").with_file_name("");
+    let path = format!("{}:{}", programs.display(), std::env::var("PATH").unwrap());
+    run(Command::new("sh").args(["-ec", &commands]).env("PATH", path).current_dir(&side.case));
+}
+
+/// Both sides running, on keys that were made and passed as docs/deploy.md says.
+fn pair_keyed_by_the_manual() -> Pair {
+    let mut pair = Pair::example();
+    for side in [&pair.gas, &pair.power] {
+        fs::remove_dir_all(side.path("keys")).unwrap();
+        follow(side, "Making the keys", 0);
+    }
+    for (from, to, pin) in [(&pair.gas, &pair.power, "gas.pin"), (&pair.power, &pair.gas, "power.pin")] {
+        copy(from.path("exchange-authority/authority.pem"), to.path("keys/exchange/authority.pem"));
+        copy(from.path(pin), to.path("keys/exchange/peer.pin"));
+    }
+    pair.start();
+    pair
+}
+
+/// Makes a change to a daemon's keys, and waits until it logs that it has taken them up.
+fn reloading(side: &Process, change: impl FnOnce()) {
+    let reloads = || side.log().iter().filter(|line| line["message"] == "keys reloaded").count();
+    let before = reloads();
+    change();
+    wait_until("the keys to be reloaded", || reloads() > before);
+}
+
+/// Puts the text of these files into one that a daemon reads, which never sees it half written.
+fn install(side: &Process, file: &str, sources: &[&Path]) {
+    let text: String = sources.iter().map(|source| fs::read_to_string(source).unwrap()).collect();
+    fs::write(side.path("staged"), text).unwrap();
+    reloading(side, || fs::rename(side.path("staged"), side.path(file)).unwrap());
 }
 
 #[test]
@@ -135,4 +179,85 @@ fn two_companies_set_up_and_renew_their_keys_by_passing_only_public_files() {
     pair.power.wait_for_alarm("certificate_expiring", "the other side's certificate");
     pair.run_cycle(30);
     pair.power.wait_for_no_alarm("certificate_expiring");
+}
+
+#[test]
+fn each_exchange_key_is_replaced_as_the_manual_says_and_no_region_is_held_up() {
+    let pair = pair_keyed_by_the_manual();
+    let old_keys = pair.gas.path("old");
+    run(Command::new("cp").arg("-R").args([&pair.gas.path("keys/exchange"), &old_keys]));
+    let mut minutes = vec![0];
+    let mut run_cycle = || {
+        minutes.push(15 * minutes.len() as i64);
+        pair.run_cycle(*minutes.last().unwrap());
+    };
+    for (side, other, pin) in [(&pair.gas, &pair.power, "gas.pin"), (&pair.power, &pair.gas, "power.pin")] {
+        let (pins, new_pin) = ("keys/exchange/peer.pin", side.path(pin));
+        follow(side, "Replacing the exchange key", 0);
+        install(other, pins, &[&other.path(pins), &new_pin]);
+        run_cycle();
+        reloading(side, || follow(side, "Replacing the exchange key", 1));
+        run_cycle();
+        install(other, pins, &[&new_pin]);
+        // A renewal must certify the new key.
+        reloading(side, || follow(side, "Renewing a certificate", 0));
+        assert_eq!(cert(side, "pin keys/exchange/cert.pem"), fs::read_to_string(new_pin).unwrap());
+        run_cycle();
+    }
+    pair.assert_promises_kept(&minutes);
+    for side in [&pair.gas, &pair.power] {
+        assert!(!side.log().iter().any(|line| line.to_string().contains("peer_rejected")));
+    }
+
+    // The gas side goes back to its old key, which is shut out.
+    let old_pin = cert(&pair.gas, "pin old/cert.pem");
+    reloading(&pair.gas, || {
+        for file in ["key.pem", "cert.pem"] {
+            copy(old_keys.join(file), pair.gas.path("keys/exchange").join(file));
+        }
+    });
+    pair.set_clock(15 * minutes.len() as i64 - 3);
+    pair.power.wait_for_alarm("peer_rejected", &format!("{} is not in peer.pin", old_pin.trim()));
+}
+
+#[test]
+fn operator_and_client_keys_are_replaced_and_the_old_client_shut_out_as_the_manual_says() {
+    let pair = pair_keyed_by_the_manual();
+    for side in [&pair.gas, &pair.power] {
+        let old_keys = side.path("old");
+        run(Command::new("cp").arg("-R").args([&side.path("keys"), &old_keys]));
+        let call_with_old_keys = || side.command("health", &["--keys", old_keys.to_str().unwrap()]);
+        reloading(side, || follow(side, "Replacing an operator or client key", 0));
+        for end in ["operator", "client"] {
+            let pin = |file: &str| cert(side, &format!("pin {}", file.replace("END", end)));
+            assert_ne!(pin("keys/END/cert.pem"), pin("old/END/cert.pem"));
+            assert_eq!(pin("keys/END/cert.pem"), pin("keys/END/request.pem"));
+        }
+        wait_until("the old client to be answered", || call_with_old_keys().status.success());
+
+        follow(side, "Shutting a key out", 0);
+        let old_pin = cert(side, "pin old/client/cert.pem");
+        wait_until("the old client to be refused", || !call_with_old_keys().status.success());
+        wait_until("the new client to be answered", || side.command("health", &[]).status.success());
+        assert_fails(&call_with_old_keys(), 1, "cannot be reached");
+        side.wait_for_alarm("peer_rejected", &format!("{} is not in peer.pin", old_pin.trim()));
+    }
+}
+
+#[test]
+fn an_exchange_authority_is_replaced_while_both_are_trusted() {
+    let pair = pair_keyed_by_the_manual();
+    let (gas, power, trusted) = (&pair.gas, &pair.power, "keys/exchange/authority.pem");
+    // It has the old one's name, as it will when the same command is run again.
+    let new = gas.path("new/authority.pem");
+    run(gas.program().current_dir(&gas.case).args(["cert", "authority", "new", "--name", "Gas exchange"]));
+    install(power, trusted, &[&power.path(trusted), &new]);
+    pair.run_cycle(15);
+    reloading(gas, || {
+        drop(cert(gas, "issue keys/exchange/request.pem --authority new --out keys/exchange/cert.pem"))
+    });
+    pair.run_cycle(30);
+    install(power, trusted, &[&new]);
+    pair.run_cycle(45);
+    pair.assert_promises_kept(&[0, 15, 30, 45]);
 }
