@@ -1,12 +1,9 @@
 //! What may go wrong in a network, and for how long a region must survive it.
 
-use serde::{Deserialize, Serialize};
-
 use crate::network::{Equipment, LeakSites, Network};
 
 /// One thing that may go wrong.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Contingency {
     /// A leak at any of this pipe's sites.
@@ -17,8 +14,7 @@ pub enum Contingency {
 
 /// What a region must survive beside the network's leaks, and for how long. The default is those leaks alone,
 /// for ever.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Contingencies {
     /// How long each must be survived, from whenever it starts. `None` is for ever.

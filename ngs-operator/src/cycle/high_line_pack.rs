@@ -4,12 +4,13 @@ use rayon::prelude::*;
 
 use super::Inputs;
 use super::estimate::out_from_start;
-use crate::hydraulics::{Error, Outlook, Reading, Run, Scenario, Simulator, State};
-use crate::network::{Contingency, Equipment, Outage};
+use crate::contingency::Contingency;
+use crate::hydraulics::{Error, LimitStatus, Outlook, Run, Scenario, Simulator, State};
+use crate::network::{Equipment, Outage};
 use crate::region::{Outcome, Plan};
 
 /// A limit that is broken, and the equipment whose trip breaks it.
-pub(super) type Breach = (Reading, Option<Equipment>);
+pub(super) type Breach = (LimitStatus, Option<Equipment>);
 
 /// Every unit at its lower bound, under a plan.
 struct LowerCorner<'a> {
@@ -56,7 +57,7 @@ pub(super) fn worst_breach(
 impl LowerCorner<'_> {
     /// The closest approach to a limit while a trip in this period is ridden through. One that lasts for ever
     /// settles alike from every state, so the search has judged what comes after the window.
-    fn under_trip(&self, start: &State, period: usize, trip: Equipment) -> Result<Reading, Error> {
+    fn under_trip(&self, start: &State, period: usize, trip: Equipment) -> Result<LimitStatus, Error> {
         let period_s = f64::from(self.inputs.window.period_s);
         let rest_s = (self.inputs.window.periods - period) as f64 * period_s;
         let ride_through_s = self.inputs.contingencies.ride_through_s.unwrap_or(rest_s);

@@ -4,8 +4,9 @@ use headroom_shared::time::Window;
 use jiff::Timestamp;
 
 use super::{Estimate, Interval, PlanInForce, Stocks};
+use crate::contingency::Contingencies;
 use crate::hydraulics::{Outlook, State};
-use crate::network::{Contingencies, Devices, Equipment, Leak};
+use crate::network::{Devices, Equipment, Leak};
 use crate::region::{Previous, Settings};
 
 /// All that a cycle depends on, but for the network.

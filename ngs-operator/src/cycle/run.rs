@@ -8,8 +8,9 @@ use jiff::Timestamp;
 use super::search::search_window;
 use super::{Estimate, Inputs, PlanInForce, SearchResult, Stocks};
 use crate::case::Case;
+use crate::contingency::Contingency;
 use crate::display::DisplayUnits;
-use crate::network::{Contingency, Devices, Network, Storage};
+use crate::network::{Devices, Network, Storage};
 use crate::region::{Error, Plan, Verdict};
 
 /// A cycle with all that went into it. The next one goes on from here.

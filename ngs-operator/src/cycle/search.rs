@@ -3,7 +3,7 @@
 use super::estimate::Failures;
 use super::high_line_pack::worst_breach;
 use super::{Estimate, Inputs, Interval};
-use crate::hydraulics::{Reading, Simulator, State, steady_start_with};
+use crate::hydraulics::{LimitStatus, Simulator, State, steady_start_with};
 use crate::network::{Equipment, Leak, Network};
 use crate::region::{Error, Outcome, Request, search};
 use crate::tuning::cycle::{MOST_MARGIN_MPA, MOST_UNSEEN_S, MOST_WIDENINGS, SAG_S, SUSPECT_MPA};
@@ -16,10 +16,12 @@ pub struct SearchResult {
     pub estimate: Estimate,
     /// The emptiest state at the start of the window.
     pub start: State,
+    /// How long a leak was taken to have been open without showing in that state.
+    pub(crate) unreported_s: f64,
     /// The search's own account.
     pub outcome: Outcome,
     /// A limit that the lower corner breaks from the fullest state.
-    pub overfull: Option<Reading>,
+    pub overfull: Option<LimitStatus>,
     /// The trip under which it does, if it takes one.
     pub(crate) overfull_trip: Option<Equipment>,
 }
@@ -81,7 +83,8 @@ pub(super) fn search_window(
         let Some((tightest, _)) = breach.filter(|_| widenings < MOST_WIDENINGS && !stop()) else {
             let (overfull, overfull_trip) =
                 (breach.map(|breach| breach.0), breach.and_then(|breach| breach.1));
-            return Ok(SearchResult { estimate, start: outlook.start, outcome, overfull, overfull_trip });
+            let (start, unreported_s) = (outlook.start, request.unreported_s);
+            return Ok(SearchResult { estimate, start, unreported_s, outcome, overfull, overfull_trip });
         };
         widenings += 1;
         let margin_mpa = &mut request.settings.margin_mpa;

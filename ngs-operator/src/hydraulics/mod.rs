@@ -25,6 +25,7 @@ pub(crate) use simulation::{
     Approach, RequiredSlack, Simulation, TimedScenario, Trajectory, check_table, held,
 };
 pub use simulation::{Judgement, Outlook, Run, Scenario, Simulator, steady_start, steady_start_with};
+pub(crate) use state::Profile;
 pub use state::State;
 
 pub use crate::compat::hydraulics::*;

@@ -1,14 +1,12 @@
 //! The state of a network at one time, apart from any grid.
 
-use serde::{Deserialize, Serialize};
-
 use super::discretisation::{FlowEdges, Mesh, locate};
 use super::error::Error;
 use super::solver::{Snapshot, signed_root, signed_square};
 use crate::network::{Network, Site};
 
 /// Pressures and flows everywhere, with the set-points and draws in force.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct State {
     /// At each node.
     pub pressure_mpa: Vec<f64>,
@@ -18,15 +16,14 @@ pub struct State {
     pub draw_kg_s: Vec<f64>,
     /// Through each station, from inlet to outlet.
     pub station_kg_s: Vec<f64>,
-    link_kg_s: Vec<f64>,
+    pub(crate) link_kg_s: Vec<f64>,
     pub(crate) pipes: Vec<Profile>,
     /// In each storage. If it is empty, each holds what it starts with.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) stock_kg: Vec<f64>,
 }
 
 /// Pressures at marks along a pipe, and the flows between them.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Profile {
     pub along: Vec<f64>,
     pub mpa: Vec<f64>,

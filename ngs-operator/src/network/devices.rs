@@ -1,13 +1,10 @@
 //! How a network's devices behave, beyond their ratings.
 
-use serde::{Deserialize, Serialize};
-
 use super::graph::Network;
 use super::station::StationKind;
 
 /// How a network's devices behave. The default treats every rating as a limit, and has no storage.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Devices {
     /// Whether a working station gives up its set-point rather than pass its flow, power or least suction.
@@ -21,7 +18,7 @@ pub struct Devices {
 
 /// A well that draws on a stock. Its greatest flow is its rate of withdrawal, and a least flow below 0 is its
 /// rate of injection.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Storage {
     /// The well.

@@ -1,11 +1,9 @@
 //! Nodes, pipes, links and loads: the parts of a network that have no set-point.
 
-use serde::{Deserialize, Serialize};
-
 use super::gas::Gas;
 
 /// A closed range. An end that is `None` is open.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Span {
     /// The least value.
     pub min: Option<f64>,
@@ -24,7 +22,7 @@ impl Span {
 }
 
 /// A junction.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Node {
     /// Its name.
     pub id: String,
@@ -39,7 +37,7 @@ pub struct Node {
 }
 
 /// A pipe of even slope.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Pipe {
     /// Its name.
     pub id: String,
@@ -75,7 +73,7 @@ impl Pipe {
 }
 
 /// A connection with no length and no set-point.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Link {
     /// Its name.
     pub id: String,
@@ -102,8 +100,7 @@ impl Link {
 }
 
 /// What a link does to the flow.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum LinkKind {
     /// Both ends have one pressure.
     ShortPipe,
@@ -129,7 +126,7 @@ pub enum LinkKind {
 }
 
 /// A flow that the operator does not control: a customer or, when negative, a supply at fixed flow.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Load {
     /// Its name.
     pub id: String,

@@ -1,9 +1,7 @@
 //! The gas that flows in a network.
 
-use serde::{Deserialize, Serialize};
-
 /// An isothermal gas, whose density is `p / (c² z)` with `z = 1 + compressibility_per_mpa * p`.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Gas {
     /// The isothermal speed of sound `c`. It includes any constant compressibility factor.
     pub sound_speed_m_s: f64,

@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 
 use petgraph::unionfind::UnionFind;
-use serde::{Deserialize, Serialize};
 
 use super::elements::{Link, LinkKind, Load, Node, Pipe};
 use super::gas::Gas;
@@ -12,7 +11,7 @@ use super::station::{Station, StationMode};
 use super::unit::Unit;
 
 /// A gas network with its limits, its gas-fired units and the leaks that it must survive.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Network {
     /// The gas that flows in it.
     pub gas: Gas,

@@ -1,12 +1,10 @@
 //! Leaks: where they may open, and how much gas they lose (7).
 
-use serde::{Deserialize, Serialize};
-
 use super::elements::circle_m2;
 use super::gas::Gas;
 
 /// The leaks that a region must survive.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Leaks {
     /// Where a hole may open.
     pub sites: LeakSites,
@@ -17,8 +15,7 @@ pub struct Leaks {
 }
 
 /// Where a hole may open.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Debug, PartialEq)]
 pub enum LeakSites {
     /// At every point of the grid on every pipe.
     Anywhere,
@@ -29,7 +26,7 @@ pub enum LeakSites {
 }
 
 /// A place on a pipe.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Site {
     /// The pipe.
     pub pipe: usize,
@@ -38,7 +35,7 @@ pub struct Site {
 }
 
 /// A round hole in a pipe's wall.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Hole {
     /// Its diameter.
     pub diameter_m: f64,
@@ -56,7 +53,7 @@ impl Hole {
 }
 
 /// One leak, which stays open once it has started.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Leak {
     /// Where it is.
     pub site: Site,

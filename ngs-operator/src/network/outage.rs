@@ -1,14 +1,11 @@
 //! Equipment that can fail: compressors that trip, and supplies that are lost.
 
-use serde::{Deserialize, Serialize};
-
 use super::devices::Devices;
 use super::graph::Network;
 use super::station::StationKind;
 
 /// Equipment that may fail.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Equipment {
     /// A compressor, by its place among the stations. Tripped, it adds no pressure, and gas passes its bypass.
@@ -20,7 +17,7 @@ pub enum Equipment {
 }
 
 /// Equipment that fails, and stays out.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Outage {
     /// What fails.

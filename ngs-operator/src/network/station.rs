@@ -1,11 +1,9 @@
 //! Wells, compressors and regulators.
 
-use serde::{Deserialize, Serialize};
-
 use super::elements::Span;
 
 /// Holds its outlet at a set-point as far as it can, and lets no gas flow back.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Station {
     /// Its name, unique among all stations.
     pub id: String,
@@ -36,8 +34,7 @@ pub struct Station {
 }
 
 /// The kinds of station.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum StationKind {
     /// Brings gas in from outside.
     Well,
@@ -66,8 +63,7 @@ pub enum StationKind {
 }
 
 /// How a station is lined up.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum StationMode {
     /// It works from inlet to outlet.
     Active,

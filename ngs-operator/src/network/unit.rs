@@ -1,12 +1,10 @@
 //! Gas-fired units: the fuel curve (13) and its inverse (22).
 
-use serde::{Deserialize, Serialize};
-
 /// Published bounds are whole kilowatts, so that their last digits say nothing of the network.
 const STEPS_PER_MW: f64 = 1000.0;
 
 /// A gas-fired unit. At 0 MW it is off, and draws nothing.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Unit {
     /// Its name in the agreement.
     pub id: String,

@@ -1,7 +1,5 @@
 //! What a search found.
 
-use serde::{Deserialize, Serialize};
-
 use super::plan::Plan;
 use crate::contingency::{Contingencies, Contingency, DrawPath, WhatIf};
 use crate::display::DisplayUnits;
@@ -9,7 +7,7 @@ use crate::hydraulics::{LimitStatus, Place};
 use crate::network::{Leak, Network, Outage};
 
 /// A plan, and what can be said for it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Outcome {
     /// The widest box that was found to be safe or, failing that, the least harmful.
@@ -27,10 +25,8 @@ pub struct Outcome {
     /// For each unit, the limit that does most to hold its bounds in. `None` if only its own capacity does.
     pub limited_by: Vec<Option<Finding>>,
     /// The accepted contingencies that it leaves uncovered. One that a bound can help is covered all the same.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub accepted: Vec<Contingency>,
     /// The contingencies that no bound helps, and that are not accepted. With any, it is not safe.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub unsurvivable: Vec<Contingency>,
 }
 
@@ -42,8 +38,7 @@ impl Outcome {
 }
 
 /// The last check's word on a plan.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Verdict {
     /// Every scenario kept its clearance from every limit.
     Safe {
@@ -74,7 +69,7 @@ impl Verdict {
 }
 
 /// A cut in one load, held through the window.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Shedding {
     /// The load.
@@ -84,8 +79,7 @@ pub struct Shedding {
 }
 
 /// Where in the box the draws were.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Corner {
     /// All at their lower bounds.
@@ -97,7 +91,7 @@ pub enum Corner {
 }
 
 /// A reading, and the scenario that gave it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Finding {
     /// The limit, place, time and value.
@@ -107,7 +101,6 @@ pub struct Finding {
     /// The leaks that were open.
     pub leaks: Vec<Leak>,
     /// The equipment that was out.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub outages: Vec<Outage>,
 }
 

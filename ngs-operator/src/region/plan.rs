@@ -1,12 +1,10 @@
 //! A box of draws, and the set-points under which it is safe.
 
-use serde::{Deserialize, Serialize};
-
 use crate::hydraulics::{self, Outlook, check_table};
 use crate::network::Network;
 
 /// The gas operator's private result for one window. Tables are `[item][period]`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Plan {
     /// Each unit's least draw.
     pub min_kg_s: Vec<Vec<f64>>,

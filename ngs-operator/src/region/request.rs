@@ -1,14 +1,12 @@
 //! What a search is asked for.
 
-use serde::{Deserialize, Serialize};
-
 use super::plan::Plan;
 use super::settings::Settings;
 use crate::contingency::Contingencies;
 use crate::network::{Devices, Equipment, Leak};
 
 /// The last plan that was published.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Previous {
     /// That plan. The search starts from it, and keeps its bounds in the periods that the windows share.
     pub plan: Plan,

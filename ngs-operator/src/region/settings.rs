@@ -1,13 +1,10 @@
 //! The keys of `[region]` in a case.
 
-use serde::{Deserialize, Serialize};
-
 use super::error::Error;
 use crate::hydraulics::Resolution;
 
 /// What makes one box better than another.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Objective {
     /// The weighted sum of the logarithms of the widths, which leaves no unit out.
@@ -18,8 +15,7 @@ pub enum Objective {
 }
 
 /// How a search works.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Settings {
     /// What to make greatest.
@@ -37,14 +33,9 @@ pub struct Settings {
     /// The price of moving a set-point by 1 MPa, in the objective's units.
     pub move_price: f64,
     /// Wherever that is safe, no upper bound is below this share of the unit's present draw.
-    #[serde(skip_serializing_if = "is_zero")]
     pub kept_share: f64,
     /// The most master problems to solve.
     pub max_rounds: usize,
-}
-
-fn is_zero(share: &f64) -> bool {
-    *share == 0.0
 }
 
 impl Default for Settings {

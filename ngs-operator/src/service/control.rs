@@ -10,8 +10,9 @@ use tonic::{Request, Response, Status};
 use super::daemon::GasDaemon;
 use super::proto;
 use super::reports::OutageKind;
+use crate::contingency::Contingency;
 use crate::cycle::Cycle;
-use crate::network::{Contingency, Network};
+use crate::network::Network;
 
 /// What a call returns.
 type Answer<T> = Result<Response<T>, Status>;

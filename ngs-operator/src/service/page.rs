@@ -6,9 +6,10 @@ use headroom_shared::service::page::{Chart, Fact, Page, Section, Trace, clock_ti
 
 use super::feed;
 use crate::case::Case;
+use crate::contingency::Contingency;
 use crate::cycle::{Cycle, SearchResult, out_from_start};
 use crate::hydraulics::{Run, Scenario, Simulator};
-use crate::network::{Contingency, Leak, Network, Outage};
+use crate::network::{Leak, Network, Outage};
 
 /// How many nodes get a chart, and how many a row.
 const CHARTED_NODES: usize = 4;

@@ -3,6 +3,8 @@
 //! Every stored name stands here, and the live types get their `Serialize` and `Deserialize` from here. So a
 //! renamed, added or retyped live field does not compile until the format says what becomes of it. Users hold
 //! these names: keep a renamed field's with `#[serde(rename = "old")]`, and give a new field `#[serde(default)]`.
+//!
+//! The plan file names items by id and is checked against a case, so its keys stand in `case/plan.rs`.
 
 /// For each live type that is named, declares a stored type with these fields or variants, and makes the live
 /// one read and write itself as that. Serde's `remote` is the conversion, and checks that the two agree.
@@ -12,7 +14,8 @@ macro_rules! stored {
             type Live = $live;
 
             #[derive(serde::Serialize, serde::Deserialize)]
-            #[serde(remote = "Live", rename_all = "snake_case")]
+            // With no bounds, `#[serde(default)]` asks only for the live type's default.
+            #[serde(remote = "Live", rename_all = "snake_case", bound = "")]
             $(#[$attribute])*
             $keyword Stored $body
 

@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
-
 use super::cells::{Cells, Segment, cut_pipes};
 use crate::hydraulics::devices::{ActiveElement, Ratings};
 use crate::hydraulics::sparse_lu::Pattern;
@@ -11,8 +9,7 @@ use crate::network::{Devices, LinkKind, Network, Site, StationMode, Storage, cir
 use crate::tuning::hydraulics::{JUNCTION_M3, OPEN_CONDUCTANCE};
 
 /// How finely space and time are divided.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Resolution {
     /// The longest cell. A pipe that is thin beside a leak's hole gets shorter ones.
     pub cell_m: f64,

@@ -1,14 +1,11 @@
 //! How close a quantity came to its limit, in the operator's terms.
 
-use serde::{Deserialize, Serialize};
-
 use crate::display::{DisplayUnit, DisplayUnits};
 use crate::network::{Network, Site, StationKind};
 use crate::tuning::hydraulics::ROUNDING_MPA;
 
 /// What a limit bounds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Quantity {
     /// In MPa.
@@ -24,8 +21,7 @@ pub enum Quantity {
 }
 
 /// Where a limit holds.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Place {
     /// At a node.
@@ -39,7 +35,7 @@ pub enum Place {
 }
 
 /// One limit of a network.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Limit {
     /// What it bounds.
@@ -53,7 +49,7 @@ pub struct Limit {
 }
 
 /// A quantity beside its limit, at one time.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct LimitStatus {
     /// The limit.

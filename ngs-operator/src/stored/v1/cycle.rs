@@ -6,10 +6,11 @@ use headroom_shared::time::Window;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
+use crate::contingency::Contingencies;
 use crate::cycle::{Cycle, Estimate, Inputs, Interval, PlanInForce, SearchResult, Stocks};
-use crate::hydraulics::{Reading, State};
-use crate::network::{Contingencies, Devices, Equipment, Leak, Network};
-use crate::region::{Outcome, Plan, Previous, Settings};
+use crate::hydraulics::State;
+use crate::network::{Devices, Equipment, Leak, Network};
+use crate::region::{Plan, Previous, Settings};
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct CycleRecord {
@@ -58,10 +59,6 @@ stored! {
         previous: Option<Previous>, past: Vec<Interval>, past_leaks: Vec<Leak>,
         #[serde(default)] unsure_outages: Vec<Equipment>,
         ahead: Vec<Interval>, draw_kg_s: Vec<f64>, firm_kg_s: Vec<(f64, f64)>,
-    }
-    struct SearchResult {
-        estimate: Estimate, start: State, outcome: Outcome, overfull: Option<Reading>,
-        #[serde(default)] overfull_trip: Option<Equipment>,
     }
     struct Interval {
         length_s: f64, load_kg_s: Vec<f64>, least_kg_s: Vec<f64>, greatest_kg_s: Vec<f64>,

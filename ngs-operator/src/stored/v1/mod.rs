@@ -1,7 +1,12 @@
 //! Format 1. A field with a default may be missing from what release 0.1.0 wrote.
 
 mod cycle;
+mod network;
 mod reports;
+mod search;
+mod state;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use cycle::CycleRecord;
 pub(crate) use reports::{ReportedLeak, ReportedLeaks, ReportedOutages};
