@@ -2,7 +2,7 @@
 
 use super::Interval;
 use crate::hydraulics::{self, Outlook, Scenario, Simulator, State, held};
-use crate::network::{Equipment, Leak, Outage};
+use crate::network::{Devices, Equipment, Leak, Outage, Storage};
 
 /// What is known of the network's state at one moment.
 #[derive(Clone, Debug, PartialEq)]
@@ -56,6 +56,36 @@ impl Failures<'_> {
         choices.truncate(if unsure.len() < 2 { unsure.len() + 1 } else { choices.len() });
         let sure = self.outages.iter().filter(|equipment| !unsure.contains(equipment));
         choices.into_iter().map(|choice| out_from_start(sure.clone().chain(choice))).collect()
+    }
+}
+
+/// What the last cycle left in the storages, though the case may have changed since.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Stocks {
+    /// By storage, the least and the greatest stock. `None` where the case's figure is newer.
+    pub kg: Vec<Option<[f64; 2]>>,
+}
+
+impl Stocks {
+    /// An estimate with these stocks in place of its own.
+    pub(super) fn put_into(&self, mut estimate: Estimate, devices: &Devices) -> Estimate {
+        let stock = |(index, storage): (usize, &Storage)| {
+            self.kg.get(index).copied().flatten().unwrap_or([storage.stock_kg; 2]).into()
+        };
+        (estimate.emptiest.stock_kg, estimate.fullest.stock_kg) =
+            devices.storages.iter().enumerate().map::<(f64, f64), _>(stock).unzip();
+        estimate
+    }
+
+    /// An edited figure is of today, so what flowed before the restart must not count against it.
+    pub(super) fn correct(&self, mut estimate: Estimate, devices: &Devices) -> Estimate {
+        for (index, storage) in devices.storages.iter().enumerate() {
+            if self.kg.get(index) == Some(&None) {
+                estimate.emptiest.stock_kg[index] = storage.stock_kg;
+                estimate.fullest.stock_kg[index] = storage.stock_kg;
+            }
+        }
+        estimate
     }
 }
 

@@ -7,7 +7,7 @@ use super::estimate::out_from_start;
 use crate::contingency::Contingency;
 use crate::hydraulics::{Error, LimitStatus, Outlook, Run, Scenario, Simulator, State};
 use crate::network::{Equipment, Outage};
-use crate::region::{Outcome, Plan};
+use crate::region::{Outcome, Plan, in_periods};
 
 /// A limit that is broken, and the equipment whose trip breaks it.
 pub(super) type Breach = (LimitStatus, Option<Equipment>);
@@ -19,8 +19,7 @@ struct LowerCorner<'a> {
     plan: &'a Plan,
 }
 
-/// The worst breach with no contingency, or under a covered trip: that raises the pressure behind a
-/// compressor, or at a storage that injects, where a leak or a lost supply only lowers it.
+/// The worst breach with no contingency, or under a covered outage that may raise a pressure.
 pub(super) fn worst_breach(
     simulator: &Simulator,
     inputs: &Inputs,
@@ -30,14 +29,7 @@ pub(super) fn worst_breach(
     let (corner, periods) = (LowerCorner { simulator, inputs, plan: &outcome.plan }, inputs.window.periods);
     let mut tightest = vec![(corner.run(fullest, 0, periods, None)?.judgement.tightest(), None)];
     let is_covered_trip = |equipment: &Equipment| {
-        let takes_gas = match *equipment {
-            Equipment::Compressor(_) => true,
-            Equipment::Well(well) => {
-                simulator.network.stations[well].flow_kg_s.min.is_some_and(|min| min < 0.0)
-            }
-            Equipment::FixedSupply(_) => false,
-        };
-        takes_gas
+        equipment.may_raise_pressure(&inputs.devices)
             && !inputs.outages.contains(equipment)
             && !outcome.accepted.contains(&Contingency::Outage(*equipment))
     };
@@ -70,16 +62,12 @@ impl LowerCorner<'_> {
 
     /// Runs some periods from the first of them on. The window's last period stands for all later ones.
     fn run(&self, start: &State, first: usize, periods: usize, trip: Option<Outage>) -> Result<Run, Error> {
-        let part = |table: &[Vec<f64>]| -> Vec<Vec<f64>> {
-            let row =
-                |row: &Vec<f64>| (first..first + periods).map(|at| row[at.min(row.len() - 1)]).collect();
-            table.iter().map(row).collect()
-        };
         let Self { simulator, inputs, plan } = self;
-        let outlook =
-            Outlook { periods, load_kg_s: part(&inputs.load_kg_s), ..inputs.outlook(start.clone()) };
-        let scenario = Scenario { draw_kg_s: part(&plan.min_kg_s), leaks: inputs.leaks.clone() };
+        let plan = plan.in_periods(first..first + periods);
+        let load_kg_s = in_periods(&inputs.load_kg_s, first..first + periods);
+        let outlook = Outlook { periods, load_kg_s, ..inputs.outlook(start.clone()) };
+        let scenario = Scenario { draw_kg_s: plan.min_kg_s, leaks: inputs.leaks.clone() };
         let outages: Vec<Outage> = out_from_start(&inputs.outages).into_iter().chain(trip).collect();
-        simulator.run_with(&outlook, &part(&plan.set_points_mpa), &scenario, &outages)
+        simulator.run_with(&outlook, &plan.set_points_mpa, &scenario, &outages)
     }
 }

@@ -13,7 +13,6 @@ mod operating_data;
 mod plan_in_force;
 mod run;
 mod search;
-mod stocks;
 
 pub use estimate::Estimate;
 pub use inputs::Inputs;
@@ -22,6 +21,5 @@ pub use plan_in_force::PlanInForce;
 pub use run::Cycle;
 pub use search::SearchResult;
 
-pub(crate) use estimate::out_from_start;
+pub(crate) use estimate::{Stocks, out_from_start};
 pub(crate) use intervals::Interval;
-pub(crate) use stocks::Stocks;

@@ -44,13 +44,7 @@ impl PlanInForce {
 
     /// The part of it that lies in a window.
     pub fn over(&self, window: Window) -> Plan {
-        let periods: Vec<usize> =
-            window.period_starts().into_iter().map(|start| self.period(start)).collect();
-        let part = |table: &[Vec<f64>]| {
-            table.iter().map(|row| periods.iter().map(|&at| row[at]).collect()).collect()
-        };
-        let Plan { min_kg_s, max_kg_s, set_points_mpa } = &self.plan;
-        Plan { min_kg_s: part(min_kg_s), max_kg_s: part(max_kg_s), set_points_mpa: part(set_points_mpa) }
+        self.plan.in_periods(window.period_starts().into_iter().map(|start| self.period(start)))
     }
 
     /// This plan from `now` until `start`, and a new plan from then on.

@@ -81,8 +81,7 @@ pub(super) fn search_window(
         let is_safe = outcome.verdict.is_safe();
         let breach = if is_safe { worst_breach(&simulator, inputs, &fullest, &outcome)? } else { None };
         let Some((tightest, _)) = breach.filter(|_| widenings < MOST_WIDENINGS && !stop()) else {
-            let (overfull, overfull_trip) =
-                (breach.map(|breach| breach.0), breach.and_then(|breach| breach.1));
+            let (overfull, overfull_trip) = breach.map_or((None, None), |(limit, trip)| (Some(limit), trip));
             let (start, unreported_s) = (outlook.start, request.unreported_s);
             return Ok(SearchResult { estimate, start, unreported_s, outcome, overfull, overfull_trip });
         };

@@ -29,6 +29,7 @@ pub use operating_point::operating_point;
 pub(crate) use operating_point::{Specification, is_operating_point, operating_point_for};
 pub use outcome::{Corner, Finding, Outcome, Shedding, Verdict};
 pub use plan::Plan;
+pub(crate) use plan::in_periods;
 pub use request::{Previous, Request};
 pub use search::{search, search_with};
 pub use settings::{Objective, Settings};

@@ -14,6 +14,11 @@ pub struct Plan {
     pub set_points_mpa: Vec<Vec<f64>>,
 }
 
+/// These periods of an `[item][period]` table. The last stands for all later ones.
+pub(crate) fn in_periods(table: &[Vec<f64>], periods: impl Iterator<Item = usize> + Clone) -> Vec<Vec<f64>> {
+    table.iter().map(|row| periods.clone().map(|period| row[period.min(row.len() - 1)]).collect()).collect()
+}
+
 impl Plan {
     /// Today's draws and set-points, held.
     pub fn holding(network: &Network, outlook: &Outlook) -> Self {
@@ -26,15 +31,15 @@ impl Plan {
 
     /// The same plan seen this many periods later, with its last period held.
     pub fn shifted(&self, periods: usize) -> Self {
-        let shift = |row: &Vec<f64>| {
-            (0..row.len()).map(|at| row[at.saturating_add(periods).min(row.len() - 1)]).collect()
-        };
-        let all = |table: &[Vec<f64>]| table.iter().map(shift).collect();
-        Self {
-            min_kg_s: all(&self.min_kg_s),
-            max_kg_s: all(&self.max_kg_s),
-            set_points_mpa: all(&self.set_points_mpa),
-        }
+        let count = self.min_kg_s.iter().chain(&self.set_points_mpa).next().map_or(0, Vec::len);
+        self.in_periods((0..count).map(|period| period.saturating_add(periods)))
+    }
+
+    /// These of its periods. The last stands for all later ones.
+    pub(crate) fn in_periods(&self, periods: impl Iterator<Item = usize> + Clone) -> Self {
+        let [min_kg_s, max_kg_s, set_points_mpa] = [&self.min_kg_s, &self.max_kg_s, &self.set_points_mpa]
+            .map(|table| in_periods(table, periods.clone()));
+        Self { min_kg_s, max_kg_s, set_points_mpa }
     }
 
     /// The geometric mean of all the widths.
