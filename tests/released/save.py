@@ -178,7 +178,7 @@ def run_the_daemons() -> dict[str, Any]:
 
 def write_cases() -> None:
     shutil.copytree(TOP / "examples/e22-n10", ".", ignore=shutil.ignore_patterns("keys", "state"), dirs_exist_ok=True)
-    shutil.copytree(TOP / "ngs-operator/tests/data", "sources")
+    shutil.copytree(TOP / "tests/inputs/gas", "sources")
     shutil.copy("sources/tiny.toml", "own-keys.toml")
     Path("sources/grid.m").write_text(GRID)
     run("ngs-operator init sources/tiny.m --link sources/tiny.json --out from-matgas")

@@ -92,7 +92,9 @@ pub fn assert_promises_kept(gas: &dyn Operator, power: &dyn Operator, agreement:
     let published = |revision: &Value| {
         &cycles.iter().find(|cycle| cycle["revision"] == *revision).expect("a cycle on record")["body"]["region"]
     };
-    for receipt in receipts.iter().filter(|receipt| receipt["summary"] == "accepted") {
+    let accepted: Vec<&Value> = receipts.iter().filter(|receipt| receipt["summary"] == "accepted").collect();
+    assert!(!accepted.is_empty(), "no region was acknowledged");
+    for receipt in accepted {
         let region = published(&receipt["revision"]);
         assert!(
             regions.iter().any(|held| held["body"]["region"] == *region),

@@ -5,7 +5,6 @@ use std::process::Command;
 
 use serde_json::{Value, json};
 
-use crate::matpower::BASE;
 use crate::support::*;
 
 /// The exit status, stdout and stderr of a command that is run in a folder.
@@ -87,7 +86,7 @@ fn a_degraded_dispatch_is_printed_with_status_3() {
 
 #[test]
 fn init_writes_a_case_that_runs_and_never_replaces_one() {
-    let folder = folder(&[("tiny.m", BASE)]);
+    let folder = folder(&[("tiny.m", MATPOWER)]);
     assert_eq!(run(folder.path(), "init tiny.m").0, 0);
     assert_eq!(
         json_of(folder.path(), "dispatch power --json")["units"],
@@ -96,42 +95,4 @@ fn init_writes_a_case_that_runs_and_never_replaces_one() {
     let (status, _, stderr) = run(folder.path(), "init tiny.m");
     assert_eq!(status, 2);
     assert_mentions(&stderr, &["case.toml: is there already"]);
-}
-
-#[test]
-fn init_takes_a_generator_out_of_service_if_all_its_links_are_switched_off() {
-    let link = |id, status| format!(r#""{id}": {{"gen": {{"id": "1"}}, "status": {status}}}"#);
-    let file =
-        |links: &[String]| format!(r#"{{"it": {{"dep": {{"delivery_gen": {{{}}}}}}}}}"#, links.join(","));
-    let folder = folder(&[
-        ("tiny.m", BASE),
-        ("off.json", &file(&[link(1, "0")])),
-        ("one.json", &file(&[link(1, "0"), link(2, "1")])),
-        ("bad.json", &file(&[link(1, "\"off\"")])),
-    ]);
-    assert_mentions(&run(folder.path(), "init tiny.m --link bad.json").2, &["status"]);
-    assert_mentions(
-        &run(folder.path(), "init tiny.m --link off.json --out off").1,
-        &["G1 is out of service"],
-    );
-    assert_eq!(run(folder.path(), "init tiny.m --link one.json --out one").0, 0);
-    let is_in_service =
-        |name| eps_operator::case::Case::load(&folder.path().join(name)).unwrap().grid.units[0].in_service;
-    assert_eq!((is_in_service("off"), is_in_service("one")), (false, true));
-}
-
-#[test]
-fn init_names_the_gas_units_of_a_link_file_and_finds_their_agreement() {
-    let link = r#"{"it": {"dep": {"delivery_gen": {"1": {"delivery": {"id": "4"}, "gen": {"id": "1"}, "status": 1}}}}}"#;
-    let agreement = ("agreement.toml", "units = [{ id = 'G1', firm_max_mw = 5 }]");
-    let folder = folder(&[
-        ("tiny.m", BASE),
-        ("link.json", link),
-        ("bad.json", &link.replace("\"1\"}", "\"3\"}")),
-        agreement,
-    ]);
-    assert_mentions(&run(folder.path(), "init tiny.m --link bad.json").2, &["bad.json, line 1", "is 3"]);
-    assert_eq!(run(folder.path(), "init tiny.m --link link.json").0, 0);
-    let unit = &json_of(folder.path(), "dispatch power --json")["units"][0];
-    assert_eq!((&unit["id"], &unit["mw"][0]), (&json!("G1"), &json!(5.0)));
 }

@@ -5,7 +5,6 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::matpower::BASE;
 use crate::support::*;
 
 const ROUNDS: usize = 1500;
@@ -98,7 +97,7 @@ fn a_damaged_case_is_refused_with_its_file_or_else_dispatched() {
     for round in 0..ROUNDS {
         let mut files = [
             ("case.toml", CASE.to_owned()),
-            ("tiny.m", format!("{BASE}{CONVERSION}")),
+            ("tiny.m", format!("{MATPOWER}{CONVERSION}")),
             (
                 "wind.csv",
                 "period,W,W forecast\n1,10,9\n2,30,20\n3,15,25\n4,12,10\n5,20,15\n6,9,9\n7,5,9\n".to_owned(),
@@ -129,12 +128,10 @@ fn a_damaged_case_is_refused_with_its_file_or_else_dispatched() {
 }
 
 #[test]
-fn sizes_beyond_the_stated_limits_are_refused() {
-    let many_buses = BASE.replace("mpc.bus = [", &format!("mpc.bus = [{}", "1;".repeat(200_000)));
+fn more_buses_than_the_stated_limit_are_refused() {
+    let many_buses = MATPOWER.replace("mpc.bus = [", &format!("mpc.bus = [{}", "1;".repeat(200_000)));
     assert_mentions(
         &load(&[("tiny.m", &many_buses)]).unwrap_err(),
         &["has 200002 buses, but the limit is 200000"],
     );
-    let many_paths = format!("{TWO_BUSES}[wind]\npaths = 100001");
-    assert_mentions(&load(&[("case.toml", &many_paths)]).unwrap_err(), &["paths: is 100001"]);
 }

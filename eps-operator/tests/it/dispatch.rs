@@ -1,29 +1,28 @@
-//! Dispatches that can be worked out by hand, and the examples.
+//! Dispatches whose inputs no file can give, such as a wind set of a known size; and the examples.
 
 use eps_operator::case::Case;
 use eps_operator::dispatch::{BoundSource, Error, Inputs, Limits, Model, dispatch, regulate};
-use eps_operator::grid::Cost;
 use headroom_shared::lp;
+use headroom_shared::message::{Region, Status, UnitBounds};
 
 use crate::support::*;
 
 #[test]
-fn a_target_at_a_border_obeys_the_bounds_of_both_periods() {
-    let mut inputs = two_buses();
-    inputs.gas_bounds = vec![gas_bounds("cheap", &[0.0; 3], &[90.0, 60.0, 80.0])];
-    let found = dispatch(&inputs).unwrap();
-    assert_close(&found.units[0].mw, &[60.0, 60.0, 80.0]);
-    assert_close(&found.gas_bounds[0].max_worth, &[0.0, 80.0, 40.0]);
-}
-
-#[test]
-fn a_unit_whose_gas_is_below_its_least_output_is_off_and_costs_nothing() {
-    let mut inputs = two_buses();
-    (inputs.grid.units[0].min_mw, inputs.grid.units[0].cost) = (50.0, Cost::Polynomial(vec![999.0, 10.0]));
-    inputs.gas_bounds = vec![gas_bounds("cheap", &[0.0; 3], &[40.0; 3])];
-    let found = dispatch(&inputs).unwrap();
-    assert_close(&[found.units[0].mw[0], found.cost_per_hour], &[0.0, 5000.0]);
-    assert!(!found.degraded);
+fn the_highest_revision_holds_and_firm_bounds_fill_the_rest() {
+    let agreement = ("agreement.toml", "periods = 3\nunits = [{ id = 'cheap', firm_max_mw = 5 }]");
+    let case =
+        load(&[("case.toml", &format!("agreement = 'agreement.toml'\n{TWO_BUSES}")), agreement]).unwrap();
+    let region = |start: &str, revision: u64, mw: f64| {
+        let unit = UnitBounds { id: "cheap".into(), min_mw: vec![0.0; 3], max_mw: vec![mw; 3] };
+        Region {
+            revision,
+            ..Region::new(case.window(Some(start.parse().unwrap())), Status::Safe, vec![unit])
+        }
+    };
+    let regions = [region("2026-01-14T23:50Z", 9, 70.0), region("2026-01-14T23:55Z", 8, 80.0)];
+    let bounds = &case.inputs(&case.window(None), &regions).gas_bounds[0];
+    assert_eq!(bounds.max_mw, [70.0, 80.0, 5.0]);
+    assert_eq!(bounds.source, [BoundSource::Region, BoundSource::Region, BoundSource::Firm]);
 }
 
 #[test]
@@ -60,32 +59,6 @@ fn beyond_the_set_a_unit_stops_at_its_gas_bound() {
     assert_close(&regulated.output_mw[0], &[75.0, 75.0, 40.0]);
     assert_close(&regulated.beyond_reserve_mw, &[0.0, 15.0, 15.0]);
     assert_close(&regulated.unmet_mw, &[0.0, 15.0, 0.0]);
-}
-
-#[test]
-fn n_minus_1_keeps_the_rating_of_the_line_that_is_left() {
-    let mut inputs = two_buses();
-    inputs.settings.n_minus_1 = true;
-    inputs.grid.lines[0].emergency_mw = Some(70.0);
-    // The only line cannot trip without splitting the grid, so that outage is not studied.
-    assert_close(&dispatch(&inputs).unwrap().units[0].mw, &[100.0; 3]);
-    inputs.grid.lines.push(inputs.grid.lines[0].clone());
-    assert_close(&dispatch(&inputs).unwrap().units[0].mw, &[70.0; 3]);
-}
-
-#[test]
-fn quadratic_costs_meet_at_one_price_however_wide_the_units() {
-    for max_mw in [200.0, 1e6] {
-        let mut inputs = two_buses();
-        inputs.load_mw[1] = vec![100.0, 1.0, 150.0];
-        for (unit, square) in inputs.grid.units.iter_mut().zip([0.1, 0.3]) {
-            (unit.max_mw, unit.cost) = (max_mw, Cost::Polynomial(vec![0.0, 0.0, square]));
-        }
-        let found = dispatch(&inputs).unwrap();
-        let expected = 0.075 * (100.0 * 100.0 + 1.0 + 150.0 * 150.0) / 3.0;
-        assert!((found.cost_per_hour / expected - 1.0).abs() < 1e-6, "{}", found.cost_per_hour);
-        assert!((found.buses[0].price[0] - 15.0).abs() < 0.02, "{:?}", found.buses[0].price);
-    }
 }
 
 #[test]

@@ -1,6 +1,6 @@
-//! The power side, through its library and its one-shot commands.
+//! The power side, through its library and its one-shot commands. Its formats and worked dispatches are in
+//! `tests/cases/power`.
 
-mod case_files;
 mod commands;
 mod damaged;
 mod degraded;
@@ -8,7 +8,6 @@ mod dense_flow;
 mod dispatch;
 mod long_form;
 mod many_limits;
-mod matpower;
 mod public_data;
 mod support;
 mod wind;

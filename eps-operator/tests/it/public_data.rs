@@ -1,4 +1,4 @@
-//! Public grids and real wind, from the folder that `HEADROOM_DATA` names.
+//! Real wind, from the folder that `HEADROOM_DATA` names.
 
 use std::path::PathBuf;
 
@@ -17,30 +17,6 @@ fn on_real_wind(name: &str) -> Case {
     let mut case = Case::load(&example(name)).unwrap();
     case.use_history(&data("wind/rts-gmlc-2020-h1.csv")).unwrap();
     case
-}
-
-#[test]
-#[ignore = "needs HEADROOM_DATA"]
-fn pglib_cases_have_their_sizes_and_dc_costs() {
-    for (name, sizes, cost) in [
-        ("5_pjm", [5, 6, 5], 17_479.90),
-        ("14_ieee", [14, 20, 5], 2051.53),
-        ("39_epri", [39, 46, 10], 136_816.16),
-        ("118_ieee", [118, 186, 54], 93_132.68),
-        ("300_ieee", [300, 411, 69], 517_585.53),
-        ("2000_goc", [2000, 3639, 384], 943_643.02),
-    ] {
-        let case = Case::load(&data(&format!("pglib/pglib_opf_case{name}.m"))).unwrap();
-        assert_eq!([case.grid.buses.len(), case.grid.lines.len(), case.grid.units.len()], sizes, "{name}");
-        let found = dispatch(&first_window(&case)).unwrap();
-        assert!(
-            !found.degraded && (found.cost_per_hour / cost - 1.0).abs() < 1e-4,
-            "{name}: {}",
-            found.cost_per_hour
-        );
-    }
-    let coupled = Case::load(&data("coupled/case5-GPF.m")).unwrap().grid;
-    assert_eq!([coupled.buses.len(), coupled.lines.len(), coupled.units.len()], [5, 7, 5]);
 }
 
 #[test]

@@ -10,15 +10,9 @@ use tempfile::TempDir;
 pub const EXAMPLES: [&str; 3] = ["e22-n10", "e39-n20", "e118-n40"];
 
 /// A cheap unit at bus 1, and a dear one beside the 100 MW load and a farm at bus 2.
-pub const TWO_BUSES: &str = r#"units = [
-  { id = "cheap", bus = 1, max_mw = 200, price = 10 },
-  { id = "dear", bus = 2, max_mw = 200, price = 50 },
-]
-farms = [{ id = "W", bus = 2, capacity_mw = 100, forecast_mw = 0 }]
-[grid]
-buses = [{ id = 1 }, { id = 2, load_mw = 100 }]
-lines = [{ from = 1, to = 2, reactance_pu = 0.1 }]
-"#;
+pub const TWO_BUSES: &str = include_str!("../../../tests/inputs/power/case.toml");
+/// The same load and units as a MATPOWER file, with two 40 MW lines.
+pub const MATPOWER: &str = include_str!("../../../tests/inputs/power/tiny.m");
 
 pub fn example(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples").join(name).join("power")

@@ -45,14 +45,6 @@ fn errors_are_against_a_forecast_column_or_else_persistence() {
 }
 
 #[test]
-fn a_gap_or_a_code_for_a_missing_value_is_a_fault() {
-    let faults = two_farms("", "time,W\n00:00,1\n00:05,2\n00:10,2\n00:20,1\n").unwrap_err();
-    assert_mentions(&faults, &["wind.csv, line 5", "a gap"]);
-    let faults = two_farms("", "time,W\n00:00,50\n00:05,-9999\n").unwrap_err();
-    assert_mentions(&faults, &["wind.csv, line 3: column \"W\": is -9999"]);
-}
-
-#[test]
 fn no_error_path_spans_a_gap_in_a_growing_history() {
     let mut history = History::new(1);
     [1.0, 2.0, 4.0].into_iter().for_each(|mw| history.push([(mw, None)]));

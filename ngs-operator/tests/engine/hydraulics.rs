@@ -1,4 +1,4 @@
-//! Pipes, loops and leaks against closed forms.
+//! Flows inside pipes, the mass balance, errors, and a published run.
 
 use ngs_operator::hydraulics::{Error, Outlook, Resolution, Simulator, steady_start};
 use ngs_operator::network::*;
@@ -8,16 +8,10 @@ use rand_chacha::ChaCha8Rng;
 use crate::build::*;
 
 #[test]
-fn a_steady_pipe_follows_the_closed_form_and_stays_there() {
+fn a_steady_pipe_follows_the_closed_form_between_its_ends() {
     let network = one_pipe(6.0, 60.0, 120.0);
-    let expected = |along: f64| (36.0 - along * resistance(&network.pipes[0]) * 120.0 * 120.0).sqrt();
-    let outlook = outlook(&network, 12);
-    assert_near(outlook.start.pressure_mpa[1], expected(1.0), 2e-5);
-    assert_near(outlook.start.at(Site { pipe: 0, along: 0.3 }).0, expected(0.3), 2e-5);
-
-    let (set_points, scenario) = unchanged(&outlook);
-    let run = Simulator::new(&network, FINE).run(&outlook, &set_points, &scenario).unwrap();
-    run.pressure_mpa[1].iter().for_each(|&mpa| assert_near(mpa, expected(1.0), 2e-5));
+    let expected = (36.0 - 0.3 * resistance(&network.pipes[0]) * 120.0 * 120.0).sqrt();
+    assert_near(steady(&network).at(Site { pipe: 0, along: 0.3 }).0, expected, 2e-5);
 }
 
 #[test]
@@ -27,45 +21,6 @@ fn parallel_pipes_share_the_flow_by_their_resistance_whichever_way_they_are_draw
     let state = steady(&network);
     assert_near(state.pipe_kg_s(0), 50.0, 1e-3);
     assert_near(state.pipe_kg_s(1), -100.0, 1e-3);
-}
-
-#[test]
-fn still_gas_on_a_hill_is_hydrostatic() {
-    let mut network = one_pipe(6.0, 20.0, 0.0);
-    network.nodes[1].elevation_m = 900.0;
-    assert_near(steady(&network).pressure_mpa[1], 6.0 * (-9.80665 * 900.0 / SOUND_M_S.powi(2)).exp(), 1e-5);
-}
-
-#[test]
-fn a_real_gas_follows_the_integral_of_pressure_over_z() {
-    let (mut network, slope) = (one_pipe(7.0, 80.0, 140.0), -0.025);
-    network.gas.compressibility_per_mpa = slope;
-    let potential = |mpa: f64| 2.0 * (mpa / slope - (1.0 + slope * mpa).ln() / (slope * slope));
-    let fall = potential(7.0) - potential(steady(&network).pressure_mpa[1]);
-    assert_near(fall, resistance(&network.pipes[0]) * 140.0 * 140.0, 2e-3);
-}
-
-#[test]
-fn a_sudden_stop_raises_the_pressure_by_joukowskys_figure() {
-    let mut network = one_pipe(6.0, 50.0, 100.0);
-    network.pipes[0].friction = 1e-7;
-    let outlook = Outlook { period_s: 60.0, load_kg_s: vec![vec![0.0]], ..outlook(&network, 1) };
-    let (set_points, scenario) = unchanged(&outlook);
-    let simulator = Simulator::new(&network, Resolution { cell_m: 250.0, step_s: 1.0 });
-    let end = simulator.run(&outlook, &set_points, &scenario).unwrap().end;
-    assert_near(end.pressure_mpa[1] - 6.0, SOUND_M_S * 100.0 / network.pipes[0].area_m2() / 1e6, 2e-4);
-}
-
-#[test]
-fn a_50_mm_hole_loses_16_8_kg_s_at_5_mpa_from_when_it_opens() {
-    let network = one_pipe(5.0, 0.1, 0.0);
-    let outlook = outlook(&network, 2);
-    let (set_points, mut scenario) = unchanged(&outlook);
-    scenario.leaks.push(midway(0, 300.0));
-    let run = Simulator::new(&network, FINE).run(&outlook, &set_points, &scenario).unwrap();
-    assert_eq!(run.leak_kg_s[30], 0.0);
-    assert_near(run.leak_kg_s[31], 16.8, 0.05);
-    assert_near(run.station_kg_s[0][60], 16.8, 0.05);
 }
 
 /// A meshed network with two wells, hills, a real gas and every kind of element.

@@ -1,4 +1,5 @@
-//! The gas simulator and the region search, against closed forms and an independent simulator.
+//! The gas simulator and the region search, against a second simulator, listings of every vertex, and the closed
+//! forms that no command shows. The others are in `tests/cases/gas`.
 
 mod audit;
 mod build;
@@ -12,6 +13,6 @@ mod overload;
 mod reference;
 mod region;
 mod ride_through;
-mod saturation;
 mod stations;
+mod stocks;
 mod two_simulators;

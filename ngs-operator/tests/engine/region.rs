@@ -40,24 +40,6 @@ pub fn safe(network: &Network, outlook: &Outlook, request: &Request) -> Outcome 
 }
 
 #[test]
-fn the_last_period_borrows_no_line_pack_and_earlier_ones_do() {
-    let network = line(30.0);
-    let outcome = safe(&network, &outlook(&network, 12), &Request::default());
-    let for_ever = steady_capacity_kg_s(&network, 3.0) - 30.0;
-    let (first, last) = (outcome.plan.max_kg_s[0][0], outcome.plan.max_kg_s[0][11]);
-    assert!(
-        last < for_ever && last > 0.99 * for_ever && first > 1.2 * for_ever,
-        "{first}, {last}, {for_ever}"
-    );
-
-    let limit = outcome.limited_by[0].as_ref().unwrap();
-    assert_eq!(
-        (limit.reading.limit.place, limit.corner, limit.leaks.len()),
-        (Place::Node(1), Corner::Upper, 1)
-    );
-}
-
-#[test]
 fn more_leaks_leave_less_room() {
     let for_ever = |sites: LeakSites, at_once: usize, known: &[Leak]| {
         let mut network = line(30.0);
@@ -152,15 +134,6 @@ fn units_on_one_bottleneck_share_it_by_their_weights() {
 
     request.settings.objective = Objective::Sum;
     assert_eq!(safe(&network, &outlook(&network, 1), &request).plan.max_kg_s[0][0], 0.0);
-}
-
-#[test]
-fn a_supply_at_fixed_flow_needs_a_least_draw() {
-    let mut network = line(-40.0);
-    network.units[0].start_kg_s = 60.0;
-    let plan = safe(&network, &outlook(&network, 12), &Request::default()).plan;
-    assert_eq!(plan.min_kg_s[0][0], 0.0);
-    assert_near(plan.min_kg_s[0][11], 40.0, 0.5);
 }
 
 #[test]

@@ -131,6 +131,7 @@ fn n10_rides_through_every_trip_and_stays_wide() {
     let promise = Promise { network: &case.network, outlook: &outlook, request: &request };
     let outcome = audited(promise);
     assert_eq!(covered(promise, &outcome).len(), 9 + 4);
+    // A regression pin of this program's own result.
     assert!(outcome.plan.mean_width_kg_s() >= 75.0, "{} kg/s", outcome.plan.mean_width_kg_s());
     assert_widening_breaks(promise, &outcome, 0.05);
 }

@@ -1,4 +1,4 @@
-//! Stations and links, one behaviour each, and the search for an operating point.
+//! The readings of a compressor's and a valve's limits, and the search for an operating point.
 
 use ngs_operator::hydraulics::{Place, Quantity, Reading, Simulator};
 use ngs_operator::network::*;
@@ -14,68 +14,10 @@ fn across(add: impl FnOnce(&mut Network)) -> Network {
     network
 }
 
-fn outlet_mpa(kind: StationKind, set_point_mpa: f64) -> f64 {
-    steady(&across(|network| _ = station(network, kind, 1, set_point_mpa))).pressure_mpa[1]
-}
-
 fn other_limit(network: &Network) -> Reading {
     let outlook = outlook(network, 1);
     let (set_points, scenario) = unchanged(&outlook);
     Simulator::new(network, FINE).judge(&outlook, &set_points, &[scenario]).unwrap()[0].other.unwrap()
-}
-
-#[test]
-fn a_compressor_holds_its_set_point_between_its_suction_and_its_greatest_boost_or_ratio() {
-    assert_near(outlet_mpa(compressor(0, None, Some(1.5)), 6.0), 6.0, 1e-5);
-    assert_near(outlet_mpa(compressor(0, None, Some(1.5)), 4.0), 5.0, 1e-5);
-    assert_near(outlet_mpa(compressor(0, None, Some(1.5)), 7.0), 6.5, 1e-5);
-    assert_near(outlet_mpa(compressor(0, Some(1.2), Some(1.5)), 7.0), 6.0, 1e-5);
-}
-
-#[test]
-fn a_regulator_holds_its_set_point_until_it_is_wide_open() {
-    assert_near(outlet_mpa(regulator(0), 4.0), 4.0, 1e-5);
-    assert_near(outlet_mpa(regulator(0), 6.0), 5.0, 1e-5);
-    let losing = StationKind::Regulator { inlet: 0, ratio: Span::ANY, drop_mpa: Span::new(0.3, 2.0) };
-    assert_near(outlet_mpa(losing, 6.0), 4.7, 1e-5);
-}
-
-#[test]
-fn links_lose_what_they_should_in_either_direction() {
-    let area = std::f64::consts::PI * 0.09 / 4.0;
-    let past_resistor = (25.0 - 40.0 * (SOUND_M_S * 50.0 / area).powi(2) / 1e12).sqrt();
-    for (kind, expected) in [
-        (LinkKind::ShortPipe, 5.0),
-        (LinkKind::Valve { open: true, max_difference_mpa: None }, 5.0),
-        (LinkKind::FixedLoss { loss_mpa: 0.25 }, 4.75),
-        (LinkKind::Resistor { drag: 40.0, diameter_m: 0.3 }, past_resistor),
-    ] {
-        for (from, to) in [(0, 1), (1, 0)] {
-            assert_near(
-                steady(&across(|network| _ = link(network, from, to, kind))).pressure_mpa[1],
-                expected,
-                2e-5,
-            );
-        }
-    }
-}
-
-#[test]
-fn no_gas_flows_back_into_a_well_or_through_a_compressor_unless_it_is_bypassed() {
-    let mut network = nodes(3, 5.0);
-    station(&mut network, compressor(0, None, Some(0.5)), 1, 5.2);
-    pipe(&mut network, 2, 1, 10.0);
-    station(&mut network, StationKind::Well, 2, 7.0);
-    load(&mut network, 0, 20.0);
-    let flows = steady(&network).station_kg_s;
-    [20.0, 0.0, 0.0].into_iter().zip(flows).for_each(|(expected, found)| assert_near(found, expected, 1e-4));
-
-    network.stations[1].mode = StationMode::Bypassed;
-    let flows = steady(&network).station_kg_s;
-    [0.0, -20.0, 20.0]
-        .into_iter()
-        .zip(flows)
-        .for_each(|(expected, found)| assert_near(found, expected, 1e-4));
 }
 
 #[test]

@@ -22,65 +22,12 @@ fn a_compressor_at_the_head_of_a_pipe_gets_a_node_of_its_own() {
 }
 
 #[test]
-fn all_of_a_cases_faults_are_reported_at_once() {
-    let folder = Folder::new();
-    for (old, new) in [
-        ("length_m = 20000", "length_m = -20000"),
-        ("to = \"out\"", "to = \"oot\""),
-        ("max_boost_mpa", "max_bost_mpa"),
-        ("kg_s = 10", "kg_s = nan"),
-        ("start_mpa = 6.0", "start_mpa = 60"),
-        ("[0, 0.1, 0]", "[0, 0.1]"),
-        ("min_mpa = 4.5", "min_mpa = 7.5"),
-        ("\"day\" }", "\"night\" }"),
-        ("06:00:00Z", "06:01:00Z"),
-    ] {
-        folder.replace("tiny.toml", old, new);
-    }
-    let expected = [
-        "tiny.toml, line 2: start: is 2026-01-15T06:01:00Z, but periods start every 300 s",
-        "tiny.toml, line 3: node out: pressure: the least, 7.5 MPa, is above the greatest, 7 MPa",
-        "tiny.toml, line 5: pipe 1: length_m: is -20000, but must be",
-        "tiny.toml, line 6: pipe 2: to: there is no node \"oot\"",
-        "tiny.toml, line 8: well W: start_mpa: is 60, but must be from 4 to 7",
-        "tiny.toml, line 9: compressor K: max_bost_mpa: unknown key; did you mean max_boost_mpa?",
-        "tiny.toml, line 10: load 2: kg_s: is NaN",
-        "tiny.toml, line 10: load town: shape: there is no \"night\"",
-        "tiny.toml, line 11: unit G1: fuel: must be three numbers",
-    ];
-    folder.assert_faults("tiny.toml", &expected);
-}
-
-#[test]
-fn faults_of_the_whole_network_are_named() {
-    for (old, new, expected) in [
-        ("start_mpa = 6.0", "mode = \"shut\"", "load town: no well feeds node mid"),
-        ("\"in\", \"mid\",", "\"in\", \"mid\", \"in\",", "node in: id: \"in\" is already used on line 3"),
-        (
-            "from = \"mid\", to = \"out\"",
-            "from = \"mid\", to = \"out\", id = 1",
-            "pipe 1: id: \"1\" is already used",
-        ),
-        ("start_mpa = 6.2", "mode = \"bypassed\"", "mode: needs can_bypass = true"),
-        ("format = 1", "format = 3", "use a newer release"),
-        ("[shapes]", "[region]\nmargin_mpa = 0\n[shapes]", "region: margin_mpa must be"),
-    ] {
-        let faults = Case::read(&Folder::new().replace("tiny.toml", old, new).path("tiny.toml")).unwrap_err();
-        assert!(faults.to_string().contains(expected), "{faults}");
-    }
-}
-
-#[test]
-fn the_agreement_must_name_the_same_units() {
+fn the_agreements_firm_bounds_become_draws() {
     let folder = Folder::new();
     folder
         .replace("tiny.toml", "format = 1", "agreement = 'a.toml'")
-        .write("a.toml", "units = [{ id = 'G2', firm_max_mw = 5 }]");
-    folder.assert_faults(
-        "tiny.toml",
-        &["unit G1: id: G1 is not in", "a.toml: unit G2: id: is no unit of the gas case"],
-    );
-    assert_eq!(folder.replace("a.toml", "G2", "G1").case("tiny.toml").firm_kg_s(), [(0.0, 0.5)]);
+        .write("a.toml", "units = [{ id = 'G1', firm_max_mw = 5 }]");
+    assert_eq!(folder.case("tiny.toml").firm_kg_s(), [(0.0, 0.5)]);
 }
 
 #[test]
@@ -99,9 +46,6 @@ fn loads_follow_the_table_where_it_has_them_and_their_shapes_elsewhere() {
     assert!(!case.forecast_covers(&window));
     let next_year = case.agreement.window(shifted(case.start, 365 * 86_400 + 15 * 3600));
     assert_near(case.load_kg_s(&next_year)[0][0], 15.0, 1e-9);
-
-    folder.replace("loads.csv", "Town", "Towm");
-    folder.assert_faults("tiny.toml", &["loads.csv, line 1: column \"Towm (t/h)\": names no load"]);
 }
 
 #[test]

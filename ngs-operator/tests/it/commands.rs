@@ -1,19 +1,6 @@
-use serde_json::{Value, json};
+use serde_json::Value;
 
-use crate::folder::{Folder, assert_near, example, numbers};
-
-#[test]
-fn check_counts_only_what_the_user_wrote() {
-    let report = Folder::new().json(&["check", &example("e22-n10")]);
-    assert_eq!(
-        ["nodes", "pipes", "compressors", "pipe_km"].map(|key| report[key].clone()),
-        [json!(10), json!(9), json!(4), json!(170.0)]
-    );
-    // From an independent simulator.
-    for (node, mpa) in (1..).zip([5.600, 5.378, 5.429, 5.003, 5.386, 5.026, 4.724, 5.395, 5.032, 5.032]) {
-        assert_near(report["start"]["pressure_mpa"][node.to_string()].as_f64().unwrap(), mpa, 0.005);
-    }
-}
+use crate::folder::{Folder, assert_near, numbers};
 
 #[test]
 fn region_saves_the_message_that_it_prints_and_a_plan_that_simulate_follows() {
@@ -46,27 +33,6 @@ fn region_saves_the_message_that_it_prints_and_a_plan_that_simulate_follows() {
 }
 
 #[test]
-fn a_leak_opens_when_it_is_told_to() {
-    let run = Folder::new().json(&[
-        "simulate",
-        "tiny.toml",
-        "--leak",
-        "1",
-        "--leak-start-s",
-        "600",
-        "--hours",
-        "0.25",
-        "--step-s",
-        "300",
-    ]);
-    assert_eq!(numbers(&run["time_s"]), [0.0, 300.0, 600.0, 900.0]);
-    assert_eq!(
-        numbers(&run["leak_kg_s"]).iter().map(|&kg_s| kg_s > 0.0).collect::<Vec<_>>(),
-        [false, false, false, true]
-    );
-}
-
-#[test]
 fn no_safe_region_is_a_degraded_result_with_its_cause() {
     let folder = Folder::new();
     let ran = folder.replace("tiny.toml", "[leaks]", "[leaks]\ndiameter_m = 0.3").run(&[
@@ -82,16 +48,6 @@ fn no_safe_region_is_a_degraded_result_with_its_cause() {
         ran.stdout
     );
     assert!(folder.text("r.json").contains("\"degraded\""));
-}
-
-#[test]
-fn with_no_steady_flow_to_start_from_every_unit_is_bounded_at_zero() {
-    let folder = Folder::new();
-    let ran =
-        folder.replace("tiny.toml", "kg_s = 20,", "kg_s = 2000,").run(&["region", "tiny.toml", "--json"]);
-    let message: Value = serde_json::from_str(&ran.stdout).unwrap();
-    assert_eq!((ran.status, numbers(&message["units"][0]["max_mw"])), (Some(3), vec![0.0; 12]));
-    assert!(ran.stderr.contains("cannot bring enough gas"), "{}", ran.stderr);
 }
 
 #[test]

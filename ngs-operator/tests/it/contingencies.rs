@@ -1,4 +1,4 @@
-//! A case's contingencies, and its suggested operating point.
+//! A case's contingencies.
 
 use ngs_operator::network::Contingency;
 use ngs_operator::network::Equipment::{Compressor, FixedSupply, Well};
@@ -39,24 +39,5 @@ fn the_format_only_chooses_the_default_ride_through_time() {
         assert_eq!(case.contingencies.ride_through_s, expected);
         let check = if format == 1 && key.is_empty() { assert_said } else { assert_unsaid };
         check(&case.warnings, "for ever");
-    }
-}
-
-#[test]
-fn what_names_nothing_is_a_fault_with_a_hint() {
-    for (old, new, expected) in [
-        ("\"biogas\"]", "'biogaz']", "supply_losses: there is no supply \"biogaz\"; did you mean biogas?"),
-        ("\"biogas\"]", "'town']", "there is no supply \"town\"; the case has W, U, biogas"),
-        ("\"all\"", "['W']", "trips: there is no compressor \"W\""),
-        ("\"all\"", "'K'", "trips: is \"K\", but must be \"all\" or a list"),
-        ("[\"C\"]", "['D']", "accepted: leaks: there is no pipe \"D\""),
-        ("trips =", "ride_through_s = 30\ntrips =", "is 30, but must be from 60 to 21600"),
-        ("trips =", "ride_through_s = '1 h'\ntrips =", "or \"forever\""),
-        ("{ W = 60 }", "{ X = 60 }", "set_points_bar: X: there is no station \"X\""),
-        ("{ W = 60 }", "{ W = 6000 }", "W: in MPa it is 600"),
-        ("K = \"active\"", "K = 'reversed'", "modes: K: needs can_reverse = true"),
-        ("modes =", "valves_open.A = true\nmodes =", "there is no valve \"A\""),
-    ] {
-        Folder::new().replace("field.toml", old, new).assert_faults("field.toml", &[expected]);
     }
 }

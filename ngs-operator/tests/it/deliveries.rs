@@ -2,7 +2,7 @@
 
 use ngs_operator::case::Case;
 
-use crate::folder::{Folder, assert_near, assert_said, assert_unsaid, load_kg_s, numbers};
+use crate::folder::{Folder, assert_near, assert_said, assert_unsaid};
 
 /// A unit that draws 1 kg/s for each 25 MW.
 fn unit(id: &str, keys: &str) -> String {
@@ -16,15 +16,8 @@ fn assert_sizes(case: &Case, expected_mw: &[f64]) {
 }
 
 #[test]
-fn a_unit_gets_no_more_than_its_exit_can_pass() {
-    let folder = Folder::of_fault("exit-flow-limit");
-    assert_said(&folder.case("").notes, "lowers the max_mw of G1 to 200 MW");
-    let message = folder.json(&["region", "."]);
-    assert!(
-        numbers(&message["units"][0]["max_mw"]).iter().all(|mw| (199.99..=200.0).contains(mw)),
-        "{message}"
-    );
-
+fn a_units_size_is_the_lesser_of_its_own_and_what_its_exit_can_pass() {
+    let folder = Folder::of_case("formats/gaslib/exit-flow-limit");
     let replacing = unit("G", "replaces = 'out', max_mw = 1000");
     assert_sizes(
         &folder.case_on("two.net", &format!("loads = [{{ id = 'out', max_kg_s = 12 }}]\n{replacing}")),
@@ -37,7 +30,7 @@ fn a_unit_gets_no_more_than_its_exit_can_pass() {
 fn a_unit_at_a_sink_gets_what_the_sinks_own_peak_leaves() {
     let beside = unit("G", "node = 'out', max_mw = 1000");
     let lines = format!("loads = [{{ id = 'out', kg_s = 2, shape = 'day' }}]\nshapes.day = [1, 3]\n{beside}");
-    assert_sizes(&Folder::of_fault("exit-flow-limit").case_on("two.net", &lines), &[50.0]);
+    assert_sizes(&Folder::of_case("formats/gaslib/exit-flow-limit").case_on("two.net", &lines), &[50.0]);
     // A nominated range binds only what takes the load's place, and a matgas junction is no exit.
     let folder = Folder::new();
     assert_sizes(&folder.case_on("tiny.net", &unit("G", "node = 'town', max_mw = 2000")), &[2000.0]);
@@ -75,14 +68,9 @@ fn units_share_a_delivery_after_their_firm_bounds_and_starts() {
 }
 
 #[test]
-fn a_firm_bound_or_least_output_beyond_the_limit_is_warned_of() {
-    let folder = Folder::of_fault("exit-flow-limit");
-    folder.write("a.toml", "units = [{ id = 'G', firm_max_mw = 300 }]");
+fn a_least_output_beyond_the_limit_is_warned_of() {
+    let folder = Folder::of_case("formats/gaslib/exit-flow-limit");
     let lines = unit("G", "replaces = 'out', max_mw = 1000");
-    assert_said(
-        &folder.case_on("two.net", &format!("agreement = 'a.toml'\n{lines}")).warnings,
-        "firm_max_mw",
-    );
     let case = folder.case_on("two.net", &format!("{lines}min_mw = 250"));
     assert_sizes(&case, &[0.0]);
     assert_said(&case.warnings, "cannot run");
@@ -102,35 +90,8 @@ fn a_linked_unit_keeps_to_its_delivery_whatever_size_the_case_gives() {
 }
 
 #[test]
-fn a_delivery_takes_at_least_its_least_flow() {
-    let folder = Folder::of_fault("least-withdrawal");
-    let case = folder.case("");
-    assert_eq!(load_kg_s(&case, "T1"), 20.0);
-    assert_said(&case.notes, "nearer limit: T1 (20 kg/s)");
-    assert_unsaid(&case.warnings, "outside");
-    for (lines, words) in [
-        ("network.load_scale = 0.5", "T1 takes 10 kg/s, below its least flow of 20 kg/s"),
-        ("loads = [{ id = 'T1', kg_s = 41 }]", "T1 takes 41 kg/s, above its greatest flow of 40 kg/s"),
-        ("forecast.shape = 'day'\nshapes.day = [1, 0.75]", "T1 takes 15 kg/s"),
-    ] {
-        assert_said(&folder.case_on("net.m", lines).warnings, words);
-    }
-    let case = folder.replace("net.m", "20 40 0 1 1", "20 40 0 0 1").case("net.m");
-    assert_eq!(load_kg_s(&case, "T1"), 0.0);
-    assert_said(&case.warnings, "T1 takes 0 kg/s");
-
-    let folder = Folder::of_fault("exit-flow-limit");
-    folder.replace(
-        "two.net",
-        "\"0\"/><flowMax unit=\"m_cube_per_s\" value=\"10\"",
-        "'5'/><flowMax value='10'",
-    );
-    assert_eq!(load_kg_s(&folder.case("two.net"), "out"), 4.0);
-}
-
-#[test]
 fn the_units_in_a_deliverys_place_share_its_least_flow() {
-    let folder = Folder::of_fault("least-withdrawal");
+    let folder = Folder::of_case("formats/matgas/least-withdrawal");
     let pair = unit("A", "replaces = 'T1', max_mw = 600")
         + &unit("B", "replaces = 'T1', max_mw = 200, start_mw = 150");
     let case = folder.case_on("net.m", &pair);
@@ -138,8 +99,6 @@ fn the_units_in_a_deliverys_place_share_its_least_flow() {
     assert_eq!([0, 1].map(|unit| case.network.units[unit].start_kg_s), [15.0, 6.0]);
     let freed = folder.case_on("net.m", &format!("loads = [{{ id = 'T1', min_kg_s = 0 }}]\n{pair}"));
     assert_eq!(freed.devices.least_draws, []);
-    let small = folder.case_on("net.m", &unit("A", "replaces = 'T1', max_mw = 100"));
-    assert_said(&small.warnings, "must take at least 20 kg/s, but the units in its place draw at most 4");
 
     folder.replace("net.m", "1 2 0 50.0 50.0", "1 2 50 50 50");
     assert_eq!(folder.case_on("net.m", &unit("A", "replaces = 'D1', max_mw = 600")).devices.least_draws, []);

@@ -1,9 +1,9 @@
-//! Storage, check valves, and parts that are cut off, as a case gives them.
+//! Storage and check valves, as a case gives them.
 
 use ngs_operator::case::Case;
 use ngs_operator::network::{LinkKind, Span, Storage};
 
-use crate::folder::{Folder, assert_near, assert_said, assert_unsaid, station};
+use crate::folder::{Folder, assert_near, assert_said, station};
 
 const STORAGE: &str = "\nmgc.storage = [4 3 0.3 900 0.015 9e6 3e8 6e8 0.75 0.5 2 1 0 20 0 50];";
 const FORWARD: Span = Span { min: Some(0.0), max: None };
@@ -24,31 +24,16 @@ fn a_matgas_storage_holds_its_working_gas() {
     assert_eq!(case.devices.storages, [Storage::new(2, 7.0, 3e8)]);
     assert_eq!(station(&case, "U4").flow_kg_s, Span::new(0.0, 50.0));
     assert_eq!(folder.case_on("tiny.m", "network.ignore = ['storage']").network, without);
-    folder
-        .replace("tiny.m", "6e8 0.75", "6e8 0.4")
-        .assert_faults("tiny.m", &["leaves less than the base gas"]);
 }
 
 #[test]
 fn a_storage_in_per_unit_is_scaled_by_the_base_flow_and_time() {
-    let folder = Folder::of_fault("least-withdrawal");
+    let folder = Folder::of_case("formats/matgas/least-withdrawal");
     let bases = "is_per_unit = 1; mgc.base_pressure = 1; mgc.base_length = 1; mgc.base_flow = 720;
         mgc.storage = [1 2 0.3 900 0.015 9e6 100 300 1 0.5 2 1 0 0 0 0.1];";
     let storages = folder.replace("net.m", "is_per_unit = 0;", bases).case("net.m").devices.storages;
     // Sound takes 1/360 s for the base length.
     assert_near(storages[0].stock_kg, 400.0, 1e-9);
-}
-
-#[test]
-fn a_storage_needs_its_rate_and_a_stock_that_fits() {
-    for (old, new, expected) in [
-        ("max_withdrawal_nm3_h = 90000,", "", "storage U: max_withdrawal_kg_s: is missing"),
-        ("stock_mmscf = 100,", "", "storage U: stock_kg: is missing"),
-        ("stock_mmscf", "max_injection_kg_s = 5, stock_mmscf", "capacity_kg: is missing"),
-        ("stock_mmscf", "capacity_mmscf = 99, stock_mmscf", "but the capacity is"),
-    ] {
-        Folder::new().replace("field.toml", old, new).assert_faults("field.toml", &[expected]);
-    }
 }
 
 /// The node from which a check valve feeds this one.
@@ -82,23 +67,7 @@ fn a_one_way_pipe_or_resistor_gets_a_check_valve_at_its_upstream_end() {
 }
 
 #[test]
-fn one_way_lifts_a_files_direction_and_may_not_contradict_the_flow() {
+fn one_way_lifts_a_files_direction() {
     let case = Folder::new().case_on("tiny.m", "format = 2\npipes = [{ id = 2, one_way = false }]");
     assert_eq!((case.network.pipes[1].flow_kg_s, case.network.links.len()), (Span::ANY, 3));
-    for (new, expected) in [("true, min_kg_s = -1", "is true, but"), ("false, min_kg_s = 0", "is false, but")]
-    {
-        Folder::new().replace("field.toml", "true", new).assert_faults("field.toml", &[expected]);
-    }
-}
-
-#[test]
-fn a_part_that_is_cut_off_is_named_and_so_is_what_it_starves() {
-    let folder = Folder::of_fault("pipe-behind-shut-valve");
-    let case = folder.case("");
-    assert_said(&case.notes, "no well feeds, with nodes c, d");
-    assert_eq!(case.warnings, [""; 0]);
-    let case = folder.replace("case.toml", "node = \"b\"", "node = 'd'").case("");
-    assert_said(&case.warnings, "from every well: load d, unit G1");
-    let case = folder.replace("case.toml", "open = false", "open = true").case("");
-    assert_unsaid(&[case.notes, case.warnings].concat(), "cut");
 }

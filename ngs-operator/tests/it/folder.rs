@@ -21,17 +21,17 @@ pub struct Ran {
 
 impl Folder {
     pub fn new() -> Self {
-        Self::copy_of("data")
+        Self::copy_of("inputs/gas")
     }
 
-    /// A copy of one of the cases in `tests/faults`, each of which once gave a wrong result.
-    pub fn of_fault(name: &str) -> Self {
-        Self::copy_of(&format!("faults/{name}"))
+    /// A copy of the inputs of a folder under `tests/cases/gas`.
+    pub fn of_case(name: &str) -> Self {
+        Self::copy_of(&format!("cases/gas/{name}"))
     }
 
     fn copy_of(original: &str) -> Self {
         let folder = Self(tempfile::tempdir().unwrap());
-        let original = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests").join(original);
+        let original = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests").join(original);
         for entry in fs::read_dir(original).unwrap().flatten() {
             fs::copy(entry.path(), folder.0.path().join(entry.file_name())).unwrap();
         }

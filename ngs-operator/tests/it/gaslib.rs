@@ -4,7 +4,7 @@ use ngs_operator::case::Case;
 use ngs_operator::network::{LinkKind, StationKind};
 use zip::write::{SimpleFileOptions, ZipWriter};
 
-use crate::folder::{Folder, assert_near, assert_said, assert_unsaid};
+use crate::folder::{Folder, assert_near};
 
 fn zipped(folder: &Folder, names: &[(&str, &str)]) -> Vec<u8> {
     let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
@@ -84,64 +84,17 @@ fn one_of_several_nominations_must_be_chosen() {
 }
 
 #[test]
-fn unknown_elements_and_units_are_refused_by_name() {
-    let folder = Folder::new();
-    folder.replace(
-        "tiny.net",
-        "  </framework:connections>",
-        "<anyPressureArc id='x'/></framework:connections>",
-    );
-    folder.replace("tiny.net", "\"500\" unit=\"mm\"", "\"20\" unit=\"inch\"").replace(
-        "tiny.scn",
-        "\"works\"",
-        "\"mill\"",
-    );
-    let expected = [
-        "anyPressureArc x: anyPressureArc is not modelled",
-        "resistor r1: diameter: has the unit \"inch\", which is none of",
-        "tiny.scn, line 11: node mill: id: there is no node \"mill\"",
-    ];
-    folder.assert_faults("tiny.net", &expected);
-}
-
-#[test]
-fn a_slip_of_the_hand_changes_no_figure_unseen() {
+fn letter_case_and_a_split_list_change_nothing() {
     let usual = Folder::new().case("tiny.net").network;
-    assert_eq!(Folder::new().replace("tiny.scn", "\"entry\"", "\"Entry\"").case("tiny.net").network, usual);
-    for (file, old, new, expected) in [
-        ("tiny.scn", "entry\" id=\"south", "in\" id=\"south", "type: is \"in\", but must be entry or exit"),
-        ("tiny.net", "0.1\" unit", "0.1\" Unit", "height: has the attribute \"Unit\""),
-        ("tiny.net", "<height", "<height value='7'/><height", "height: is given twice"),
-    ] {
-        Folder::new().replace(file, old, new).assert_faults("tiny.net", &[expected]);
+    let in_two_lists = "</framework:connections><framework:connections><valve id";
+    for (file, old, new) in [("tiny.scn", "\"entry\"", "\"Entry\""), ("tiny.net", "<valve id", in_two_lists)]
+    {
+        assert_eq!(Folder::new().replace(file, old, new).case("tiny.net").network, usual);
     }
-    let folder = Folder::new();
-    let scenario = folder.text("tiny.scn");
-    let works = scenario.lines().find(|line| line.contains("works")).unwrap();
-    let notes = folder.replace("tiny.scn", works, "").case("tiny.net").notes;
-    assert!(notes.iter().any(|note| note.contains("leaves out, such as works")), "{notes:?}");
 }
 
 #[test]
-fn no_limit_or_state_is_dropped_in_silence() {
-    let usual = Folder::new().case("tiny.net");
-    assert_unsaid(&usual.notes, "not used");
-    assert_unsaid(&usual.notes, "no .cs file");
-    for (file, old, new, words) in [
-        ("tiny.net", "<valve id", "<valve open='0' id", "the attribute open of valve is not used"),
-        ("tiny.scn", "</scenario>", "<valve id='v' state='shut'/></scenario>", "attribute state of valve"),
-        ("tiny.scn", "</scenario>", "</scenario><node id='a'/>", "node is outside the scenario"),
-        ("tiny.net", "<innode id=\"a\">", "<innode id='a'><flowMax value='1'/>", "an innode's flowMin"),
-        ("tiny.cs", "drive=\"d\"", "drive='e'", "under `compressors`: cs"),
-    ] {
-        assert_said(&Folder::new().replace(file, old, new).case("tiny.net").notes, words);
-    }
-    let in_two_lists = "</framework:connections><framework:connections><valve id";
-    assert_eq!(
-        Folder::new().replace("tiny.net", "<valve id", in_two_lists).case("tiny.net").network,
-        usual.network
-    );
-
+fn a_pipe_of_no_length_leaves_its_limit_to_its_nodes() {
     let folder = Folder::new();
     folder
         .replace("tiny.net", "<length value=\"20\"", "<length value='0'")
@@ -150,7 +103,7 @@ fn no_limit_or_state_is_dropped_in_silence() {
 }
 
 #[test]
-fn deep_nesting_entities_and_zip_bombs_are_refused() {
+fn deep_nesting_and_zip_bombs_are_refused() {
     let folder = Folder::new();
     let mut bomb = zipped(&folder, &WHOLE[..1]);
     // An entry states its unzipped size in its own header, and again in the archive's directory.
@@ -162,9 +115,6 @@ fn deep_nesting_entities_and_zip_bombs_are_refused() {
     folder
         .write("tiny.net", "<a b='/>'>".repeat(200_000))
         .assert_faults("tiny.net", &["nests deeper than the limit of 64"]);
-    folder
-        .write("tiny.net", "<!DOCTYPE a [<!ENTITY b 'c'>]><network/>")
-        .assert_faults("tiny.net", &["is not valid XML"]);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! The gas operator's files and commands.
+//! The gas operator's commands, and what it reads from files but prints nowhere. The rest is in `tests/cases`.
 
 mod cases;
 mod commands;

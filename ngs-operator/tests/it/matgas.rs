@@ -1,7 +1,7 @@
 use ngs_operator::network::{LinkKind, Network, Span, StationKind};
 use serde_json::Value;
 
-use crate::folder::{Folder, assert_near, assert_said, assert_unsaid};
+use crate::folder::{Folder, assert_near, assert_said};
 
 /// Each table's columns, from 1, that hold a pressure, a length, a diameter, a flow and a power.
 const MEASURED: [(&str, [&[usize]; 5]); 8] = [
@@ -108,41 +108,6 @@ fn a_header_may_put_the_columns_in_another_order() {
 }
 
 #[test]
-fn what_is_not_modelled_is_refused_by_name_unless_the_case_does_without_it() {
-    let folder = Folder::new();
-    folder.replace("tiny.m", "\nend", "\nmgc.meter = [1 2 3];\nmgc.ne_pipe = [];");
-    folder.assert_faults("tiny.m", &["tiny.m, line 51: meter is not modelled"]);
-    let case = folder.write("case.toml", "[network]\nfile = 'tiny.m'\nignore = ['meter']").case("case.toml");
-    assert!(case.notes.iter().any(|note| note.starts_with("meter is left out")));
-    folder
-        .replace("tiny.m", "mgc.ne_pipe = [];", "mgc.pipe(1, 5) = 0;")
-        .assert_faults("case.toml", &["line 52: \"mgc.pipe(1, 5) = 0\" is code"]);
-}
-
-#[test]
-fn faults_name_the_line_component_and_column() {
-    let folder = Folder::new();
-    folder.replace("tiny.m", "1 1 2 0.6096", "1 1 22 -0.6096").replace(
-        "tiny.m",
-        "1 8 0 20 20 0 1",
-        "1 8 0 20 NaN 0 1",
-    );
-    let expected = [
-        "line 26: pipe 1: diameter: in m it is -0.6096",
-        "line 26: pipe 1: to_junction: there is no node \"22\"",
-        "line 44: delivery 1: withdrawal_nominal: is NaN",
-    ];
-    folder.assert_faults("tiny.m", &expected);
-}
-
-#[test]
-fn a_decimal_comma_does_not_shift_the_columns_after_it() {
-    Folder::new()
-        .replace("tiny.m", "1 8 0 20 20 0 1", "1 8 0 20 20,1 0 1")
-        .assert_faults("tiny.m", &["line 45: mgc.delivery: has 7 columns, but the row on line 44 has 8"]);
-}
-
-#[test]
 fn a_link_file_puts_a_unit_in_place_of_its_delivery() {
     let folder = Folder::new();
     let network =
@@ -154,16 +119,6 @@ fn a_link_file_puts_a_unit_in_place_of_its_delivery() {
     assert_near(unit.max_mw, 600.0, 1.0);
     assert_eq!(network.loads[1].kg_s, 0.0);
     folder.assert_survives_damage("tiny.json", "case.toml");
-    folder
-        .replace("tiny.json", "\"id\": \"2\"", "\"id\": \"9\"")
-        .assert_faults("case.toml", &["tiny.json, line 2"]);
-}
-
-#[test]
-fn a_unit_whose_link_is_switched_off_gets_no_gas() {
-    let case = Folder::of_fault("link-switched-off").case_on("gas.m", "network.link = 'link.json'");
-    assert_eq!(case.network.units.iter().map(|unit| &unit.id).collect::<Vec<_>>(), ["G1"]);
-    assert_said(&case.notes, "out of service: G2");
 }
 
 #[test]
@@ -178,23 +133,7 @@ fn format_2_leaves_out_what_is_not_built() {
 }
 
 #[test]
-fn no_limit_is_dropped_in_silence() {
-    assert_unsaid(&Folder::new().case("tiny.m").notes, "are not used");
-    let header = "% id junction_id withdrawal_min withdrawal_max withdrawal_nominal is_dispatchable status";
-    let metered = format!("{header} bid_price meter_capacity\nmgc.transfer = [ 1 2 -5 5 5 0 1 3 4 ]");
-    for (old, new, words) in [
-        ("mgc.transfer = [ 1 2 -5 5 5 0 1 ]", metered.as_str(), "mgc.transfer are not used: meter_capacity"),
-        ("[ 1 6 7 1 ]", "[ 1 6 7 1 40 ]", "mgc.valve are not used: the last 1,"),
-        (
-            "\nend",
-            "\n%column_names% flow_max\nmgc.receipt_data = [9; 9];",
-            "receipt_data are not used: flow_max",
-        ),
-        ("\nend", "\nmgc.max_speed = 20;", "are not used: max_speed"),
-        ("1 1 0 200 30 1 1", "1 2 0 200 30 1 1", "slack1 is a supply of any flow"),
-    ] {
-        assert_said(&Folder::new().replace("tiny.m", old, new).case("tiny.m").notes, words);
-    }
+fn a_pipe_of_no_length_leaves_its_limits_to_its_junctions() {
     let case =
         Folder::new().replace("tiny.m", "16093.44 0.01 3e6 7e6 1 0", "0 0.01 4e6 5e6 1 0").case("tiny.m");
     for node in &case.network.nodes[2..4] {

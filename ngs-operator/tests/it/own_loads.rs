@@ -36,39 +36,13 @@ fn the_two_largest_deliveries_keep_half_of_their_draw_as_units() {
             &format!("\nunits = [{}]", units.collect::<Vec<_>>().join(", ")),
         );
         let message = folder.json(&["region", "gas"]);
-        for (unit, load) in message["units"].as_array().unwrap().iter().zip(&loads) {
+        for (place, load) in loads[..2].iter().enumerate() {
+            let unit = &message["units"][place];
             assert!(
                 numbers(&unit["max_mw"]).iter().all(|mw| 0.04 * mw >= load.kg_s / 2.0),
                 "{arguments:?}: {unit}"
             );
         }
-    }
-}
-
-#[test]
-#[ignore = "needs HEADROOM_DATA"]
-fn gaslib_24_gets_an_operating_point_in_either_format() {
-    for format in [1, 2] {
-        let folder = Folder::new();
-        folder.write(
-            "case.toml",
-            format!("format = {format}\nnetwork.file = '{}'", data("gaslib/GasLib-24.zip")),
-        );
-        assert_eq!(folder.json(&["check", ".", "--operating-point"])["start"]["within_limits"], true);
-    }
-}
-
-#[test]
-#[ignore = "needs HEADROOM_DATA"]
-fn larger_units_do_not_make_a_region_collapse() {
-    let folder = Folder::of_fault("region-collapses");
-    folder.replace(
-        "case.toml",
-        "\"../../../data/coupled/NG146.m\"",
-        &format!("'{}'", data("coupled/NG146.m")),
-    );
-    for unit in folder.json(&["region", "."])["units"].as_array().unwrap() {
-        assert!(numbers(&unit["max_mw"]).iter().all(|&mw| mw >= 2200.0), "{unit}");
     }
 }
 

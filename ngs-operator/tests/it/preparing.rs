@@ -4,7 +4,7 @@ use ngs_operator::network::Contingency;
 use ngs_operator::region::Plan;
 use serde_json::{Value, json};
 
-use crate::folder::{Folder, assert_near, numbers};
+use crate::folder::{Folder, assert_near};
 
 /// A well at its greatest flow, a main to a unit, and a thin spur.
 const SPUR: &str = r#"format = 2
@@ -117,20 +117,8 @@ fn a_saved_operating_point_that_breaks_a_limit_is_searched_for_anew() {
 }
 
 #[test]
-fn init_and_region_agree_where_a_supply_has_little_to_spare() {
-    let folder = Folder::of_fault("init-and-region-disagree");
-    assert_eq!(folder.json(&["init", "net.m"])["safe"], true);
-    folder.replace(
-        "gas/case.toml",
-        "\nunits = []",
-        "\nunits = [{ id = 'G1', node = 2, max_mw = 10, fuel = [0, 0.04, 0] }]",
-    );
-    assert_eq!(numbers(&folder.json(&["region", "gas"])["units"][0]["max_mw"]), [10.0; 12]);
-}
-
-#[test]
 fn init_keeps_loads_that_cannot_be_served_and_names_the_least_cut() {
-    let folder = Folder::of_fault("init-and-region-disagree");
+    let folder = Folder::of_case("regions/supply-with-little-to-spare");
     folder.replace("net.m", "0.6 5000 ", "0.4 80000 ").replace("net.m", "0 62 50", "0 200 50");
     let ran = folder.run(&["init", "net.m"]);
     assert_eq!(ran.status, Some(3));
@@ -154,55 +142,12 @@ fn init_keeps_loads_that_cannot_be_served_and_names_the_least_cut() {
 }
 
 #[test]
-fn supplies_that_fall_short_are_named_as_that() {
-    let folder = Folder::of_fault("init-and-region-disagree");
-    let ran = folder.replace("net.m", "0 62 50", "0 45 45").run(&["init", "net.m"]);
-    assert!(ran.stdout.contains("45.0000 kg/s in all, against the 50.0000"), "{}", ran.stdout);
-}
-
-#[test]
 fn init_out_of_time_has_written_the_case_and_does_not_call_it_safe() {
     let folder = Folder::new();
     let ran = folder.run(&["init", "tiny.m", "--time-limit", "0"]);
     assert!(ran.status == Some(3) && ran.stdout.contains("NOT KNOWN TO BE SAFE"), "{}", ran.stdout);
     assert!(folder.text("gas/case.toml").contains("\nformat = 2\n"));
     assert_eq!(folder.json(&["prepare", "gas"])["safe"], true);
-}
-
-#[test]
-fn an_idle_check_valve_or_a_part_that_is_cut_off_costs_a_unit_nothing() {
-    for fault in ["idle-one-way-link", "pipe-behind-shut-valve"] {
-        let message = Folder::of_fault(fault).json(&["region", "."]);
-        assert_eq!(numbers(&message["units"][0]["max_mw"]), [500.0; 12], "{fault}");
-    }
-}
-
-#[test]
-fn a_unit_in_a_part_that_is_cut_off_gets_nothing() {
-    let folder = Folder::of_fault("pipe-behind-shut-valve");
-    let message =
-        folder.replace("case.toml", "\"G1\", node = \"b\"", "\"G1\", node = \"d\"").json(&["region", "."]);
-    assert!(folder.run(&["region", "."]).stdout.contains("G1 gets nothing: no supply can reach it"));
-    assert_eq!(numbers(&message["units"][0]["max_mw"]), [0.0; 12]);
-}
-
-#[test]
-fn the_loss_of_a_storage_that_is_taking_gas_in_is_guarded_against_at_the_lower_corner() {
-    // A fixed supply of 40 kg/s has only the storage and the unit to go to, through a pipe that holds little.
-    let case = r#"format = 2
-nodes = ["in", "out"]
-pipes = [{ from = "in", to = "out", length_km = 5, diameter_m = 0.6, friction = 0.01 }]
-storages = [{ id = "U", node = "out", max_withdrawal_kg_s = 50, max_injection_kg_s = 50, stock_kg = 1e8, capacity_kg = 2e8, start_mpa = 5 }]
-loads = [{ node = "in", kg_s = -40 }]
-units = [{ id = "G1", node = "out", max_mw = 1000, fuel = [0, 0.04, 0], start_mw = 1000 }]
-limits = { min_mpa = 4, max_mpa = 6 }
-leaks.sites = []
-contingencies.supply_losses = ["U"]
-"#;
-    let folder = Folder::new();
-    let least_mw = numbers(&folder.write("case.toml", case).json(&["region", "."])["units"][0]["min_mw"]);
-    // The pipe takes 11.5 t for each MPa, so it has room for 23 t at most: 13 kg/s for half an hour.
-    assert!(0.04 * least_mw[11] > 40.0 - 13.0, "{least_mw:?}");
 }
 
 #[test]
@@ -239,64 +184,6 @@ fn accepted_contingencies_are_replaced_however_they_are_spelt() {
     let ran = folder.write("case.toml", &inline).run(&["prepare", "."]);
     assert!(ran.status == Some(2) && ran.stderr.contains("as a table with a heading"), "{}", ran.stderr);
     assert_eq!(folder.text("case.toml"), inline);
-}
-
-#[test]
-fn the_surge_of_a_trip_is_within_the_limits_on_a_far_finer_grid() {
-    let case = r#"format = 2
-nodes = ["well", { id = "suction", max_mpa = 5.0 }, "discharge", "unit"]
-pipes = [
-  { from = "well", to = "suction", length_km = 3, diameter_m = 0.6, friction = 0.01 },
-  { from = "discharge", to = "unit", length_km = 60, diameter_m = 0.9, friction = 0.01 },
-]
-wells = [{ id = "W", node = "well", start_mpa = 4.85, min_mpa = 4.85, max_mpa = 4.85 }]
-compressors = [{ id = "K", from = "suction", to = "discharge", start_mpa = 6.5 }]
-units = [{ id = "G1", node = "unit", max_mw = 5000, fuel = [0, 0.04, 0], start_mw = 500 }]
-limits = { min_mpa = 3, max_mpa = 7 }
-leaks.sites = []
-contingencies.trips = "all"
-"#;
-    let folder = Folder::new();
-    folder.write("case.toml", case).write("full.csv", "time_s,G1\n0,200\n3000,200\n");
-    assert_eq!(plan(&folder).0, Some(0));
-    let trip = [
-        "simulate",
-        ".",
-        "--trip",
-        "K",
-        "--trip-start-s",
-        "1700",
-        "--hours",
-        "0.5",
-        "--cell-m",
-        "250",
-        "--step-s",
-        "0.25",
-    ];
-    assert_eq!(folder.json(&[&trip[..], &["--plan", "plan.json"]].concat())["within_limits"], true);
-    assert_eq!(folder.json(&[&trip[..], &["--draws", "full.csv"]].concat())["within_limits"], false);
-}
-
-#[test]
-fn a_unit_that_the_supplies_hold_in_is_told_so() {
-    let folder = Folder::of_fault("init-and-region-disagree");
-    let unit =
-        "format = 2\nleaks.sites = []\nunits = [{ id = 'G1', node = 2, max_mw = 400, fuel = [0, 0.04, 0] }]";
-    folder.case_on("net.m", unit);
-    // The well has 12 kg/s to spare, which is 300 MW.
-    assert_near(numbers(&folder.json(&["region", "."])["units"][0]["max_mw"])[11], 300.0, 0.5);
-    assert!(folder.run(&["region", "."]).stdout.contains("greatest flow at well W1: 62.0 kg/s"));
-}
-
-#[test]
-fn a_token_least_flow_is_a_check_valve() {
-    let folder = Folder::new();
-    let case = SPUR.replace("diameter_m = 0.3,", "diameter_m = 0.3, min_kg_s = 0.001, max_kg_s = 600,");
-    let report = folder.write("case.toml", case).json(&["check", "."]);
-    assert!(
-        report["check_valves"] == 1 && report["notes"].to_string().contains("direction alone: lateral"),
-        "{report}"
-    );
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! `simulate` when things go wrong, and what `check` counts of them.
+//! `simulate` when things go wrong.
 
 use serde_json::{Value, json};
 
@@ -107,34 +107,4 @@ fn equipment_that_the_case_lacks_is_refused() {
         let ran = Folder::new().run(&format!("simulate tiny.toml {flags}").split(' ').collect::<Vec<_>>());
         assert!(ran.status == Some(2) && ran.stderr.contains(expected), "{}", ran.stderr);
     }
-}
-
-#[test]
-fn the_cases_devices_are_counted_and_act() {
-    let devices = r#"format = 2
-nodes = ["a", "b", "c"]
-storages = [{ id = "S", node = "b", start_mpa = 5.0, max_withdrawal_kg_s = 30, stock_kg = 1e7, capacity_kg = 2e7 }]
-resistors = [{ id = "X", from = "b", to = "c", drag = 1, diameter_m = 0.4, one_way = true }]"#;
-    let case =
-        THIN_LINE.replace("\nnodes = [\"a\", \"b\"]", devices).replace("6.0 }", "6.0, max_kg_s = 25 }");
-    let folder = Folder::new();
-    folder
-        .write("case.toml", case + "[contingencies]\nsupply_losses = 'all'\naccepted.supply_losses = ['W']");
-    let report = folder.json(&["check", "."]);
-    let keys = [
-        "wells",
-        "storages",
-        "resistors",
-        "short_pipes",
-        "check_valves",
-        "contingencies",
-        "accepted_contingencies",
-    ];
-    assert_eq!(keys.map(|key| report[key].as_u64().unwrap()), [1, 1, 1, 0, 1, 3, 1]);
-
-    // The well saturates, and the storage gives the rest.
-    folder.write("draws.csv", "G1\n20\n");
-    let run = simulate(&folder, ". --draws draws.csv --hours 24 --step-s 300");
-    assert_near(last(&run["station_kg_s"]["W"]), 25.0, 0.1);
-    assert_near(last(&run["station_kg_s"]["S"]), 15.0, 0.1);
 }

@@ -2,7 +2,7 @@
 
 use ngs_operator::network::{Span, StationMode};
 
-use crate::folder::{Folder, assert_near, assert_said, assert_unsaid, load_kg_s, station};
+use crate::folder::{Folder, assert_near, assert_said, assert_unsaid, station};
 
 const SECOND_RECEIPT: &str = "2 4 0 10 10 0 1";
 
@@ -44,16 +44,6 @@ fn a_receipt_is_a_well_within_what_the_file_and_the_rule_allow() {
         (if is_doubtful { assert_said } else { assert_unsaid })(&case.warnings, "W2 is nominated at 10");
         assert_said(&case.notes, &format!("(supplies = \"{rule}\")"));
     }
-}
-
-#[test]
-fn a_supply_stays_a_load_if_it_is_listed_as_one_or_takes_gas() {
-    let folder = Folder::new();
-    assert_eq!(load_kg_s(&folder.case_on("tiny.m", "format = 2\nloads = [{ id = 'W2' }]"), "W2"), -10.0);
-    let case = folder.case_on("tiny.m", "loads = [{ id = 'W2', kg_s = -30 }]");
-    assert_said(&case.warnings, "W2 takes -30 kg/s");
-    folder.replace("tiny.m", SECOND_RECEIPT, "2 4 -10 10 -3 0 1");
-    assert_eq!(load_kg_s(&folder.case_on("tiny.m", "format = 2"), "W2"), 3.0);
 }
 
 #[test]

@@ -25,7 +25,8 @@ fn the_demo_shows_what_the_bounds_prevent_and_leaves_nothing_behind() {
         // Without the bounds, a window may still be got through by draining the line pack.
         let [kept, unbounded] = [with, without].map(|outcome| outcome["held_mpa"].as_f64().unwrap());
         assert!(kept >= 4.0 && unbounded < 4.0, "{cycle}");
-        assert!(with["cost_per_hour"].as_f64() > without["cost_per_hour"].as_f64());
+        let [kept, unbounded] = [with, without].map(|outcome| outcome["cost_per_hour"].as_f64().unwrap());
+        assert!(kept > unbounded, "{cycle}");
     }
     assert_eq!(elsewhere.path().read_dir().unwrap().count(), 0);
     assert_fails(&demo().arg("e40").output().unwrap(), 2, "e39-n20");

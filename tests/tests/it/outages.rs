@@ -177,5 +177,6 @@ fn a_stock_is_counted_through_cycles_and_restarts_until_the_case_gives_a_new_fig
     edit_case(&pair, "]\n\nstorages = [\n", "");
     let storage = "max_withdrawal_kg_s = 35, max_injection_kg_s = 15, stock_kg = 9e6, capacity_kg = 4e7";
     let plain = restart_with(&mut pair, storage, "max_kg_s = 35");
+    assert!(!estimated(&plain, "emptiest", "pressure_mpa").is_empty());
     assert_eq!(plain["body"]["found"]["Ok"]["estimate"]["emptiest"]["stock_kg"], Value::Null);
 }
