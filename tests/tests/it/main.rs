@@ -6,6 +6,7 @@ mod demo;
 mod faults;
 mod feeds;
 mod keys;
+mod layers;
 mod outages;
 mod own_network;
 mod page;
