@@ -4,8 +4,9 @@ use headroom_shared::document::Section;
 use headroom_shared::fault::{Allowed, quoted};
 
 use super::defaults::{Defaults, warn_of_trap};
+use crate::contingency::{Contingencies, Contingency};
 use crate::formats::{NetworkInput, no_such};
-use crate::network::{Contingencies, Contingency, Equipment, Network, StationKind, StationMode};
+use crate::network::{Equipment, Network, StationKind, StationMode};
 
 const SHORTEST_S: f64 = 60.0;
 

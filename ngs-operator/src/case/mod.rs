@@ -26,9 +26,10 @@ use headroom_shared::table;
 use headroom_shared::time::Window;
 use jiff::Timestamp;
 
+use crate::contingency::Contingencies;
 use crate::display::DisplayUnits;
 use crate::hydraulics::{self, Outlook};
-use crate::network::{Contingencies, Devices, Network};
+use crate::network::{Devices, Network};
 use crate::region::{self, Plan, Request, Settings, Specification};
 use forecast::Forecast;
 use network::Given;

@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 use super::common::{Common, by_node, mode_name, note_missing_forecast};
 use crate::case::Case;
 use crate::display::{DisplayUnit, DisplayUnits};
-use crate::hydraulics::{Reading, Scenario, Simulator, State};
+use crate::hydraulics::{LimitStatus, Scenario, Simulator, State};
 use crate::network::{Link, LinkKind, Network, StationKind};
 use crate::region::Plan;
 
@@ -68,7 +68,7 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
 }
 
 /// The steady flow at the start and its closest limit, or why there is none.
-fn steady_start(case: &mut Case, at: Timestamp) -> Result<(State, Reading), String> {
+fn steady_start(case: &mut Case, at: Timestamp) -> Result<(State, LimitStatus), String> {
     case.find_operating_point().map_err(|error| error.to_string())?;
     let mut outlook = case.outlook(at).map_err(|error| error.to_string())?;
     outlook.periods = 1;

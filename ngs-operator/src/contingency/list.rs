@@ -1,5 +1,6 @@
 //! What may go wrong in a network, and for how long a region must survive it.
 
+use crate::display::first_few;
 use crate::network::{Equipment, LeakSites, Network};
 
 /// One thing that may go wrong.
@@ -39,10 +40,7 @@ impl Contingency {
 
     /// The first few of a list, in words.
     pub(crate) fn list(all: &[Self], network: &Network) -> String {
-        const SHOWN: usize = 12;
-        let names = all.iter().take(SHOWN).map(|contingency| contingency.describe(network));
-        let more = (all.len() > SHOWN).then(|| format!("and {} more", all.len() - SHOWN));
-        names.chain(more).collect::<Vec<_>>().join(", ")
+        first_few(all.iter().map(|contingency| contingency.describe(network)), 12, ", and")
     }
 }
 

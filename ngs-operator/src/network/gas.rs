@@ -11,6 +11,13 @@ pub struct Gas {
     pub compressibility_per_mpa: f64,
 }
 
+/// Natural gas, with a constant compressibility factor.
+impl Default for Gas {
+    fn default() -> Self {
+        Self { sound_speed_m_s: 350.0, heat_capacity_ratio: 1.3, compressibility_per_mpa: 0.0 }
+    }
+}
+
 impl Gas {
     /// `(e, k)` such that compressing `q` kg/s by a ratio `r` takes `k q (r^e - 1)` MW.
     pub(crate) fn adiabatic(&self) -> (f64, f64) {

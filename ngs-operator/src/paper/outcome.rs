@@ -4,7 +4,7 @@ use headroom_shared::lp::Unsolved;
 use serde::{Deserialize, Serialize};
 
 use crate::display::{DisplayUnits, first_few};
-use crate::hydraulics::Reading;
+use crate::hydraulics::LimitStatus;
 use crate::network::Network;
 use crate::region::{self, Plan, Report};
 
@@ -84,7 +84,7 @@ pub struct Outcome {
     pub check: Report,
     /// The lowest pressure at the upper corner, under the worst leak, within the window itself. The last check
     /// looks beyond the window, where the paper claims nothing.
-    pub lowest_in_window: Option<Reading>,
+    pub lowest_in_window: Option<LimitStatus>,
 }
 
 impl Outcome {

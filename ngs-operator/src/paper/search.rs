@@ -6,6 +6,7 @@ use super::ccg::{Ccg, Deadline, Recourse};
 use super::model::{Problem, Ranges, unmodelled_parts};
 use super::shedding::worst_shedding;
 use super::{Assessment, Outcome, Proof, Refusal, Settings};
+use crate::contingency::leak_conditions;
 use crate::hydraulics::{self, Outlook, Scenario, Simulator};
 use crate::network::Network;
 use crate::region::{self, Plan, Request};
@@ -21,7 +22,7 @@ pub fn search(
     let check = region::last_check(network, outlook, &assessment.plan, request)?;
     let (plan, fine) = (&assessment.plan, request.settings.check);
     let upper = |leaks| Scenario { draw_kg_s: plan.max_kg_s.clone(), leaks };
-    let scenarios: Vec<Scenario> = region::leak_conditions(network, fine).into_iter().map(upper).collect();
+    let scenarios: Vec<Scenario> = leak_conditions(network, fine).into_iter().map(upper).collect();
     let judged = Simulator::new(network, fine).judge(outlook, &plan.set_points_mpa, &scenarios);
     let lowest = judged.map_err(region::Error::from)?.into_iter().map(|judgement| judgement.low_pressure);
     Ok(Outcome { lowest_in_window: lowest.min_by(|a, b| a.slack.total_cmp(&b.slack)), assessment, check })

@@ -99,7 +99,7 @@ fn flexible_or_needed(supplies: &[Supply], listed: &Listed, input: &mut NetworkI
         .iter()
         .map(|supply| listed.wells.contains(&supply.id) || (supply.is_flexible && is_free(supply)))
         .collect();
-    let parts = input.parts();
+    let parts = input.parts(true);
     let mut fed: HashSet<usize> =
         supplies.iter().zip(&is_well).filter(|(_, is)| **is).map(|(supply, _)| parts[supply.node]).collect();
     let mut largest_first: Vec<(usize, &Supply)> =
@@ -162,7 +162,7 @@ fn flow_as_well(supply: &Supply, rule: SupplyRule, load_scale: f64, input: &mut 
 /// Puts to work the unused wells of each part that has no other, once all connections are known, and gives the rest.
 /// A storage does not count, since its stock runs out.
 pub(super) fn open_where_needed(unused: &[usize], input: &mut NetworkInput) -> Vec<usize> {
-    let parts = input.open_parts();
+    let parts = input.parts(false);
     let (fed, wells) = (input.fed_parts(&parts, false), &mut input.stations.list);
     let (unused, needed): (Vec<usize>, Vec<usize>) =
         unused.iter().partition(|&&well| fed.contains(&parts[wells[well].outlet]));

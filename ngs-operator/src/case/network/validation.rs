@@ -14,7 +14,7 @@ const MOST_PIPE_KM: f64 = 1e6;
 
 /// Names what shut valves and stations cut off from every well.
 pub(super) fn note_parts_cut_off(input: &mut NetworkInput) {
-    let (whole, open) = (input.parts(), input.open_parts());
+    let (whole, open) = (input.parts(true), input.parts(false));
     let (could_be_fed, is_fed) = (input.fed_parts(&whole, true), input.fed_parts(&open, true));
     let cut_off: BTreeSet<usize> = (0..whole.len())
         .filter(|&node| could_be_fed.contains(&whole[node]) && !is_fed.contains(&open[node]))
@@ -123,7 +123,7 @@ pub(super) fn check_connections(root: &Section<'_>, input: &mut NetworkInput) {
     let mut faults: Faults =
         loops.map(|(_, _, place)| place.fault("to", "is the node that it starts from")).collect();
 
-    let parts = input.parts();
+    let parts = input.parts(true);
     let mut settled = input.fed_parts(&parts, true);
     let loads =
         input.loads.iter().filter(|(load, _)| load.kg_s != 0.0).map(|(load, place)| (load.node, place));

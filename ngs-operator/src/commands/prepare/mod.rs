@@ -19,8 +19,8 @@ use serde_json::json;
 use super::common::tell_of;
 use super::region::by_default;
 use crate::case::Case;
+use crate::contingency::Contingency;
 use crate::formats::extension;
-use crate::network::Contingency;
 use crate::region;
 use crate::tuning::operating_point::SHARE_OF_PREPARE_TIME;
 

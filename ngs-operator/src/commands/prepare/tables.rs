@@ -5,7 +5,8 @@ use std::path::Path;
 use headroom_shared::fault::Fault;
 
 use crate::commands::common::mode_name;
-use crate::network::{Contingency, Equipment, LinkKind, Network};
+use crate::contingency::Contingency;
+use crate::network::{Equipment, LinkKind, Network};
 
 /// A TOML string.
 pub(in crate::commands) fn quoted(text: &str) -> String {

@@ -4,10 +4,10 @@ use headroom_shared::exit::Failure;
 use headroom_shared::fault::Fault;
 
 use crate::case::Case;
+use crate::contingency::Contingency;
 use crate::hydraulics::Outlook;
-use crate::network::Contingency;
 use crate::paper::{self, Refusal, Variant};
-use crate::region::{self, Finding, Plan, Request, Verdict};
+use crate::region::{self, Finding, Plan, Request, Shedding, Verdict};
 
 /// What either method found.
 pub(in crate::commands) struct Answer {
@@ -48,13 +48,11 @@ pub(super) fn by_paper(
     let usual = paper::Settings::default();
     let time_limit_s = time_limit_s.map_or(usual.time_limit_s, f64::from);
     let settings = paper::Settings { variant, time_limit_s, ..usual };
-    let outcome =
-        paper::search(&case.network, outlook, &case.request(), &settings).map_err(
-            |refusal| match refusal {
-                Refusal::Solver(_) | Refusal::Check(_) => Failure::other(refusal),
-                _ => Fault::new(refusal.to_string()).file(&case.path).into(),
-            },
-        )?;
+    let failure = |refusal| match refusal {
+        Refusal::Solver(_) | Refusal::Check(_) => Failure::other(refusal),
+        _ => Fault::new(refusal.to_string()).file(&case.path).into(),
+    };
+    let outcome = paper::search(&case.network, outlook, &case.request(), &settings).map_err(failure)?;
     let mut findings: Vec<String> =
         outcome.describe_in(&case.network, &case.display).lines().map(str::to_owned).collect();
     let accepted = outcome.check.accepted.clone();
@@ -81,18 +79,13 @@ pub(in crate::commands) fn by_default(
         Verdict::Safe { tightest } => findings
             .push(format!("The last check passed. Closest: {}.", tightest.describe_in(network, display))),
         Verdict::NoSafeRegion { cause, shedding } => {
-            findings.push(format!(
-                "NO SAFE REGION: these are the least harmful bounds. Cause: {}.",
-                cause.describe_in(network, display)
-            ));
-            let cuts = shedding
-                .iter()
-                .flatten()
-                .map(|cut| format!("{} of load {}", display.flow.text(cut.kg_s), network.loads[cut.load].id));
-            let cuts: Vec<String> = cuts.collect();
-            findings.extend(
-                (!cuts.is_empty()).then(|| format!("Shedding {} would make a region safe.", cuts.join(", "))),
-            );
+            let cause = cause.describe_in(network, display);
+            findings.push(format!("NO SAFE REGION: these are the least harmful bounds. Cause: {cause}."));
+            let cut = |cut: &Shedding| {
+                format!("{} of load {}", display.flow.text(cut.kg_s), network.loads[cut.load].id)
+            };
+            let cuts = shedding.iter().flatten().map(cut).collect::<Vec<_>>().join(", ");
+            findings.extend((!cuts.is_empty()).then(|| format!("Shedding {cuts} would make a region safe.")));
         }
     }
     findings.push(outcome.describe_contingencies(network, &case.contingencies));

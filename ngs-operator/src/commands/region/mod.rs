@@ -15,7 +15,7 @@ use serde_json::{Value, json};
 
 use super::common::{Common, note, note_missing_forecast};
 use crate::case::Case;
-use crate::network::Contingency;
+use crate::contingency::Contingency;
 use crate::paper::Variant;
 use crate::region::Request;
 pub(super) use methods::by_default;

@@ -3,8 +3,9 @@
 use headroom_shared::fault::{Allowed, Fault, quoted};
 
 use crate::commands::common::flag;
+use crate::contingency::Contingency;
 use crate::formats::no_such;
-use crate::network::{Contingency, Equipment, Leak, Network, Outage, Site};
+use crate::network::{Equipment, Leak, Network, Outage, Site};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Events {

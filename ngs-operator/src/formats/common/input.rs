@@ -3,13 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use headroom_shared::fault::{Faults, Place, quoted};
-use petgraph::unionfind::UnionFind;
 
 use super::list::ItemList;
 use super::messages::Messages;
 use crate::conversions::{ATMOSPHERE_MPA, NORMAL_K};
 use crate::network::{
     Gas, Link, LinkKind, Load, Node, Pipe, Span, Station, StationKind, StationMode, Storage, Unit,
+    connected_parts,
 };
 
 /// Darcy's friction factor for fully rough flow, by Nikuradse's law.
@@ -77,13 +77,6 @@ pub(crate) struct NetworkInput {
     pub has_loose_ends: bool,
 }
 
-/// Natural gas, with a constant compressibility factor.
-impl Default for Gas {
-    fn default() -> Self {
-        Self { sound_speed_m_s: 350.0, heat_capacity_ratio: 1.3, compressibility_per_mpa: 0.0 }
-    }
-}
-
 impl NetworkInput {
     /// The node that a field names; `id` is `None` if the field itself was at fault.
     pub fn node(&mut self, id: Option<&str>, place: &Place, field: &str) -> Option<usize> {
@@ -140,31 +133,18 @@ impl NetworkInput {
         StationKind::Compressor { inlet, min_ratio: 1.0, max_ratio, max_boost_mpa, max_power_mw }
     }
 
-    /// The connected part that each node is in, with every valve and station open.
-    pub fn parts(&self) -> Vec<usize> {
-        self.parts_through(|_| true, |_| true)
-    }
-
-    /// The same, with the valves and stations that are shut as they are.
-    pub fn open_parts(&self) -> Vec<usize> {
-        self.parts_through(
-            |link| !matches!(link.kind, LinkKind::Valve { open: false, .. }),
-            |station| station.mode != StationMode::Shut,
-        )
-    }
-
-    fn parts_through(
-        &self,
-        link_joins: fn(&&Link) -> bool,
-        station_joins: fn(&&Station) -> bool,
-    ) -> Vec<usize> {
-        let pipes = self.pipes.list.iter().map(|pipe| (pipe.from, pipe.to));
-        let links = self.links.list.iter().filter(link_joins).map(|link| (link.from, link.to));
-        let stations = self.stations.list.iter().filter(station_joins);
+    /// The connected part that each node is in, with every valve and station open or else with each as it is.
+    pub fn parts(&self, is_all_open: bool) -> Vec<usize> {
+        let joins = |is_shut: bool| is_all_open || !is_shut;
+        let links = self.links.list.iter();
+        let links = links.filter(|link| joins(matches!(link.kind, LinkKind::Valve { open: false, .. })));
+        let stations = self.stations.list.iter().filter(|station| joins(station.mode == StationMode::Shut));
         let stations = stations.filter_map(|station| Some((station.inlet()?, station.outlet)));
-        let mut parts = UnionFind::new(self.nodes.list.len());
-        pipes.chain(links).chain(stations).for_each(|(from, to)| _ = parts.union(from, to));
-        parts.into_labeling()
+        let pipes = self.pipes.list.iter().map(|pipe| (pipe.from, pipe.to));
+        connected_parts(
+            self.nodes.list.len(),
+            pipes.chain(links.map(|link| (link.from, link.to))).chain(stations),
+        )
     }
 
     /// Those of the parts that have an active well or, if storages count, an active storage.

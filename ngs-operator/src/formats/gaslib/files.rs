@@ -41,18 +41,15 @@ pub(super) fn find(file: &NetworkFile) -> Result<Files, Fault> {
         _ if !is_zipped => file.path.clone(),
         [only] => only.clone(),
         all => {
-            return Err(
-                Fault::new(format!("holds {} .net files, but must hold one", all.len())).file(&file.path)
-            );
+            let message = format!("holds {} .net files, but must hold one", all.len());
+            return Err(Fault::new(message).file(&file.path));
         }
     };
     let scenario = match &file.scenario {
-        Some(named) if named.exists() => Some(named.clone()),
-        Some(named) => folder
-            .with_extension("scn")
-            .into_iter()
-            .find(|path| path.file_name() == named.file_name())
-            .or(Some(named.clone())),
+        Some(named) => {
+            let mut found = folder.with_extension("scn").into_iter().filter(|_| !named.exists());
+            found.find(|path| path.file_name() == named.file_name()).or(Some(named.clone()))
+        }
         None => folder.companion(&network, "scn")?,
     };
     let compressors = if file.ignores("cs") { None } else { folder.companion(&network, "cs")? };
@@ -85,9 +82,8 @@ impl Folder {
         let archive =
             ZipArchive::new(Cursor::new(text::read_bytes(path, limits::FILE_BYTES)?)).map_err(damaged)?;
         if archive.len() > limits::ZIP_ENTRIES {
-            return Err(
-                Fault::new(format!("holds more than the limit of {} files", limits::ZIP_ENTRIES)).file(path)
-            );
+            let message = format!("holds more than the limit of {} files", limits::ZIP_ENTRIES);
+            return Err(Fault::new(message).file(path));
         }
         let names = archive.file_names_raw().map(String::from_utf8_lossy);
         // macOS adds a shadow of each file.

@@ -25,7 +25,7 @@ pub(super) fn read(root: Element<'_>, input: &mut NetworkInput) {
         let station = input.stations.find(element.id()).map(|station| &mut input.stations.list[station].kind);
         match (station, rating) {
             (Some(StationKind::Compressor { max_ratio, max_power_mw, .. }), Some(rating)) => {
-                let exponent = 1.0 - 1.0 / input.gas.heat_capacity_ratio;
+                let (exponent, _) = input.gas.adiabatic();
                 let rise = rating.head_j_per_kg * exponent / input.gas.sound_speed_m_s.powi(2);
                 *max_ratio = Some((1.0 + rise).powf(1.0 / exponent)).filter(|ratio| ratio.is_finite());
                 *max_power_mw = Some(rating.adiabatic_mw).filter(|mw| mw.is_finite());
@@ -79,19 +79,14 @@ fn machine(
         let head = in_flow(compressor, "n_isoline_coeff", speed, faults);
         let choke = [1, 2, 3].map(|index| coefficient(compressor, "chokeline_coeff", index, faults));
         let Some(flow) = falls_through_zero([0, 1, 2].map(|power| head[power] - choke[power])) else {
-            faults.push(
-                compressor
-                    .place()
-                    .fault("n_isoline_coeff", "at speedMax the head never meets the choke line"),
-            );
+            let message = "at speedMax the head never meets the choke line";
+            faults.push(compressor.place().fault("n_isoline_coeff", message));
             return None;
         };
-        (
-            1e3 * quadratic(head, flow),
-            quadratic(in_flow(compressor, "eta_ad_isoline_coeff", speed, faults), flow),
-        )
+        let efficiency = in_flow(compressor, "eta_ad_isoline_coeff", speed, faults);
+        (1e3 * quadratic(head, flow), quadratic(efficiency, flow))
     } else {
-        let exponent = 1.0 - 1.0 / gas.heat_capacity_ratio;
+        let (exponent, _) = gas.adiabatic();
         let ratio = compressor.optional("maximalCompressionRatio", xml::PLAIN, plausible::RATIO, faults);
         let head =
             gas.sound_speed_m_s.powi(2) / exponent * (ratio.unwrap_or(f64::INFINITY).powf(exponent) - 1.0);

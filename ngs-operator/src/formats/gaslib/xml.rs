@@ -176,12 +176,8 @@ impl<'a> Element<'a> {
         }
         let unit = self.attribute("unit").filter(|_| !ours.is_empty()).unwrap_or(known[0].0);
         let Some((_, factor, offset)) = known.iter().find(|known| known.0 == unit) else {
-            let names: Vec<&str> = known.iter().map(|known| known.0).collect();
-            return Err(fault(format!(
-                "has the unit {}, which is none of {}",
-                quoted(unit),
-                names.join(", ")
-            )));
+            let names = known.iter().map(|known| known.0).collect::<Vec<_>>().join(", ");
+            return Err(fault(format!("has the unit {}, which is none of {names}", quoted(unit))));
         };
         let in_unit = |message| if ours.is_empty() { message } else { format!("in {ours} it {message}") };
         allowed.check(value * factor + offset).map_err(|message| fault(in_unit(message)))

@@ -33,10 +33,8 @@ impl<'a> Contents<'a> {
             let (name, value) = match kind {
                 Kind::Assign(name, value) => (name, value),
                 Kind::Other(code) if !["end", "endfunction", "return"].contains(&code.as_str()) => {
-                    faults.push(fault(format!(
-                        "{} is code, but a matgas file may hold only data",
-                        quoted(&code)
-                    )));
+                    let code = quoted(&code);
+                    faults.push(fault(format!("{code} is code, but a matgas file may hold only data")));
                     continue;
                 }
                 _ => continue,
@@ -73,12 +71,8 @@ impl<'a> Contents<'a> {
         let is_read = name.ends_with("_data") || self.is_modelled(name);
         let first = table.rows.first().filter(|_| is_read)?;
         let odd = table.rows.iter().find(|row| row.cells.len() != first.cells.len())?;
-        let message = format!(
-            "has {} columns, but the row on line {} has {}",
-            odd.cells.len(),
-            first.line,
-            first.cells.len()
-        );
+        let (count, usual) = (odd.cells.len(), first.cells.len());
+        let message = format!("has {count} columns, but the row on line {} has {usual}", first.line);
         Some(Place::new(self.path, odd.line, format!("mgc.{name}")).fault("", message))
     }
 

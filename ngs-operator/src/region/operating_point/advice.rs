@@ -5,7 +5,7 @@ use super::sequence::{self, simulated};
 use super::specification::Specification;
 use super::steady::SteadyFlow;
 use crate::display::{DisplayUnits, first_few};
-use crate::hydraulics::Reading;
+use crate::hydraulics::LimitStatus;
 use crate::network::{Network, StationKind};
 use crate::tuning::operating_point::DEEPER;
 
@@ -70,9 +70,9 @@ fn cuts(network: &Network, spec: &Specification, milp: &Milp, guess: &Guess) -> 
 /// The limits that the closest point breaks, which is itself a point once they are eased.
 fn easings(closest: &SteadyFlow, display: &DisplayUnits) -> Option<String> {
     let has_collapsed = closest.state.pressure_mpa.iter().any(|&mpa| mpa <= 0.0);
-    let eased = |reading: &Reading| {
-        let (limit, unit) = (reading.limit, reading.limit.quantity.words(display).1);
-        let value = unit.text(unit.rounded(reading.value, !limit.is_min));
+    let eased = |status: &LimitStatus| {
+        let (limit, unit) = (status.limit, status.limit.quantity.words(display).1);
+        let value = unit.text(unit.rounded(status.value, !limit.is_min));
         format!("the {} to {value}", limit.describe_in(&closest.network, display))
     };
     (!has_collapsed)

@@ -104,11 +104,12 @@ fn head_limits(span: Span) -> impl Iterator<Item = Inequality> {
     span.max.map(|mpa| at_most(mpa - room_mpa)).into_iter().chain(least)
 }
 
-/// The fall in squared pressure for each squared kg/s, at `z = 1`.
+/// [`Pipe::resistance`] but for rounding, on which the point that is found depends.
 pub(super) fn pipe_friction(network: &Network, pipe: &Pipe) -> f64 {
     drag_friction(network, pipe.friction * pipe.length_m / pipe.diameter_m, pipe.diameter_m)
 }
 
+/// The fall in squared pressure for each squared kg/s, at `z = 1`.
 fn drag_friction(network: &Network, drag: f64, diameter_m: f64) -> f64 {
     1e-12 * drag * (network.gas.sound_speed_m_s / circle_m2(diameter_m)).powi(2)
 }
@@ -235,7 +236,7 @@ fn working(network: &Network, station: &Station, at: ElementState, flow: Span) -
 
 /// The tangent of the ratio that full power gives, at the guess's flow or where the greatest ratio begins to need it.
 fn within_power(network: &Network, mw: f64, max_ratio: Option<f64>, at: ElementState) -> Inequality {
-    let exponent = 1.0 - 1.0 / network.gas.heat_capacity_ratio;
+    let (exponent, _) = network.gas.adiabatic();
     let power_kg_s = (1.0 - SPARE_SHARE) * mw * 1e6 * exponent / network.gas.sound_speed_m_s.powi(2);
     let kg_s = at.kg_s.max(power_kg_s / (max_ratio.unwrap_or(2.0).clamp(1.01, 2.0).powf(exponent) - 1.0));
     let squared_ratio = (1.0 + power_kg_s / kg_s).powf(2.0 / exponent);

@@ -7,9 +7,10 @@ use super::sequence::{self, simulated};
 use super::specification::Specification;
 use super::steady::{self, SteadyFlow};
 use super::{advice, line_up, set_points, switching};
+use crate::contingency::Contingencies;
 use crate::display::DisplayUnits;
 use crate::hydraulics::{self, Place, Quantity};
-use crate::network::{Contingencies, Devices, Network};
+use crate::network::{Devices, Network};
 use crate::region::Error;
 use crate::region::verification::{Failure, Failures, failures_at_rest};
 use crate::tuning::operating_point::{BOOST_PRICES, CONTINGENCY_PRICE, MENDING_ROUNDS, RAISINGS, RESTARTS};
@@ -19,10 +20,8 @@ use crate::tuning::operating_point::{BOOST_PRICES, CONTINGENCY_PRICE, MENDING_RO
 /// Valves and stations that are shut stay shut.
 pub fn operating_point(network: &Network) -> Result<Network, Error> {
     let (request, given_modes, nominated_kg_s) = &Default::default();
-    operating_point_for(
-        network,
-        &Specification { request, given_modes, nominated_kg_s, display: DisplayUnits::SI },
-    )
+    let spec = Specification { request, given_modes, nominated_kg_s, display: DisplayUnits::SI };
+    operating_point_for(network, &spec)
 }
 
 /// The same for a case's own devices and contingencies.
@@ -86,13 +85,8 @@ impl<'a> Candidate<'a> {
         let leaking = Network { leaks: network.leaks.clone(), ..point.network.clone() };
         let failures = (!point.worst.is_broken()).then(|| failures_at_rest(&leaking, spec.request).ok());
         let failures = failures.flatten().unwrap_or_default();
-        tracing::debug!(
-            point.penalty,
-            failures = failures.all.len(),
-            failures.holds,
-            worst = point.worst.describe(network),
-            "operating point"
-        );
+        let (count, worst) = (failures.all.len(), || point.worst.describe(network));
+        tracing::debug!(point.penalty, failures = count, failures.holds, worst = worst(), "operating point");
         Self { point, failures }
     }
 

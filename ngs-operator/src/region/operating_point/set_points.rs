@@ -40,12 +40,10 @@ fn engaged(steady: &SteadyFlow) -> Network {
         let is_blocked = *flow_kg_s == 0.0 && !matches!(station.kind, StationKind::Regulator { .. });
         let waking_mpa = waking_move_mpa(station.start_mpa, outlet_mpa, NUDGE_MPA / 2.0, NUDGE_MPA);
         // Which side of a blocked station's set-point its outlet is on says nothing: it must open.
-        match waking_mpa {
-            _ if is_blocked => station.start_mpa = within_range(station, outlet_mpa + NUDGE_MPA),
-            Some(mpa) if outlet_mpa > 0.0 => {
-                station.start_mpa = within_range(station, station.start_mpa + mpa)
-            }
-            _ => {}
+        if is_blocked {
+            station.start_mpa = within_range(station, outlet_mpa + NUDGE_MPA);
+        } else if let Some(mpa) = waking_mpa.filter(|_| outlet_mpa > 0.0) {
+            station.start_mpa = within_range(station, station.start_mpa + mpa);
         }
     }
     network

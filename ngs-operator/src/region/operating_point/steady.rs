@@ -1,7 +1,7 @@
 //! The steady flow of one line-up, and how far it stays from its limits.
 
 use crate::hydraulics::{
-    self, Limit, Place, Quantity, Reading, Resolution, Simulation, Simulator, State, Trajectory,
+    self, Limit, LimitStatus, Place, Quantity, Resolution, Simulation, Simulator, State, Trajectory,
 };
 use crate::network::{Devices, Network};
 use crate::tuning::hydraulics::ROUNDING_MPA;
@@ -12,9 +12,9 @@ pub(super) struct SteadyFlow<'a> {
     pub devices: &'a Devices,
     pub network: Network,
     pub state: State,
-    pub worst: Reading,
+    pub worst: LimitStatus,
     /// The limits that it breaks, worst first, but for pressures inside pipes.
-    pub broken: Vec<Reading>,
+    pub broken: Vec<LimitStatus>,
     /// Whether it keeps every limit, and leaves a search its margin from each pressure's that is not pinned.
     pub has_room: bool,
     /// The price of the margins that it lacks.
@@ -46,35 +46,25 @@ pub(super) fn settle<R>(
 
 impl<'a> SteadyFlow<'a> {
     pub fn solve(network: Network, devices: &'a Devices) -> Result<Self, hydraulics::Error> {
-        let (state, worst, broken, has_room, penalty) =
-            settle(&network, devices, |simulation, trajectory| {
-                let limits = &simulation.simulator.limits;
-                let slacks: Vec<f64> = trajectory.least[1].iter().map(|least| least.0).collect();
-                let worst = (0..slacks.len()).min_by(|&a, &b| slacks[a].total_cmp(&slacks[b])).unwrap_or(0);
-                let penalty = |(limit, slack): (&Limit, &f64)| {
-                    margins(limit)
-                        .iter()
-                        .map(|(wanted, price)| price * (wanted - slack).max(0.0))
-                        .sum::<f64>()
-                };
-                let penalty = limits.all.iter().zip(&slacks).map(penalty).sum();
-                let worst = limits.status(worst, f64::MAX, slacks[worst]);
-                let readings =
-                    slacks.iter().enumerate().map(|(limit, &slack)| limits.status(limit, f64::MAX, slack));
-                let is_named = |reading: &Reading| {
-                    reading.limit.quantity != Quantity::Pressure
-                        || matches!(reading.limit.place, Place::Node(_))
-                };
-                let mut broken: Vec<Reading> =
-                    readings.filter(|reading| reading.is_broken() && is_named(reading)).collect();
-                broken.sort_by(|a, b| a.slack.total_cmp(&b.slack));
-                let (low, high) = slacks[..limits.pressures.len()].split_at(limits.points());
-                let is_clear = |(low, high): (&f64, &f64)| {
-                    low.min(*high) >= ROOM_MPA.min((low + high) / 8.0) - ROUNDING_MPA
-                };
-                let has_room = !worst.is_broken() && low.iter().zip(high).all(is_clear);
-                (simulation.end_state(&trajectory), worst, broken, has_room, penalty)
-            })?;
-        Ok(Self { devices, network, state, worst, broken, has_room, penalty })
+        let (state, all, has_room) = settle(&network, devices, |simulation, trajectory| {
+            let (limits, least) = (&simulation.simulator.limits, trajectory.least[1].iter().enumerate());
+            let all: Vec<_> = least.map(|(limit, least)| limits.status(limit, f64::MAX, least.0)).collect();
+            let (low, high) = all[..limits.pressures.len()].split_at(limits.points());
+            let is_clear = |low: f64, high| low.min(high) >= ROOM_MPA.min((low + high) / 8.0) - ROUNDING_MPA;
+            let has_room = low.iter().zip(high).all(|(low, high)| is_clear(low.slack, high.slack));
+            (simulation.end_state(&trajectory), all, has_room)
+        })?;
+        let by_slack = |a: &LimitStatus, b: &LimitStatus| a.slack.total_cmp(&b.slack);
+        let worst = all.iter().copied().min_by(by_slack).ok_or(hydraulics::Error::Unsolved)?;
+        let penalty = |LimitStatus { limit, slack, .. }: &LimitStatus| {
+            margins(limit).iter().map(|(wanted, price)| price * (wanted - slack).max(0.0)).sum::<f64>()
+        };
+        let penalty = all.iter().map(penalty).sum();
+        let is_named =
+            |limit: Limit| limit.quantity != Quantity::Pressure || matches!(limit.place, Place::Node(_));
+        let mut broken: Vec<_> =
+            all.into_iter().filter(|one| one.is_broken() && is_named(one.limit)).collect();
+        broken.sort_by(by_slack);
+        Ok(Self { devices, network, state, worst, broken, has_room: has_room && !worst.is_broken(), penalty })
     }
 }
