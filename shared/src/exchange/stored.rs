@@ -19,14 +19,47 @@ stored! {
         "period_starts" => period_starts: Vec<Timestamp>,
         "units" => units: Vec<UnitBounds>,
     }
-}
 
-stored! {
     #[serde(remote = "UnitBounds", deny_unknown_fields)]
     struct UnitBoundsV1 for UnitBounds {
         "id" => id: String,
         "min_mw" => min_mw: Vec<f64>,
         "max_mw" => max_mw: Vec<f64>,
+    }
+
+    #[serde(remote = "Receipt")]
+    struct ReceiptV1 for Receipt {
+        "refusal" => refusal: Option<Refusal>,
+        "held_revision" => held_revision: u64,
+        "received_at" => received_at: Option<Timestamp>,
+    }
+
+    #[serde(remote = "Refusal")]
+    struct RefusalV1 for Refusal {
+        "reason" => reason: Reason,
+        "detail" => detail: String,
+    }
+
+    #[serde(remote = "Agreement")]
+    struct AgreementV1 for Agreement {
+        "period_s" => period_s: u32,
+        "periods" => periods: usize,
+        "cycle_periods" => cycle_periods: usize,
+        "units" => units: Vec<AgreedUnit>,
+    }
+
+    #[serde(remote = "AgreedUnit")]
+    struct AgreedUnitV1 for AgreedUnit {
+        "id" => id: String,
+        "firm_min_mw" => firm_min_mw: f64,
+        "firm_max_mw" => firm_max_mw: f64,
+    }
+
+    #[serde(remote = "Window")]
+    struct WindowV1 for Window {
+        "start" => start: Timestamp,
+        "period_s" => period_s: u32,
+        "periods" => periods: usize,
     }
 }
 
@@ -36,26 +69,7 @@ stored! {
         "safe" => Safe,
         "degraded" => Degraded,
     }
-}
 
-stored! {
-    #[serde(remote = "Receipt")]
-    struct ReceiptV1 for Receipt {
-        "refusal" => refusal: Option<Refusal>,
-        "held_revision" => held_revision: u64,
-        "received_at" => received_at: Option<Timestamp>,
-    }
-}
-
-stored! {
-    #[serde(remote = "Refusal")]
-    struct RefusalV1 for Refusal {
-        "reason" => reason: Reason,
-        "detail" => detail: String,
-    }
-}
-
-stored! {
     #[serde(remote = "Reason")]
     enum ReasonV1 for Reason {
         "malformed" => Malformed,
@@ -68,33 +82,5 @@ stored! {
         "far_future" => FarFuture,
         "older_revision" => OlderRevision,
         "conflicting_revision" => ConflictingRevision,
-    }
-}
-
-stored! {
-    #[serde(remote = "Agreement")]
-    struct AgreementV1 for Agreement {
-        "period_s" => period_s: u32,
-        "periods" => periods: usize,
-        "cycle_periods" => cycle_periods: usize,
-        "units" => units: Vec<AgreedUnit>,
-    }
-}
-
-stored! {
-    #[serde(remote = "AgreedUnit")]
-    struct AgreedUnitV1 for AgreedUnit {
-        "id" => id: String,
-        "firm_min_mw" => firm_min_mw: f64,
-        "firm_max_mw" => firm_max_mw: f64,
-    }
-}
-
-stored! {
-    #[serde(remote = "Window")]
-    struct WindowV1 for Window {
-        "start" => start: Timestamp,
-        "period_s" => period_s: u32,
-        "periods" => periods: usize,
     }
 }

@@ -34,11 +34,6 @@ impl Window {
         let inside = self.start <= time && time < self.end();
         inside.then(|| (time.duration_since(self.start).as_secs() / i64::from(self.period_s)) as usize)
     }
-
-    /// The length of a period in hours, which turns MW into MWh.
-    pub fn period_h(&self) -> f64 {
-        f64::from(self.period_s) / 3600.0
-    }
 }
 
 /// A moment moved by whole seconds. It stops at the ends of the calendar.

@@ -105,3 +105,9 @@ impl Lines {
         self.0.partition_point(|&end| end < offset) + 1
     }
 }
+
+/// One spelling for a heading or a unit: lower case, with one underscore between words.
+pub(crate) fn fold(name: &str) -> String {
+    let is_gap = |c: char| c.is_whitespace() || "_/.()[]".contains(c);
+    name.split(is_gap).filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_").to_lowercase()
+}

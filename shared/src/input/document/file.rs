@@ -15,11 +15,6 @@ pub fn read_json<T: DeserializeOwned>(path: &Path, newest_format: u32) -> Result
     Document::json(path)?.whole(newest_format)
 }
 
-/// Reads a whole TOML file into a type. A `format` above `newest_format` is refused before all else.
-pub fn read_toml<T: DeserializeOwned>(path: &Path, newest_format: u32) -> Result<T, Faults> {
-    Document::toml(path)?.whole(newest_format)
-}
-
 /// A parsed file, with the faults found in it so far.
 #[derive(Debug)]
 pub struct Document {

@@ -1,8 +1,7 @@
 //! TOML and JSON files, read so that every fault has its file, line, item and field.
 //!
 //! A file that people write is read key by key through a [`Document`], which reports all of its faults at
-//! once, unknown keys among them. A file that a program writes is read in one go by [`read_json`] or
-//! [`read_toml`].
+//! once, unknown keys among them. A file that a program writes is read in one go by [`read_json`].
 
 mod file;
 mod json;
@@ -10,5 +9,6 @@ mod node;
 mod section;
 mod toml;
 
-pub use file::{Document, read_json, read_toml};
+pub use crate::compat::input_document::*;
+pub use file::{Document, read_json};
 pub use section::Section;

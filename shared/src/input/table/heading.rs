@@ -1,8 +1,8 @@
 //! A column's heading: its name, its unit, and whether it tells the time.
 
-use super::spelling::fold;
 use super::unit::{Quantity, Unit, is_unit, is_volume};
 use super::volume::is_multiple;
+use crate::input::text::fold;
 
 /// Headings, as [`fold`] leaves them, of columns that tell of the others.
 const OF_REMARKS: [&str; 6] = ["remark", "remarks", "note", "notes", "comment", "comments"];

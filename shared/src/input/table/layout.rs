@@ -3,16 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use super::cells::{MOST_FAULTS_A_COLUMN, Row, Table};
+use super::cells::{MOST_FAULTS_A_COLUMN, Options, Row, Table};
 use super::date;
 use super::heading::Heading;
 use super::number::{self, Decimal};
-use super::options::Options;
-use super::spelling::fold;
 use super::unit::{Quantity, is_unit};
 use crate::input::fault::{Fault, Faults, quoted};
 use crate::input::limits;
-use crate::input::text::{self, Lines};
+use crate::input::text::{self, Lines, fold};
 
 /// How far down the header may stand.
 const MOST_ROWS_ABOVE_HEADER: usize = 50;

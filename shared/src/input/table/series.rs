@@ -4,8 +4,7 @@ use std::path::Path;
 
 use jiff::Timestamp;
 
-use super::cells::{MOST_FAULTS_A_COLUMN, Table};
-use super::options::Options;
+use super::cells::{MOST_FAULTS_A_COLUMN, Options, Table};
 use super::times::Axis;
 use super::unit::Quantity;
 use crate::input::fault::{Allowed, Fault, Faults};

@@ -1,7 +1,7 @@
 //! The units that a table may be in, and those that it may not.
 
-use super::spelling::fold;
 use super::volume;
+use crate::input::text::fold;
 use crate::input::units::{ATMOSPHERE_MPA, PSI_MPA};
 
 /// What a column measures, and so the unit that it is read in.

@@ -1,6 +1,6 @@
 //! Flows of gas by volume, such as `1000 Nm3/h` or `MMSCFD`: a multiple, a volume at stated conditions, and a time.
 
-use super::spelling::fold;
+use crate::input::text::fold;
 use crate::input::units::{NORMAL_K, STANDARD_CUBIC_FOOT_NM3};
 
 /// A standard cubic metre is at 15 °C and 1 atm (ISO 13443).

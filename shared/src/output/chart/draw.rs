@@ -77,8 +77,9 @@ fn plot<'a, 'b>(
     units: Option<[&str; 2]>,
     series: &[Series],
 ) -> Drawn<Plot<'a, 'b>> {
-    let (left, bottom) = if units.is_some() { (44, 36) } else { (40, 20) };
+    let (left, bottom) = if units.is_some() { (40, 36) } else { (36, 20) };
     let mut plot = ChartBuilder::on(area)
+        .margin_left(4 * PX)
         .margin_top(8 * PX)
         .margin_right(18 * PX)
         .y_label_area_size(left * PX)

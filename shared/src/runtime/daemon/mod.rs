@@ -2,7 +2,6 @@
 
 mod drop_folder;
 mod housekeeping;
-mod intake;
 mod keyring;
 mod service;
 

@@ -12,15 +12,15 @@ use crate::exchange::agreement::Agreement;
 use crate::exchange::message::{Region, Status};
 use crate::exchange::time::{seconds_between, shifted};
 use crate::exchange::tls::Credentials;
-use crate::input::fault::{Fault, quoted};
+use crate::input::fault::{Fault, Faults, quoted};
 use crate::output::exit::Failure;
 use crate::runtime::config::{Clock, Settings};
-use crate::runtime::feeds::{Feed, FeedKind, FeedReadings};
+use crate::runtime::feeds::{Feed, FeedKind, FeedReadings, SentReading, notes};
 use crate::runtime::lock::lock;
 use crate::runtime::monitoring::page::Page;
 use crate::runtime::monitoring::{Alarm, Alarms, Metrics, Raised, logging};
 use crate::runtime::records::{Entry, Store, StoreError};
-use crate::tuning::FORECAST_HOLDS_S;
+use crate::tuning::{FORECAST_HOLDS_S, READINGS_HELD_S};
 
 /// What is a side's own. The rest is in its [`Service`].
 pub trait Daemon: Send + Sync + 'static {
@@ -97,7 +97,7 @@ impl Service {
         Self { normal_density_kg_m3: Some(kg_m3), ..self }
     }
 
-    pub(super) fn feed(&self, name: &str) -> Result<&(Feed, Mutex<FeedReadings>), Fault> {
+    fn feed(&self, name: &str) -> Result<&(Feed, Mutex<FeedReadings>), Fault> {
         self.feeds.iter().find(|(feed, _)| feed.name == name).ok_or_else(|| {
             let names: Vec<_> = self.feeds.iter().map(|(feed, _)| feed.name).collect();
             Fault::new(format!("{} is none of the feeds: {}", quoted(name), names.join(", ")))
@@ -110,6 +110,29 @@ impl Service {
     /// If the daemon was not opened with that feed.
     pub fn readings(&self, feed: &str) -> MutexGuard<'_, FeedReadings> {
         lock(&self.feed(feed).expect("a feed of this daemon").1)
+    }
+
+    /// Takes all of the readings, or none, from the operator API or the drop folder.
+    pub(crate) fn take(&self, feed: &str, points: Vec<SentReading>) -> Result<usize, Faults> {
+        let ((feed, held), now, count) = (self.feed(feed)?, self.clock.now(), points.len());
+        if count == 0 {
+            return Err(Fault::new("holds no reading").into());
+        }
+        let notes = notes(feed.name, &points);
+        let new = feed.check(points, now, self.settings.max_skew_s)?;
+        notes.iter().for_each(|note| tracing::warn!(feed = feed.name, note, "doubtful reading taken"));
+        let held_s = match feed.kind {
+            FeedKind::History => self.settings.retention_s(),
+            _ => READINGS_HELD_S.max(self.settings.max_age_s.into()),
+        };
+        let mut held = lock(held);
+        let change = held.merge(new, feed.kind == FeedKind::Forecast, shifted(now, -held_s));
+        self.write(|store| store.change_readings(feed.name, &change));
+        drop(held);
+        self.metrics.count_readings(feed.name, count);
+        tracing::debug!(feed = feed.name, count, "readings taken");
+        self.check_feeds();
+        Ok(count)
     }
 
     /// Raises or clears the alarms for feeds that have fallen silent.

@@ -31,7 +31,8 @@ pub struct Metrics {
     pub(crate) certificate_left_s: Gauge,
 }
 
-fn add<M: Metric + Clone>(registry: &mut Registry, name: &str, help: &str, metric: M) -> M {
+fn add<M: Metric + Clone + Default>(registry: &mut Registry, name: &str, help: &str) -> M {
+    let metric = M::default();
     registry.register(name, help, metric.clone());
     metric
 }
@@ -40,35 +41,22 @@ impl Metrics {
     pub(crate) fn new() -> Self {
         let mut registry = Registry::with_prefix("headroom");
         let all = &mut registry;
-        let durations = Histogram::new(exponential_buckets(0.01, 3.0, 10));
+        let cycles = add(all, "cycles", "Cycles run, by outcome");
+        let cycle_s = Histogram::new(exponential_buckets(0.01, 3.0, 10));
+        all.register("cycle_seconds", "Real time that a cycle took", cycle_s.clone());
         Self {
-            cycles: add(all, "cycles", "Cycles run, by outcome", Family::default()),
-            cycle_s: add(all, "cycle_seconds", "Real time that a cycle took", durations),
-            messages: add(all, "messages", "Calls of Publish, by outcome", Family::default()),
-            readings: add(all, "readings", "Readings taken, by feed", Family::default()),
-            alarms: add(all, "alarm", "1 while an alarm stands", Family::default()),
-            min_mw: add(all, "min_mw", "Least output in the newest region's first period", Family::default()),
-            max_mw: add(
-                all,
-                "max_mw",
-                "Greatest output in the newest region's first period",
-                Family::default(),
-            ),
-            healthy: add(all, "healthy", "1 while cycles give results on time", Gauge::default()),
-            revision: add(all, "revision", "The revision last acknowledged", Gauge::default()),
-            message_age_s: add(
-                all,
-                "message_age_seconds",
-                "Since the last acknowledgement",
-                Gauge::default(),
-            ),
-            clock_skew_s: add(
-                all,
-                "clock_skew_seconds",
-                "The other side's clock less ours",
-                Gauge::default(),
-            ),
-            certificate_left_s: add(all, "certificate_seconds", "Until a certificate ends", Gauge::default()),
+            cycles,
+            cycle_s,
+            messages: add(all, "messages", "Calls of Publish, by outcome"),
+            readings: add(all, "readings", "Readings taken, by feed"),
+            alarms: add(all, "alarm", "1 while an alarm stands"),
+            min_mw: add(all, "min_mw", "Least output in the newest region's first period"),
+            max_mw: add(all, "max_mw", "Greatest output in the newest region's first period"),
+            healthy: add(all, "healthy", "1 while cycles give results on time"),
+            revision: add(all, "revision", "The revision last acknowledged"),
+            message_age_s: add(all, "message_age_seconds", "Since the last acknowledgement"),
+            clock_skew_s: add(all, "clock_skew_seconds", "The other side's clock less ours"),
+            certificate_left_s: add(all, "certificate_seconds", "Until a certificate ends"),
             registry,
         }
     }

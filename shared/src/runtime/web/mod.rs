@@ -1,6 +1,5 @@
 //! The status page, its JSON and the metrics, over HTTP.
 
-mod chart;
 mod html;
 mod server;
 

@@ -9,11 +9,11 @@ use axum::response::Response;
 use tonic::service::Routes;
 use tonic::{Code, Status};
 
+use super::daemon::Daemon;
+use super::lock::lock;
+use super::monitoring::Alarm;
 use crate::exchange::MESSAGE_BYTES;
 use crate::exchange::wire::proto::exchange_server::{Exchange, ExchangeServer};
-use crate::runtime::daemon::Daemon;
-use crate::runtime::lock::lock;
-use crate::runtime::monitoring::Alarm;
 
 /// It holds a minute's calls. It goes by real time, since that is what a flood uses up.
 struct TokenBucket {

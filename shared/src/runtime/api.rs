@@ -1,16 +1,39 @@
-//! The part of the operator API that both daemons serve.
+//! The operator API, by which a company's own staff and systems call its daemon: the part that both daemons serve.
 
+use std::path::Path;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use tonic::{Request, Response, Status};
 
-use super::proto;
+use super::daemon::{Daemon, Service};
 use crate::exchange::wire::{decode_time, encode_time};
 use crate::input::fault::quoted;
-use crate::runtime::daemon::{Daemon, Service};
+
+/// The types generated from `operator.proto`.
+#[allow(missing_docs, clippy::all)]
+pub mod proto {
+    tonic::include_proto!("headroom.operator.v1");
+}
 
 /// The greatest size of a call on the operator API: about two million readings.
 pub(crate) const MESSAGE_BYTES: usize = 64 << 20;
+
+/// The addresses that a running daemon has bound. A client needs this file where the settings say port 0.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Addresses {
+    pub api: String,
+    pub http: String,
+    pub exchange: String,
+}
+
+impl Addresses {
+    pub const FILE: &str = "addresses.json";
+
+    pub fn read(state: &Path) -> Option<Self> {
+        serde_json::from_slice(&std::fs::read(state.join(Self::FILE)).ok()?).ok()
+    }
+}
 
 /// Answers a call with work that may wait for the disk.
 pub async fn blocking<T: Send + 'static>(

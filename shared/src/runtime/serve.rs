@@ -12,19 +12,15 @@ use tonic::service::Routes;
 use tonic::transport::Server;
 use tonic_health::ServingStatus;
 
+use super::api::proto::conversions_server::ConversionsServer;
+use super::api::proto::operator_server::OperatorServer;
+use super::api::{self, Addresses, Api};
+use super::daemon::Daemon;
+use super::monitoring::Alarm;
+use super::web;
 use crate::exchange::tls;
-use crate::output;
 use crate::output::exit::{Exit, Failure};
-use crate::runtime::api::proto::conversions_server::ConversionsServer;
-use crate::runtime::api::proto::operator_server::OperatorServer;
-use crate::runtime::api::{self, Addresses, Api};
-use crate::runtime::daemon::Daemon;
-use crate::runtime::monitoring::Alarm;
-use crate::runtime::web;
-use crate::tuning::{
-    CONNECTION_AGE, HOUSEKEEPING_INTERVAL, LAST_STOP_TIME, MOST_CALLS_A_CONNECTION, NETWORK_THREADS,
-    STACK_BYTES, STOP_TIME,
-};
+use crate::{output, tuning};
 
 /// Holds a daemon's async tasks.
 pub struct Tasks {
@@ -67,9 +63,9 @@ impl Tasks {
             }
         };
         let mut server = Server::builder()
-            .max_concurrent_streams(MOST_CALLS_A_CONNECTION)
-            .max_connection_age(CONNECTION_AGE)
-            .max_connection_age_grace(CONNECTION_AGE);
+            .max_concurrent_streams(tuning::MOST_CALLS_A_CONNECTION)
+            .max_connection_age(tuning::CONNECTION_AGE)
+            .max_connection_age_grace(tuning::CONNECTION_AGE);
         let connections = tls::accept(listener, config, tell);
         let serving = server.add_routes(routes).serve_with_incoming_shutdown(connections, self.stopped());
         self.servers.spawn(async move { drop(serving.await) });
@@ -88,10 +84,12 @@ pub fn run(
     control: Routes,
     start: impl AsyncFnOnce(&mut Tasks) -> Result<(), Failure>,
 ) -> Result<Exit, Failure> {
-    let runtime =
-        tokio::runtime::Builder::new_multi_thread().worker_threads(NETWORK_THREADS).enable_all().build()?;
+    let runtime = tokio::runtime::Builder::new_multi_thread()
+        .worker_threads(tuning::NETWORK_THREADS)
+        .enable_all()
+        .build()?;
     let result = runtime.block_on(serve(daemon, control, start));
-    runtime.shutdown_timeout(LAST_STOP_TIME);
+    runtime.shutdown_timeout(tuning::LAST_STOP_TIME);
     result
 }
 
@@ -132,7 +130,7 @@ async fn serve(
                 let status = if was_healthy { ServingStatus::Serving } else { ServingStatus::NotServing };
                 health.set_service_status("", status).await;
             }
-            tokio::time::sleep(HOUSEKEEPING_INTERVAL).await;
+            tokio::time::sleep(tuning::HOUSEKEEPING_INTERVAL).await;
         }
     });
     start_thread(&mut tasks, "cycles", |daemon| {
@@ -168,7 +166,8 @@ async fn serve(
     service.stop();
     tasks.stop.send_replace(true);
     let _ =
-        tokio::time::timeout(STOP_TIME, async { while tasks.servers.join_next().await.is_some() {} }).await;
+        tokio::time::timeout(tuning::STOP_TIME, async { while tasks.servers.join_next().await.is_some() {} })
+            .await;
     let _ = std::fs::remove_file(addresses);
     tracing::info!("stopped");
     if is_asked {
@@ -180,7 +179,7 @@ async fn serve(
 
 fn start_thread(tasks: &mut Tasks, name: &str, work: fn(&dyn Daemon)) -> std::io::Result<()> {
     let (daemon, (alive, ended)) = (tasks.daemon.clone(), tokio::sync::oneshot::channel::<()>());
-    thread::Builder::new().name(name.into()).stack_size(STACK_BYTES).spawn(move || {
+    thread::Builder::new().name(name.into()).stack_size(tuning::STACK_BYTES).spawn(move || {
         let _alive = alive;
         work(&*daemon);
     })?;
