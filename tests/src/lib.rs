@@ -87,3 +87,8 @@ pub fn http(address: &str, request_line: &str, host: &str) -> std::io::Result<St
     socket.read_to_string(&mut answer)?;
     Ok(answer)
 }
+
+/// Makes the manual's examples of the libraries into doctests.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/libraries.md")]
+struct Libraries;
