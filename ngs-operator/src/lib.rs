@@ -7,6 +7,7 @@
 //! | `tuning` | Every number that tunes the methods, with its reason |
 //! | [`network`] | What a gas network is made of |
 //! | [`hydraulics`] | The transient simulator |
+//! | [`estimation`] | What the model may have wrong, and what measurements show of it |
 //! | [`contingency`] | What may go wrong, and the what-ifs that cover it |
 //! | [`region`], [`paper`] | The search for safe bounds and its last check; the paper's method |
 //! | `formats`, [`case`] | Public file formats; a case and its files |
@@ -20,6 +21,7 @@ pub mod contingency;
 mod conversions;
 pub mod cycle;
 mod display;
+pub mod estimation;
 mod formats;
 pub mod hydraulics;
 pub mod network;

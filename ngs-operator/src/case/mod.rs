@@ -12,6 +12,7 @@ mod network;
 mod operating_point;
 mod plan;
 mod reader;
+mod uncertainty;
 
 pub use plan::SavedPlan;
 
@@ -28,6 +29,7 @@ use jiff::Timestamp;
 
 use crate::contingency::Contingencies;
 use crate::display::DisplayUnits;
+use crate::estimation::Uncertainty;
 use crate::hydraulics::{self, Outlook};
 use crate::network::{Devices, Network};
 use crate::region::{self, Plan, Request, Settings, Specification};
@@ -51,6 +53,10 @@ pub struct Case {
     pub devices: Devices,
     /// What a region must survive beside the network's leaks, and for how long.
     pub contingencies: Contingencies,
+    /// The errors that a region must cover. With none, the model is trusted.
+    pub uncertainty: Option<Uncertainty>,
+    /// By unit, how fast it can ramp down. It is infinite for one that is taken to follow a tightened bound at once.
+    pub(crate) ramp_mw_per_min: Vec<f64>,
     /// The density of its gas at 0 °C and 1 atm, which turns volumes into mass.
     pub normal_density_kg_m3: f64,
     /// The time that commands use when they are given none.
@@ -166,6 +172,7 @@ impl Case {
             firm_kg_s: if has_firm { self.firm_kg_s() } else { Vec::new() },
             devices: self.devices.clone(),
             contingencies: self.contingencies.clone(),
+            uncertainty: self.uncertainty,
             ..Request::new(self.settings.clone())
         }
     }

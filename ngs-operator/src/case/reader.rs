@@ -10,10 +10,12 @@ use jiff::Timestamp;
 
 use super::defaults::{Defaults, FORMAT};
 use super::forecast::Forecast;
-use super::{Case, contingencies, delivery_limits, network, operating_point};
+use super::{Case, contingencies, delivery_limits, network, operating_point, uncertainty};
 use crate::display::DisplayUnits;
 use crate::formats::{self, NetworkFile, NetworkInput};
+use crate::network::Unit;
 use crate::region::Settings;
+use crate::tuning::cycle::USUAL_RAMP_PER_MIN;
 
 /// Where a case that names no time starts, so that its results repeat.
 const DEFAULT_START: &str = "2026-01-15T00:00:00Z";
@@ -55,7 +57,13 @@ impl Case {
         let forecast = Forecast::read(&root, &mut input, &tables, agreement.window(start));
         devices.least_draws = delivery_limits::apply(&forecast, &agreement, &given, &mut input);
         network.units.clone_from(&input.units.list);
+        let uncertainty = uncertainty::read(&root);
+        let usual_ramp =
+            |unit: &Unit| uncertainty.map_or(f64::INFINITY, |_| USUAL_RAMP_PER_MIN * unit.max_mw);
+        let ramp = |(index, unit)| given.ramps_mw_per_min.get(&index).copied().unwrap_or(usual_ramp(unit));
         let case = Self {
+            ramp_mw_per_min: network.units.iter().enumerate().map(ramp).collect(),
+            uncertainty,
             settings: settings(&root, defaults),
             display: display(&root.section("display"), input.normal_density_kg_m3()),
             name: root.optional("name").unwrap_or_else(|| default_name(path)),

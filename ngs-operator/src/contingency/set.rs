@@ -29,7 +29,7 @@ pub(crate) struct Situation<'a> {
     pub devices: &'a Devices,
     pub known_leaks: &'a [Leak],
     pub known_outages: &'a [Equipment],
-    /// How long before the window a leak may have opened without showing in its starting state.
+    /// How long before the window a contingency may have started without showing in its starting state.
     pub unreported_s: f64,
 }
 
@@ -120,10 +120,11 @@ impl<'a> ContingencySet<'a> {
 
     fn starts_s(&self, event: &Event, starts: Starts) -> Vec<(f64, f64)> {
         let (window_s, is_ridden) = (self.outlook.length_s(), self.ride_through_s().is_some());
+        let first_s = 0.0 - self.situation.unreported_s;
         let mut all = match starts {
-            _ if !is_ridden && !self.may_raise_pressure(event) => vec![(0.0, 0.0)],
-            Starts::Bounded if !self.may_raise_pressure(event) => vec![(0.0, window_s)],
-            _ => self.divided((0.0, window_s), usize::MAX),
+            _ if !is_ridden && !self.may_raise_pressure(event) => vec![(first_s, first_s)],
+            Starts::Bounded if !self.may_raise_pressure(event) => vec![(first_s, window_s)],
+            _ => self.divided((first_s, window_s), usize::MAX),
         };
         if starts == Starts::Ends && all.len() > 2 {
             all.drain(1..all.len() - 1);
@@ -132,11 +133,12 @@ impl<'a> ContingencySet<'a> {
         all
     }
 
-    /// A span of starts in up to `most` parts, each of whole strides.
+    /// A span of starts in up to `most` parts, which meet at whole strides from time 0.
     fn divided(&self, (first_s, last_s): (f64, f64), most: usize) -> Vec<(f64, f64)> {
-        let strides = ((last_s - first_s) / STRIDE_S - 1e-9).ceil().max(1.0) as usize;
+        let from_s = (first_s / STRIDE_S).floor() * STRIDE_S;
+        let strides = ((last_s - from_s) / STRIDE_S - 1e-9).ceil().max(1.0) as usize;
         let each = strides.div_ceil(most.min(strides));
-        let at_s = |stride: usize| (first_s + stride as f64 * STRIDE_S).min(last_s);
+        let at_s = |stride: usize| (from_s + stride as f64 * STRIDE_S).clamp(first_s, last_s);
         (0..strides).step_by(each).map(|stride| (at_s(stride), at_s(stride + each))).collect()
     }
 
@@ -147,29 +149,19 @@ impl<'a> ContingencySet<'a> {
         parts.into_iter().flatten().map(part).collect()
     }
 
-    /// One that covers every start from the first time to the second. The window's first covers any before it.
+    /// One that covers every start from the first time to the second.
     ///
     /// The lower corner leaves out the known leaks, since they may be smaller than thought, or be sealed.
     pub fn what_if(&self, path: DrawPath, event: Event, starts_s: (f64, f64)) -> WhatIf {
         let has_known_leaks = path == DrawPath::Upper || matches!(event, Event::Leaks(_));
         let known_leaks = if has_known_leaks { self.situation.known_leaks.to_vec() } else { Vec::new() };
-        let mut new_leaks = Vec::new();
-        let known = self.situation.known_outages.iter();
-        let mut outages: Vec<Outage> = known.map(|&equipment| Outage::new(equipment, -1.0)).collect();
-        match &event {
-            Event::None => {}
-            Event::Leaks(opening) => {
-                let start_s = if starts_s.0 > 0.0 { starts_s.0 } else { 0.0 - self.situation.unreported_s };
-                new_leaks.extend(opening.iter().map(|&leak| Leak { start_s, ..leak }));
-            }
-            Event::Outage(equipment) => outages.push(Outage::new(*equipment, starts_s.0)),
-        }
+        let known_outages = self.situation.known_outages.iter().map(|&out| Outage::new(out, -1.0)).collect();
         let until_s = match self.ride_through_s() {
             None => f64::INFINITY,
             Some(_) if event == Event::None => SETTLED_S,
             Some(ride_s) => starts_s.1 + ride_s,
         };
-        WhatIf { path, event, starts_s, known_leaks, new_leaks, outages, watched_s: (starts_s.0, until_s) }
+        WhatIf { path, event, starts_s, known_leaks, known_outages, watched_s: (starts_s.0, until_s) }
     }
 
     /// The contingencies that an event belongs to. A leak anywhere that is at a node belongs to each pipe there.

@@ -1,6 +1,6 @@
 //! A what-if: a path of the draws through a box and something that goes wrong, stated apart from any one box.
 
-use crate::hydraulics::TimedScenario;
+use crate::hydraulics::{Scenario, TimedScenario};
 use crate::network::{Equipment, Leak, Outage};
 
 /// A path through the box: the paper's `u` (16).
@@ -25,13 +25,10 @@ pub(crate) enum Event {
 pub(crate) struct WhatIf {
     pub path: DrawPath,
     pub event: Event,
-    /// The first and the last start of the event that it covers.
+    /// The first and the last start of the event that it covers. One before time 0 has not shown yet.
     pub starts_s: (f64, f64),
     pub known_leaks: Vec<Leak>,
-    /// The event's. They may have opened before time 0, unseen.
-    pub new_leaks: Vec<Leak>,
-    /// The event's, and the known ones.
-    pub outages: Vec<Outage>,
+    pub known_outages: Vec<Outage>,
     pub watched_s: (f64, f64),
 }
 
@@ -47,14 +44,22 @@ impl DrawPath {
 
 impl WhatIf {
     /// What-ifs that agree in this belong in one batch, which shares their lead-in and ends at one time.
-    pub fn beginning(&self) -> (bool, u64, u64) {
-        (self.path == DrawPath::Lower, self.starts_s.0 as u64, self.starts_s.1 as u64)
+    pub fn beginning(&self) -> (bool, i64, i64) {
+        (self.path == DrawPath::Lower, self.starts_s.0 as i64, self.starts_s.1 as i64)
     }
 
-    /// All its leaks, as a result names them.
+    /// The known leaks, and then the event's.
     pub fn leaks(&self) -> Vec<Leak> {
-        let new = self.new_leaks.iter().map(|leak| leak.already_seen());
+        let new = if let Event::Leaks(leaks) = &self.event { &leaks[..] } else { &[] };
+        let new = new.iter().map(|&leak| Leak { start_s: self.starts_s.0, ..leak });
         self.known_leaks.iter().copied().chain(new).collect()
+    }
+
+    /// The known outages, and then the event's.
+    pub fn outages(&self) -> Vec<Outage> {
+        let new = if let Event::Outage(equipment) = self.event { Some(equipment) } else { None };
+        let new = new.map(|equipment| Outage::new(equipment, self.starts_s.0));
+        self.known_outages.iter().copied().chain(new).collect()
     }
 
     /// Its run within these bounds, which are `[unit][period]`.
@@ -64,8 +69,10 @@ impl WhatIf {
                 .map(|period| min[period] + (max[period] - min[period]) * self.path.share(unit, period))
                 .collect()
         });
-        let known = self.known_leaks.iter().map(|leak| leak.already_seen());
-        let (leaks, outages) = (known.chain(self.new_leaks.iter().copied()).collect(), self.outages.clone());
-        TimedScenario { draw_kg_s: draws.collect(), leaks, outages, watched_s: self.watched_s }
+        let known = Scenario { draw_kg_s: draws.collect(), leaks: self.known_leaks.clone() };
+        let mut scenario = TimedScenario::new(known, &self.known_outages);
+        scenario.leaks.extend(&self.leaks()[self.known_leaks.len()..]);
+        scenario.outages.extend(&self.outages()[self.known_outages.len()..]);
+        TimedScenario { watched_s: self.watched_s, ..scenario }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use headroom_shared::time;
+use headroom_shared::time::{self, Window};
 use jiff::Timestamp;
 
 use super::intervals::Timeline;
@@ -77,6 +77,20 @@ impl Inputs {
             let followed = follow_draws(&weights, &draw_kg_s, &max_kg_s).into_iter().zip(&metered);
             weights = followed.map(|(weight, metered)| metered.map_or(1.0, |_| weight)).collect();
         }
+        let overdraws = last
+            .filter(|_| case.uncertainty.is_some())
+            .map(|_| in_force.overdraws(case, data, clock, max_age_s));
+        let overdraws = overdraws.unwrap_or_default();
+        let least_upper = |unit: usize| match overdraws.iter().find(|one| one.0 == unit) {
+            Some(&(_, kg_s)) => vec![kg_s; window.periods],
+            None => ramping_down(case, &in_force, window, unit, metered[unit].map(|kg_s| (now, kg_s))),
+        };
+        let ramps = last.is_some() && case.ramp_mw_per_min.iter().any(|ramp| ramp.is_finite());
+        let units = 0..if ramps || !overdraws.is_empty() { metered.len() } else { 0 };
+        let (least_upper_kg_s, overdrawn) = (
+            units.map(least_upper).collect(),
+            overdraws.iter().map(|one| (one.0, bounds(one.0).1)).collect(),
+        );
         let mended = last.iter().flat_map(|last| &last.inputs.leaks);
         let mended = mended.filter(|old| data.leaks.iter().all(|leak| leak.site.pipe != old.site.pipe));
         Self {
@@ -91,6 +105,10 @@ impl Inputs {
             devices: case.devices.clone(),
             contingencies: case.contingencies.clone(),
             firm_kg_s: case.firm_kg_s(),
+            uncertainty: case.uncertainty,
+            tracked: None,
+            least_upper_kg_s,
+            overdrawn,
             window,
             weights,
             now,
@@ -102,6 +120,28 @@ impl Inputs {
             draw_kg_s,
         }
     }
+}
+
+/// By period, the mean draw of a unit that is told to stop and ramps down as fast as it can, from as high as it may be
+/// when the window starts. It is never more than was promised.
+fn ramping_down(
+    case: &Case,
+    in_force: &PlanInForce,
+    window: Window,
+    unit: usize,
+    metered: Option<(Timestamp, f64)>,
+) -> Vec<f64> {
+    let (curve, mw_per_s) = (&case.network.units[unit], case.ramp_mw_per_min[unit] / 60.0);
+    let bound_mw = curve.output_mw(in_force.bounds_kg_s(unit, time::shifted(window.start, -1)).1);
+    // The reading may be a period old.
+    let since_s = |taken| time::seconds_between(taken, window.start) + f64::from(window.period_s);
+    let from_mw = metered
+        .map_or(bound_mw, |(taken, kg_s)| bound_mw.min(curve.output_mw(kg_s) + mw_per_s * since_s(taken)));
+    let of_period = |period: usize| {
+        let mw = from_mw - mw_per_s * (period as f64 + 0.5) * f64::from(window.period_s);
+        curve.draw_kg_s(mw).min(in_force.bounds_kg_s(unit, window.period_start(period)).1)
+    };
+    (0..window.periods).map(of_period).collect()
 }
 
 /// A cycle that failed has not moved the estimate on, so what it was unsure of still counts.

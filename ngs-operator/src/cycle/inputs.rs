@@ -1,5 +1,8 @@
 //! The plain numbers that a cycle runs on.
 
+use std::sync::Arc;
+
+use crate::estimation::{Fault, Spread, Uncertainty};
 use headroom_shared::time::Window;
 use jiff::Timestamp;
 
@@ -7,7 +10,7 @@ use super::{Estimate, Interval, PlanInForce, Stocks};
 use crate::contingency::Contingencies;
 use crate::hydraulics::{Outlook, State};
 use crate::network::{Devices, Equipment, Leak};
-use crate::region::{Previous, Settings};
+use crate::region::{Plan, Previous, Settings};
 
 /// All that a cycle depends on, but for the network.
 #[derive(Clone, Debug, PartialEq)]
@@ -41,9 +44,48 @@ pub struct Inputs {
     pub(crate) ahead: Vec<Interval>,
     pub(crate) draw_kg_s: Vec<f64>,
     pub(crate) firm_kg_s: Vec<(f64, f64)>,
+    pub(crate) uncertainty: Option<Uncertainty>,
+    /// `[unit][period]`: what each will burn while it ramps down, or while it ignores its bounds. May be empty.
+    pub(crate) least_upper_kg_s: Vec<Vec<f64>>,
+    /// The units that draw past their bounds, each with the most that it is told.
+    pub(crate) overdrawn: Vec<(usize, f64)>,
+    pub(crate) tracked: Option<Tracked>,
+}
+
+/// What the estimator gives a cycle, beside the friction and the loads that it has learned.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Tracked {
+    /// At the window's start.
+    pub start: Estimate,
+    pub spread: Option<Arc<Spread>>,
+    pub unreported_s: f64,
+    /// All that are open, reported or suspected.
+    pub leaks: Vec<Leak>,
+    /// Those that are only suspected.
+    pub outages: Vec<Equipment>,
+    /// The stations that do not follow the plan, each with the set-point that it is told to keep.
+    pub held_stations: Vec<(usize, f64)>,
+    /// What had been named by then.
+    pub faults: Vec<Fault>,
 }
 
 impl Inputs {
+    /// What the plant is told, where a search has planned for what it will really do.
+    pub(super) fn orders(&self, mut plan: Plan) -> Plan {
+        for &(station, mpa) in self.tracked.iter().flat_map(|tracked| &tracked.held_stations) {
+            plan.set_points_mpa[station].fill(mpa);
+        }
+        for &(unit, most_kg_s) in &self.overdrawn {
+            let promised = self.in_force.over(self.window).max_kg_s.swap_remove(unit);
+            for ((max, min), promised) in
+                plan.max_kg_s[unit].iter_mut().zip(&plan.min_kg_s[unit]).zip(promised)
+            {
+                *max = max.min(most_kg_s.max(promised)).max(*min);
+            }
+        }
+        plan
+    }
+
     /// The window's loads, from a state.
     pub fn outlook(&self, start: State) -> Outlook {
         let Window { period_s, periods, .. } = self.window;

@@ -14,6 +14,8 @@ pub struct OperatingData {
     pub pressures: Readings,
     /// Metered draws in kg/s, by unit.
     pub draws: Readings,
+    /// Measured flows in kg/s, by station.
+    pub flows: Readings,
     /// In kg/s, by load.
     pub load_forecast: Readings,
     /// The leaks that have been reported.

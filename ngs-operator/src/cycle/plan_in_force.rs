@@ -3,8 +3,11 @@
 use headroom_shared::time::{self, Window};
 use jiff::Timestamp;
 
+use super::OperatingData;
 use crate::case::Case;
+use crate::network::Unit;
 use crate::region::Plan;
+use crate::tuning::cycle::METER_ERROR;
 
 /// A plan on a time axis. Its first period stands for all earlier time, and its last for all later.
 #[derive(Clone, Debug, PartialEq)]
@@ -40,6 +43,29 @@ impl PlanInForce {
     /// What a station's set-point is ramping to at a moment.
     pub(super) fn target_mpa(&self, station: usize, moment: Timestamp) -> f64 {
         self.plan.set_points_mpa[station][self.period(moment)]
+    }
+
+    /// The units that were last seen above their upper bounds, each with its draw. One that ramps may be between its
+    /// bounds of two periods. A reading older than `max_age_s` does not count.
+    pub(crate) fn overdraws(
+        &self,
+        case: &Case,
+        data: &OperatingData,
+        now: Timestamp,
+        max_age_s: u32,
+    ) -> Vec<(usize, f64)> {
+        let period_s = i64::from(self.window.period_s);
+        let overdraw = |(index, unit): (usize, &Unit)| {
+            let (taken, kg_s) =
+                data.draws.fresh(&unit.id, now, max_age_s).filter(|one| one.0 >= self.window.start)?;
+            let max_kg_s = self
+                .bounds_kg_s(index, time::shifted(taken, -period_s))
+                .1
+                .max(self.bounds_kg_s(index, taken).1);
+            let error = METER_ERROR.max(case.uncertainty.map_or(0.0, |declared| declared.flow));
+            (kg_s > max_kg_s + error * unit.max_draw_kg_s()).then_some((index, kg_s))
+        };
+        case.network.units.iter().enumerate().filter_map(overdraw).collect()
     }
 
     /// The part of it that lies in a window.

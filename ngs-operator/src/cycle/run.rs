@@ -37,14 +37,16 @@ impl Cycle {
             let count = asked.fetch_add(1, Ordering::Relaxed);
             stopped_after.get().is_some() || (stop() && stopped_after.set(count).is_ok())
         };
-        let found = search_window(&case.network, &inputs, &counted).map_err(|error| error.to_string());
+        let found = search_window(&case.network, &inputs, None, &counted).map_err(|error| error.to_string());
         Self { stopped_after: stopped_after.into_inner(), ..Self::from_result(case, inputs, found) }
     }
 
     pub(crate) fn from_result(case: &Case, inputs: Inputs, found: Result<SearchResult, String>) -> Self {
         let outcome = found.as_ref().ok().map(|found| &found.outcome);
-        let plan =
-            outcome.map_or_else(|| inputs.in_force.over(inputs.window), |outcome| outcome.plan.clone());
+        let plan = outcome.map_or_else(
+            || inputs.in_force.over(inputs.window),
+            |outcome| inputs.orders(outcome.plan.clone()),
+        );
         let is_safe =
             found.as_ref().is_ok_and(|found| found.outcome.verdict.is_safe() && found.overfull.is_none());
         let region = Region {
@@ -57,9 +59,13 @@ impl Cycle {
 
     /// Searches again from the record, and stops where it stopped then.
     pub fn rerun(&self, network: &Network) -> Result<SearchResult, Error> {
-        let asked = AtomicUsize::new(0);
-        let stop = || self.stopped_after.is_some_and(|count| asked.fetch_add(1, Ordering::Relaxed) >= count);
-        search_window(network, &self.inputs, &stop)
+        let (asked, outcome) = (AtomicUsize::new(0), self.found.as_ref().ok().map(|found| &found.outcome));
+        // Of the searches for its margins, only the last is run again.
+        let margins = outcome.and_then(|outcome| outcome.margin_table.clone());
+        let rounds = outcome.filter(|_| margins.is_some()).map(|outcome| outcome.rounds);
+        let stopped_after = self.stopped_after.map(|count| rounds.unwrap_or(count));
+        let stop = || stopped_after.is_some_and(|count| asked.fetch_add(1, Ordering::Relaxed) >= count);
+        search_window(network, &self.inputs, margins, &stop)
     }
 
     /// The bounds and set-points in force from when it ran.

@@ -5,11 +5,10 @@
 
 use rayon::prelude::*;
 
-use super::devices::Rule;
 use super::lanes::{Lanes, vectorised};
 use super::limits::Slopes;
 use super::simulation::{Simulation, Trajectory};
-use super::solver::{Boundary, Linearised, SegmentTerms, Unknowns, element_target, mpa_per_squared, storage};
+use super::solver::{Boundary, Linearised, SegmentTerms, Unknowns, mpa_per_squared, storage};
 use crate::tuning::hydraulics::LANES;
 
 /// One limit, after one step of one trajectory.
@@ -27,6 +26,11 @@ pub(crate) struct Gradient {
     pub per_set_point: Vec<f64>,
     /// For a change that lasts the whole run.
     pub per_load: Vec<f64>,
+    /// These are empty unless the errors were asked for. The first is in the start's squared pressures and then its
+    /// flows, and the second in the logarithm of each pipe's friction.
+    pub per_start: Vec<f64>,
+    pub per_friction: Vec<f64>,
+    pub per_load_and_period: Vec<f64>,
 }
 
 /// The slack's derivatives in the unknowns of the step at hand, and in that step's inputs.
@@ -36,10 +40,26 @@ struct Adjoint {
     /// In gas put in at each point.
     supply: Vec<Lanes>,
     set_points: Vec<Lanes>,
+    /// In the logarithm of each segment's friction, over the steps so far. It may be empty.
+    friction: Vec<Lanes>,
 }
 
 impl Simulation<'_> {
     pub fn gradients(&self, trajectories: &[Trajectory], probes: &[LimitAt]) -> Vec<Gradient> {
+        self.go_back_from_all(trajectories, probes, false)
+    }
+
+    /// The same, also in all that the model may have wrong.
+    pub fn error_gradients(&self, trajectories: &[Trajectory], probes: &[LimitAt]) -> Vec<Gradient> {
+        self.go_back_from_all(trajectories, probes, true)
+    }
+
+    fn go_back_from_all(
+        &self,
+        trajectories: &[Trajectory],
+        probes: &[LimitAt],
+        with_errors: bool,
+    ) -> Vec<Gradient> {
         // A batch starts from its latest step, so like goes with like.
         let mut order: Vec<usize> = (0..probes.len()).collect();
         order.sort_by_key(|&index| (std::cmp::Reverse(probes[index].step), probes[index].trajectory));
@@ -47,21 +67,21 @@ impl Simulation<'_> {
         let found: Vec<Gradient> = sorted
             .par_chunks(LANES)
             .with_max_len(1)
-            .flat_map_iter(|batch| self.go_back(trajectories, batch))
+            .flat_map_iter(|batch| self.go_back(trajectories, batch, with_errors))
             .collect();
         let mut gradients = vec![Gradient::default(); probes.len()];
         order.into_iter().zip(found).for_each(|(index, gradient)| gradients[index] = gradient);
         gradients
     }
 
-    fn go_back(&self, trajectories: &[Trajectory], batch: &[LimitAt]) -> Vec<Gradient> {
+    fn go_back(&self, trajectories: &[Trajectory], batch: &[LimitAt], with_errors: bool) -> Vec<Gradient> {
         let (network, mesh, periods) = (self.simulator.network, &self.simulator.mesh, self.outlook.periods);
         let lanes: [&Trajectory; LANES] =
             std::array::from_fn(|lane| &trajectories[batch[lane.min(batch.len() - 1)].trajectory]);
         // A trajectory may end before the batch's latest step, but not before its own probe's.
         let snapshots = |step: Option<usize>| {
             lanes.map(|trajectory| {
-                step.map_or(&self.start, |step| {
+                step.map_or(trajectory.start.as_ref().unwrap_or(&self.start), |step| {
                     &trajectory.snapshots[step.min(trajectory.snapshots.len() - 1)]
                 })
             })
@@ -72,7 +92,9 @@ impl Simulation<'_> {
             flow: zeros(mesh.edges()),
             supply: zeros(mesh.points()),
             set_points: zeros(network.stations.len()),
+            friction: zeros(if with_errors { mesh.segments.len() } else { 0 }),
         };
+        let mut per_load_and_period = zeros(if with_errors { network.loads.len() * periods } else { 0 });
         let (mut per_draw, mut per_load) = (zeros(network.units.len() * periods), zeros(network.loads.len()));
         let mut per_set_point = zeros(network.stations.len() * periods);
         let (mut now, mut old, mut system) =
@@ -108,11 +130,20 @@ impl Simulation<'_> {
                 per_draw[unit * periods + step.period] -= adjoint.supply[item.node];
             }
             per_load.iter_mut().zip(&network.loads).for_each(|(sum, load)| *sum -= adjoint.supply[load.node]);
+            for (by_period, load) in per_load_and_period.chunks_mut(periods).zip(&network.loads) {
+                by_period[step.period] -= adjoint.supply[load.node];
+            }
             for (station, &slope) in adjoint.set_points.iter().enumerate() {
                 for (period, share) in step.set_point_shares() {
                     per_set_point[station * periods + period] += slope * share;
                 }
             }
+        }
+        let (mut per_start, mut per_friction) = (Vec::new(), Vec::new());
+        if with_errors {
+            per_start = [adjoint.squared, adjoint.flow].concat();
+            let pipes = mesh.pipes.iter().map(|cells| &adjoint.friction[cells.segments()]);
+            per_friction = pipes.map(|all| all.iter().fold(Lanes::ZERO, |sum, &one| sum + one)).collect();
         }
         let gradient = |lane: usize| {
             let of_lane = |table: &[Lanes]| table.iter().map(|lanes| lanes.0[lane]).collect();
@@ -120,6 +151,9 @@ impl Simulation<'_> {
                 per_draw: of_lane(&per_draw),
                 per_set_point: of_lane(&per_set_point),
                 per_load: of_lane(&per_load),
+                per_start: of_lane(&per_start),
+                per_friction: of_lane(&per_friction),
+                per_load_and_period: of_lane(&per_load_and_period),
             }
         };
         (0..batch.len()).map(gradient).collect()
@@ -136,18 +170,13 @@ impl Simulation<'_> {
         now: &Unknowns,
     ) {
         let (mesh, per_s) = (&self.simulator.mesh, 1.0 / boundary.step_s);
-        let Adjoint { squared, flow, supply, set_points } = adjoint;
+        let Adjoint { squared, flow, supply, set_points, friction } = adjoint;
         supply.copy_from_slice(squared);
-        let segment_ends = mesh.segments.iter().map(|segment| (segment.from, segment.to));
-        let element_ends = mesh
-            .active_elements
-            .iter()
-            .map(|element| (element.inlet.unwrap_or(element.outlet), element.outlet));
-        for (edge, (tail, head)) in segment_ends.chain(element_ends).enumerate() {
+        for (edge, (tail, head)) in mesh.edge_ends().enumerate() {
             supply[tail] += system.edges[edge].push * flow[edge];
             supply[head] -= system.edges[edge].resist * flow[edge];
         }
-        system.solve_transposed(supply);
+        system.solve::<true>(supply);
 
         for point in 0..mesh.points() {
             squared[point] = supply[point]
@@ -164,6 +193,9 @@ impl Simulation<'_> {
             let per_drive =
                 (flow[edge] - supply[segment.from] + supply[segment.to]) / terms.resistance(now.flow[edge]);
             flow[edge] = per_drive * terms.inertia;
+            if let Some(sum) = friction.get_mut(edge) {
+                *sum -= per_drive * terms.friction_loss(now.flow[edge]);
+            }
             let per_end_mpa =
                 per_drive * terms.per_old_mpa(mesh, edge, old, now, boundary.inertia_per_s) * 0.5;
             squared[segment.from] -= per_end_mpa * mpa_per_squared(old.mpa[segment.from]);
@@ -174,13 +206,8 @@ impl Simulation<'_> {
                 - element.inlet.map_or(Lanes::ZERO, |inlet| supply[inlet]);
             flow[edge] = Lanes::ZERO;
             if let Some(station) = element.station {
-                let mut free = Lanes::splat(1.0) - element_target(element, boundary, now).clamp.abs();
-                if boundary.limits_on(element).is_some() {
-                    let rules = &system.rules[edge - mesh.segments.len()];
-                    free = free * Lanes::from_fn(|lane| f64::from(rules[lane] == Rule::SetPoint));
-                }
-                let aim = free * (2.0 * boundary.set_points_mpa[station]);
-                set_points[station] = per_flow * aim * system.edges[edge].resist;
+                let (aim, conductance) = system.per_set_point(edge - mesh.segments.len(), boundary, now);
+                set_points[station] = per_flow * aim * conductance;
             }
         }
     }

@@ -14,6 +14,8 @@ pub struct Devices {
     pub storages: Vec<Storage>,
     /// `(unit, kg/s)` for each unit whose delivery point must take at least that much.
     pub least_draws: Vec<(usize, f64)>,
+    /// By pipe, the factor on its friction that measurements have shown. Empty means 1 each. The grid does not follow it.
+    pub(crate) friction_factors: Vec<f64>,
 }
 
 /// A well that draws on a stock. Its greatest flow is its rate of withdrawal, and a least flow below 0 is its

@@ -62,10 +62,3 @@ pub struct Leak {
     /// When it opens, from the start of the run.
     pub start_s: f64,
 }
-
-impl Leak {
-    /// The same leak for a run whose starting state already shows all that it has lost.
-    pub(crate) fn already_seen(self) -> Self {
-        Self { start_s: self.start_s.max(0.0), ..self }
-    }
-}

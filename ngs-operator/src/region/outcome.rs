@@ -3,7 +3,8 @@
 use super::plan::Plan;
 use crate::contingency::{Contingencies, Contingency, DrawPath, WhatIf};
 use crate::display::DisplayUnits;
-use crate::hydraulics::{LimitStatus, Place};
+use crate::estimation::{Cause, Uncertainty};
+use crate::hydraulics::{Limit, LimitStatus, Place};
 use crate::network::{Leak, Network, Outage};
 
 /// A plan, and what can be said for it.
@@ -28,9 +29,51 @@ pub struct Outcome {
     pub accepted: Vec<Contingency>,
     /// The contingencies that no bound helps, and that are not accepted. With any, it is not safe.
     pub unsurvivable: Vec<Contingency>,
+    /// The errors that it covers. With none, it trusts the model.
+    pub uncertainty: Option<Uncertainty>,
+    /// What the nearest limits need for those errors, the tightest first.
+    pub margins: Vec<Margin>,
+    /// What its search was given.
+    pub(crate) margin_table: Option<MarginTable>,
+}
+
+/// The room that a limit needs for what is not known, beyond the clearance.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Margin {
+    /// The limit.
+    pub limit: Limit,
+    /// The room, as a slack: for a flow or a power, 0.04 MPa stands for 1 % of the limit.
+    pub mpa: f64,
+    /// The slack that is left beyond it.
+    pub spare_mpa: f64,
+    /// What does most to make it needed.
+    pub cause: Cause,
+}
+
+/// A margin for every limit.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct MarginTable {
+    /// `[slot][limit]`, on the search's grid.
+    pub by_slot: Vec<Vec<f64>>,
+    /// How far off each load may be for ever.
+    pub load_kg_s: Vec<f64>,
+    /// The multiple of all this that the search keeps, beside the last check.
+    pub search_factor: f64,
+}
+
+impl MarginTable {
+    pub fn covers(&self, other: &Self) -> bool {
+        self.by_slot.iter().flatten().zip(other.by_slot.iter().flatten()).all(|(own, other)| own >= other)
+    }
 }
 
 impl Outcome {
+    /// One sentence on the errors that it covers.
+    pub fn describe_uncertainty(&self) -> String {
+        Uncertainty::describe(self.uncertainty.as_ref())
+    }
+
     /// What it covers and what it does not, in sentences.
     pub fn describe_contingencies(&self, network: &Network, contingencies: &Contingencies) -> String {
         contingencies.describe(network, &self.accepted, &self.unsurvivable)
@@ -111,7 +154,7 @@ impl Finding {
             DrawPath::Upper => Corner::Upper,
             DrawPath::Mixed(_) => Corner::Mixed,
         };
-        Self { reading, corner, leaks: what_if.leaks(), outages: what_if.outages.clone() }
+        Self { reading, corner, leaks: what_if.leaks(), outages: what_if.outages() }
     }
 
     /// One sentence for the operator, without a full stop.

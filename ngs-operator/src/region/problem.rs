@@ -1,11 +1,14 @@
 //! A request together with the network and the window that it is about.
 
+use std::sync::Arc;
+
 use super::error::Error;
 use super::plan::Plan;
 use super::request::{Previous, Request};
 use crate::contingency::{Contingencies, Contingency, ContingencySet, Situation};
-use crate::hydraulics::{self, Outlook};
-use crate::network::{Network, Unit};
+use crate::estimation::{Spread, Uncertainty};
+use crate::hydraulics::{self, Outlook, Scenario, Simulation, Simulator, TimedScenario};
+use crate::network::{Network, Outage, Unit};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Problem<'a> {
@@ -19,6 +22,7 @@ impl<'a> Problem<'a> {
     pub fn new(network: &'a Network, outlook: &'a Outlook, request: &'a Request) -> Result<Self, Error> {
         let Request { settings, weights, firm_kg_s, contingencies, .. } = request;
         settings.validate()?;
+        request.uncertainty.iter().try_for_each(Uncertainty::validate).map_err(Error::Setting)?;
         outlook.start.fits(network)?;
         let require = |holds: bool, what| if holds { Ok(()) } else { Err(hydraulics::Error::Mismatch(what)) };
         let one_each = |count: usize| count == 0 || count == network.units.len();
@@ -51,6 +55,24 @@ impl<'a> Problem<'a> {
         ContingencySet::new(self.network, self.outlook, situation, is_guarded)
     }
 
+    /// What is not known at the start: what measurements have left, or else all that is declared.
+    pub fn spread(self) -> Result<Arc<Spread>, hydraulics::Error> {
+        let Request { spread, uncertainty, devices, settings, known_leaks, known_outages, .. } = self.request;
+        if let Some(spread) = spread {
+            return Ok(spread.clone());
+        }
+        let (simulator, plan) = (
+            Simulator::with_devices(self.network, devices, settings.search),
+            Plan::holding(self.network, self.outlook),
+        );
+        let outages: Vec<Outage> = known_outages.iter().map(|&out| Outage::new(out, 0.0)).collect();
+        let scenario =
+            TimedScenario::new(Scenario { draw_kg_s: plan.max_kg_s, leaks: known_leaks.clone() }, &outages);
+        let simulation = Simulation::new(&simulator, self.outlook, &plan.set_points_mpa)?;
+        simulation.check(&scenario)?;
+        Ok(Arc::new(Spread::declared(simulation, scenario, &uncertainty.unwrap_or_default())))
+    }
+
     /// Each unit's least and greatest draw. One that no gas can reach has none.
     pub fn draw_ranges_kg_s(self) -> Vec<(f64, f64)> {
         let is_fed = self.network.fed_nodes();
@@ -65,6 +87,9 @@ impl<'a> Problem<'a> {
         for (unit, (least, most)) in self.draw_ranges_kg_s().into_iter().enumerate() {
             let bounds = plan.min_kg_s[unit].iter_mut().chain(&mut plan.max_kg_s[unit]);
             bounds.for_each(|kg_s| *kg_s = kg_s.clamp(least, most));
+            for (period, max) in plan.max_kg_s[unit].iter_mut().enumerate() {
+                *max = max.max(self.request.least_upper_kg_s(unit, period).min(most));
+            }
         }
         plan
     }

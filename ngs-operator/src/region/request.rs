@@ -1,8 +1,12 @@
 //! What a search is asked for.
 
+use std::sync::Arc;
+
+use super::outcome::MarginTable;
 use super::plan::Plan;
 use super::settings::Settings;
 use crate::contingency::Contingencies;
+use crate::estimation::{Spread, Uncertainty};
 use crate::network::{Devices, Equipment, Leak};
 
 /// The last plan that was published.
@@ -28,12 +32,20 @@ pub struct Request<'a> {
     pub known_leaks: Vec<Leak>,
     /// Equipment that is out now, and stays out. The contingencies are guarded against on top of it.
     pub known_outages: Vec<Equipment>,
-    /// How long before the window a leak may have opened without showing in its starting state.
+    /// How long before the window a contingency may have started without showing in its starting state.
     pub(crate) unreported_s: f64,
     /// How the network's devices behave.
     pub devices: Devices,
     /// What must be survived beside the network's leaks, and for how long.
     pub contingencies: Contingencies,
+    /// The errors to cover. With none, the model is trusted.
+    pub uncertainty: Option<Uncertainty>,
+    /// What measurements have left of them.
+    pub(crate) spread: Option<Arc<Spread>>,
+    /// Margins to search with as they are, in place of those that follow from the errors.
+    pub(crate) margins: Option<MarginTable>,
+    /// `[unit][period]`: what a unit will burn whatever it is told, so that no upper bound may be lower. May be empty.
+    pub(crate) least_upper_kg_s: Vec<Vec<f64>>,
     /// Factors on the units' own weights, such as [`super::follow_draws`] gives. May be empty.
     pub weights: Vec<f64>,
     /// Asked before each round. Once it says so, the best box so far is checked, and shrunk until it passes.
@@ -61,6 +73,15 @@ impl Request<'_> {
     /// Whether a plan takes back any of what was promised.
     pub(crate) fn is_tightened_by(&self, plan: &Plan) -> bool {
         self.with_promise(plan) != *plan
+    }
+
+    pub(crate) fn least_upper_kg_s(&self, unit: usize, period: usize) -> f64 {
+        self.least_upper_kg_s.get(unit).and_then(|row| row.get(period)).copied().unwrap_or(0.0)
+    }
+
+    /// Whether its margins have yet to be worked out.
+    pub(crate) fn needs_margins(&self) -> bool {
+        self.uncertainty.is_some() && self.margins.is_none()
     }
 
     pub(crate) fn should_stop(&self) -> bool {

@@ -11,6 +11,16 @@ use crate::hydraulics::{
 };
 use crate::tuning::hydraulics::{LANES, ROUNDING_MPA};
 
+/// How far from the limits a plan must stay.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Room {
+    None,
+    /// That of the last check.
+    Clearance,
+    /// That of the search.
+    Margin,
+}
+
 /// A grid on which plans are tried.
 pub(crate) struct Screen<'a> {
     pub problem: Problem<'a>,
@@ -20,14 +30,9 @@ pub(crate) struct Screen<'a> {
 }
 
 impl<'a> Screen<'a> {
-    pub fn new(
-        problem: Problem<'a>,
-        guarded: &'a ContingencySet,
-        grid: Resolution,
-        distance_mpa: f64,
-    ) -> Self {
+    pub fn new(problem: Problem<'a>, guarded: &'a ContingencySet, grid: Resolution, room: Room) -> Self {
         let simulator = Simulator::with_devices(problem.network, &problem.request.devices, grid);
-        Self { required: required_slack(problem, &simulator, distance_mpa), problem, guarded, simulator }
+        Self { required: required_slack(problem, &simulator, room), problem, guarded, simulator }
     }
 
     pub fn run<'b>(&'b self, plan: &'b Plan) -> Result<PlanRun<'b>, hydraulics::Error> {
@@ -46,14 +51,20 @@ impl<'a> Screen<'a> {
     }
 }
 
-/// `distance_mpa` for every limit, except that none needs more room than it has at the start:
+/// The clearance or margin for every limit, except that none needs more room than it has at the start:
 /// - a pressure, in the first period, since it takes time to move away;
 /// - a pressure whose range is too narrow, and anything else, throughout, since a flow of 0 in an idle pipe
 ///   or a well that is pinned to one pressure may never move at all.
 ///
-/// No required slack is less than 0 but for rounding, so none lets a limit be broken.
-pub(crate) fn required_slack(problem: Problem, simulator: &Simulator, distance_mpa: f64) -> RequiredSlack {
+/// No required slack is less than 0 but for rounding, so none lets a limit be broken. What a limit needs
+/// for the model's errors comes on top, and is never eased.
+pub(crate) fn required_slack(problem: Problem, simulator: &Simulator, room: Room) -> RequiredSlack {
     let Problem { outlook, request, .. } = problem;
+    let distance_mpa = match room {
+        Room::None => 0.0,
+        Room::Clearance => request.settings.clearance_mpa,
+        Room::Margin => request.settings.margin_mpa,
+    };
     let (limits, start) = (&simulator.limits, outlook.start.snapshot(&simulator.mesh));
     let points = limits.points();
     let (mut first, mut later) = (Vec::new(), Vec::new());
@@ -66,6 +77,15 @@ pub(crate) fn required_slack(problem: Problem, simulator: &Simulator, distance_m
     }
     let mut required = vec![later; Simulation::slots(outlook, request.contingencies.ride_through_s)];
     required[0] = first;
+    if let Some(margins) = request.margins.as_ref().filter(|_| room != Room::None) {
+        let factor = if room == Room::Margin { margins.search_factor } else { 1.0 };
+        let coarse = Simulator::with_devices(problem.network, &request.devices, request.settings.search);
+        let on_coarse = simulator.nearest_limits(&coarse);
+        for (required, margins) in required.iter_mut().zip(&margins.by_slot) {
+            let margins = on_coarse.iter().map(|&limit| margins.get(limit).copied().unwrap_or(f64::INFINITY));
+            required.iter_mut().zip(margins).for_each(|(mpa, margin_mpa)| *mpa += factor * margin_mpa);
+        }
+    }
     required
 }
 

@@ -2,12 +2,13 @@
 
 use super::error::Error;
 use super::fallback::{first_safe, keeping_promise, shrunken};
+use super::margins::{needed, search_with_margins};
 use super::master::{AnyBox, BoxSize, Goal, Point};
 use super::outcome::{Outcome, Shedding, Verdict};
 use super::problem::Problem;
 use super::request::Request;
 use super::rounds::{Ending, Rounds};
-use super::screening::Screen;
+use super::screening::{Room, Screen};
 use super::verification::{LastCheck, Report, accepted, unaccepted};
 use crate::contingency::{Contingencies, Contingency};
 use crate::hydraulics::{self, Outlook};
@@ -18,6 +19,11 @@ use crate::tuning::search::{LEAST_SHEDDING_KG_S, MENDING_RADIUS, MOST_CHECKS, WA
 /// Finds the largest box of draws that is safe under one schedule of set-points.
 pub fn search(network: &Network, outlook: &Outlook, request: &Request) -> Result<Outcome, Error> {
     let problem = Problem::new(network, outlook, request)?;
+    if request.needs_margins() {
+        let search = |request: &Request| search(network, outlook, request);
+        let check = |request: &Request, found: &Outcome| recheck(Problem { request, ..problem }, found);
+        return search_with_margins(problem, &accepted(problem)?, search, check);
+    }
     let size = || BoxSize::new(network, outlook.periods, request);
     let outcome = search_with(network, outlook, request, &mut size())?;
     let mut left_out = [&request.contingencies.accepted[..], &outcome.unsurvivable].concat();
@@ -43,6 +49,19 @@ pub fn search_with(
     goal: &mut dyn Goal,
 ) -> Result<Outcome, Error> {
     let problem = Problem::new(network, outlook, request)?;
+    if request.needs_margins() {
+        // A goal is installed only once, so it gets the margins of the largest box, and one try.
+        let given = Request { margins: search(network, outlook, request)?.margin_table, ..request.clone() };
+        let found = search_with(network, outlook, &given, goal)?;
+        let needed = needed(problem, &*problem.spread()?, &found.plan, &found.accepted)?;
+        let request = &Request { margins: Some(needed.table), ..request.clone() };
+        let verdict = if found.verdict.is_safe() {
+            recheck(Problem { request, ..problem }, &found)?
+        } else {
+            found.verdict
+        };
+        return Ok(Outcome { verdict, margins: needed.listed, ..found });
+    }
     let accepted = accepted(problem)?;
     let mut outcome = search_without(problem, goal, &accepted)?;
     if !outcome.verdict.is_safe() && request.contingencies != Contingencies::default() {
@@ -51,11 +70,22 @@ pub fn search_with(
     Ok(Outcome { accepted, ..outcome })
 }
 
+/// The last check's word on an outcome under other margins.
+fn recheck(problem: Problem, found: &Outcome) -> Result<Verdict, Error> {
+    let guarded = problem.guarding(|contingency| !found.accepted.contains(&contingency));
+    let Report { passed, tightest, .. } = LastCheck::new(problem, &guarded).run(&found.plan)?.0;
+    Ok(if passed {
+        Verdict::Safe { tightest }
+    } else {
+        Verdict::NoSafeRegion { cause: tightest, shedding: None }
+    })
+}
+
 /// Searches with every contingency but these.
 fn search_without(problem: Problem, goal: &mut dyn Goal, left_out: &[Contingency]) -> Result<Outcome, Error> {
     let Problem { network, request, .. } = problem;
     let guarded = problem.guarding(|contingency| !left_out.contains(&contingency));
-    let coarse = Screen::new(problem, &guarded, request.settings.search, request.settings.margin_mpa);
+    let coarse = Screen::new(problem, &guarded, request.settings.search, Room::Margin);
     let check = LastCheck::new(problem, &guarded);
     let carried = request.previous.as_ref().map(|_| problem.starting_plan());
     let mut rounds =
@@ -97,7 +127,6 @@ fn search_without(problem: Problem, goal: &mut dyn Goal, left_out: &[Contingency
     // Where nothing is safe, only time or rounds that ran out can have hidden something that is.
     let cut_short = ending == Ending::CutShort || (verdict.is_safe() && !passed);
     let (tightened, rounds) = (request.is_tightened_by(&plan), rounds.count);
-    let (accepted, unsurvivable) = Default::default();
     Ok(Outcome {
         plan,
         verdict,
@@ -106,8 +135,11 @@ fn search_without(problem: Problem, goal: &mut dyn Goal, left_out: &[Contingency
         cut_short,
         rounds,
         limited_by,
-        accepted,
-        unsurvivable,
+        accepted: Vec::new(),
+        unsurvivable: Vec::new(),
+        uncertainty: request.uncertainty,
+        margins: Vec::new(),
+        margin_table: request.margins.clone(),
     })
 }
 

@@ -89,7 +89,8 @@ impl GasDaemon {
         let [pressures, draws, load_forecast] =
             [feed::PRESSURES, feed::DRAWS, feed::LOAD_FORECAST].map(|feed| service.readings(feed).clone());
         let (leaks, outages) = lock(&self.reports).in_network(&self.case.network);
-        let data = OperatingData { pressures, draws, load_forecast, leaks, outages };
+        let data =
+            OperatingData { pressures, draws, load_forecast, leaks, outages, flows: Default::default() };
         let mut inputs = Inputs::gather(&self.case, &data, last, now, due.start, service.settings.max_age_s);
         if last.is_none() {
             inputs.stocks.clone_from(&self.stocks);

@@ -77,6 +77,8 @@ pub const SETTLED_S: f64 = 2.5e7;
 pub const STORAGE_ENDURANCE_S: f64 = 86_400.0;
 /// The steps from still gas to a steady start. Each is near enough to the last for Newton's method.
 pub const STEADY_STEPS_S: [f64; 10] = [1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e9, 1e9, 1e9];
+/// The steps in which a lasting error takes its whole effect on a steady start: days, where pipes settle in hours.
+pub const STEADY_ERROR_STEPS_S: [f64; 4] = [1e5; 4];
 /// A nomination balances, so wells that saturate at it have nothing left to fill the pipes with. They may give this
 /// share more: in the steps that fill the network, and in the last ones, where it stands for a file's rounding.
 pub const EXTRA_SUPPLY: (f64, f64) = (0.05, 1e-4);

@@ -2,7 +2,9 @@
 
 pub mod check;
 pub mod cycle;
+pub mod estimation;
 pub mod hydraulics;
+pub mod margins;
 pub mod master;
 pub mod operating_point;
 pub mod paper;

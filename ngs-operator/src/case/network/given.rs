@@ -12,6 +12,8 @@ pub(crate) struct Given {
     pub valves: BTreeSet<usize>,
     /// The units whose start is set.
     pub starts: BTreeSet<usize>,
+    /// By unit.
+    pub ramps_mw_per_min: BTreeMap<usize, f64>,
     /// The pipes and the links that say `one_way = true`.
     pub one_way_pipes: BTreeSet<usize>,
     pub one_way_links: BTreeSet<usize>,

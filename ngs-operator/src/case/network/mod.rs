@@ -75,7 +75,11 @@ pub(super) fn read(
         units: input.units.list.clone(),
         leaks,
     };
-    (network, Devices { saturate, storages: input.storages.clone(), least_draws: Vec::new() }, given)
+    (
+        network,
+        Devices { saturate, storages: input.storages.clone(), least_draws: Vec::new(), ..Devices::default() },
+        given,
+    )
 }
 
 /// A pipe's limits cover its nodes', and a set-point may be whatever its outlet allows.

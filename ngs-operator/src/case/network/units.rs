@@ -32,8 +32,10 @@ pub(super) fn read(root: &Section<'_>, given: &mut Given, input: &mut NetworkInp
         unit.fuel = fuel_of(&item, unit.max_mw, input).unwrap_or(unit.fuel);
         let start_kg_s = start_kg_s(&item, &unit);
         unit.start_kg_s = start_kg_s.unwrap_or(0.0);
+        let ramp = item.optional("ramp_mw_per_min", Allowed::Positive);
         let unit = item.put(unit, &mut input.units);
         given.starts.extend(start_kg_s.map(|_| unit));
+        given.ramps_mw_per_min.extend(ramp.map(|ramp| (unit, ramp)));
         input.delivery_of_unit.extend(replaced.flatten().map(|load| (unit, load)));
     }
     warn_of_unreal_fuel(input);

@@ -28,6 +28,12 @@ pub(crate) struct Cells {
     pub first_segment: usize,
 }
 
+impl Cells {
+    pub fn segments(&self) -> std::ops::Range<usize> {
+        self.first_segment..self.first_segment + self.points.len() - 1
+    }
+}
+
 /// Adds each pipe's inner points and segments to those of the grid.
 pub(crate) fn cut_pipes(
     network: &Network,

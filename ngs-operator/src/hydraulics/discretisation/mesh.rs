@@ -62,6 +62,9 @@ impl Mesh {
         let mut volumes_m3 = vec![JUNCTION_M3; network.nodes.len()];
         let mut segments = Vec::new();
         let pipes = cut_pipes(network, cell_m, &mut volumes_m3, &mut segments);
+        for (cells, factor) in pipes.iter().zip(&devices.friction_factors) {
+            segments[cells.segments()].iter_mut().for_each(|segment| segment.friction *= factor);
+        }
 
         let mut add_segment = |from: usize, to: usize, friction: f64| {
             segments.push(Segment {
@@ -143,6 +146,12 @@ impl Mesh {
 
     pub fn edges(&self) -> usize {
         self.segments.len() + self.active_elements.len()
+    }
+
+    /// Each edge's tail and head. A well's are both its outlet.
+    pub fn edge_ends(&self) -> impl Iterator<Item = (usize, usize)> {
+        let elements = self.active_elements.iter().map(|one| (one.inlet.unwrap_or(one.outlet), one.outlet));
+        self.segments.iter().map(|segment| (segment.from, segment.to)).chain(elements)
     }
 
     /// The active element of a station that is at work.

@@ -100,9 +100,7 @@ impl Simulation<'_> {
         boundary.leaks.clear();
         for (lane, scenario) in lanes.iter().enumerate().filter(|(_, scenario)| !scenario.is_over(step)) {
             for leak in scenario.leaks.iter().filter(|leak| leak.start_s < step.end_s) {
-                let before_s = if step.slot == 0 { (-leak.start_s).max(0.0) } else { 0.0 };
-                let open =
-                    ((step.end_s - leak.start_s) / step.length_s).min(1.0) + before_s / self.outlook.period_s;
+                let open = ((step.end_s - leak.start_s) / step.length_s).min(1.0);
                 let around = mesh.points_around(leak.site);
                 let z = 1.0
                     + mesh.compressibility_per_mpa * signed_root(self.start.squared[around[0].0]).max(0.0);

@@ -67,7 +67,8 @@ impl Step {
 pub(crate) struct TimedScenario {
     /// `[unit][period]`.
     pub draw_kg_s: Vec<Vec<f64>>,
-    /// What one has lost before time 0 is not yet in the starting state, and leaves during the first period.
+    /// A leak or an outage that starts before time 0 does not show in the starting state yet, unless it starts at
+    /// minus infinity.
     pub leaks: Vec<Leak>,
     pub outages: Vec<Outage>,
     /// Its limits count from the first time to the second. Then it is over.
@@ -75,11 +76,19 @@ pub(crate) struct TimedScenario {
 }
 
 impl TimedScenario {
-    /// A scenario that is watched throughout.
+    /// A scenario that is watched throughout, and whose starting state shows all that came before it.
     pub fn new(scenario: Scenario, outages: &[Outage]) -> Self {
-        let Scenario { draw_kg_s, leaks } = scenario;
-        let leaks = leaks.into_iter().map(Leak::already_seen).collect();
-        Self { draw_kg_s, leaks, outages: outages.to_vec(), watched_s: (0.0, f64::INFINITY) }
+        let seen = |start_s: f64| if start_s <= 0.0 { f64::NEG_INFINITY } else { start_s };
+        let leaks = scenario.leaks.iter().map(|&leak| Leak { start_s: seen(leak.start_s), ..leak }).collect();
+        let outages = outages.iter().map(|one| Outage::new(one.equipment, seen(one.start_s))).collect();
+        Self { draw_kg_s: scenario.draw_kg_s, leaks, outages, watched_s: (0.0, f64::INFINITY) }
+    }
+
+    /// When its first event starts that the starting state does not show, or 0.
+    pub(crate) fn unseen_from_s(&self) -> f64 {
+        let starts =
+            self.leaks.iter().map(|leak| leak.start_s).chain(self.outages.iter().map(|one| one.start_s));
+        starts.filter(|start_s| start_s.is_finite()).fold(0.0, f64::min)
     }
 
     pub(crate) fn is_over(&self, step: &Step) -> bool {
@@ -113,4 +122,9 @@ pub(crate) fn check_table(
 ) -> Result<(), Error> {
     let sound = |row: &Vec<f64>| row.len() == periods && row.iter().all(|value| value.is_finite());
     if table.len() == items && table.iter().all(sound) { Ok(()) } else { Err(Error::Mismatch(name)) }
+}
+
+/// A table of one period.
+pub(crate) fn held(values: &[f64]) -> Vec<Vec<f64>> {
+    values.iter().map(|&value| vec![value]).collect()
 }

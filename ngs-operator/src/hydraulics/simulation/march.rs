@@ -1,6 +1,6 @@
 //! Takes a batch of scenarios through a window and its tail, step by step.
 
-use super::inputs::{Outlook, Step, TimedScenario, check_table};
+use super::inputs::{Outlook, Step, TimedScenario, check_table, held};
 use super::simulator::Simulator;
 use crate::hydraulics::error::Error;
 use crate::hydraulics::lanes::Lanes;
@@ -29,6 +29,7 @@ struct LeadIn {
 /// What an observer sees after each step.
 pub(crate) struct AfterStep<'a> {
     pub step: usize,
+    pub before: &'a Unknowns,
     pub field: &'a Unknowns,
     pub boundary: &'a Boundary,
     /// To add to each slack: 0, or infinity in the lanes whose limits do not count now.
@@ -134,7 +135,7 @@ impl<'a> Simulation<'a> {
     pub fn check(&self, scenario: &TimedScenario) -> Result<(), Error> {
         let network = self.simulator.network;
         self.check_leaks(&scenario.leaks)?;
-        let is_sound = |outage: &Outage| outage.equipment.is_in(network) && outage.start_s.is_finite();
+        let is_sound = |outage: &Outage| outage.equipment.is_in(network) && outage.start_s < f64::INFINITY;
         if !scenario.outages.iter().all(is_sound) {
             return Err(Error::Mismatch("an outage"));
         }
@@ -148,7 +149,7 @@ impl<'a> Simulation<'a> {
             leak.site.pipe < network.pipes.len()
                 && (0.0..=1.0).contains(&leak.site.along)
                 && (0.0..f64::INFINITY).contains(&rate)
-                && leak.start_s.is_finite()
+                && leak.start_s < f64::INFINITY
         };
         if leaks.iter().all(sound) { Ok(()) } else { Err(Error::Mismatch("a leak")) }
     }
@@ -163,8 +164,10 @@ impl<'a> Simulation<'a> {
     ) -> [bool; LANES] {
         let lanes: [&TimedScenario; LANES] = std::array::from_fn(|lane| &batch[lane.min(batch.len() - 1)]);
         let (first, start) = may_resume.then(|| self.resumption(batch)).flatten().unwrap_or((0, &self.start));
-        let mut stepper = Stepper::new(&self.simulator.mesh, start, self.tolerance);
-        let (mut boundary, mut failed) = (self.idle_boundary(), [false; LANES]);
+        let (own_starts, mut failed) = self.starts_after_unseen(lanes);
+        let starts = std::array::from_fn(|lane| own_starts.get(lane).unwrap_or(start));
+        let mut stepper = Stepper::new(&self.simulator.mesh, starts, self.tolerance);
+        let mut boundary = self.idle_boundary();
         let mut outages = batch.iter().flat_map(|scenario| &scenario.outages);
         let loses_a_load = outages.any(|outage| matches!(outage.equipment, Equipment::FixedSupply(_)));
         for (index, step) in self.steps.iter().enumerate().skip(first) {
@@ -185,9 +188,52 @@ impl<'a> Simulation<'a> {
             }
             let unwatched =
                 Lanes::from_fn(|lane| if lanes[lane].is_watched(step) { 0.0 } else { f64::INFINITY });
-            observe(AfterStep { step: index, field: &stepper.now, boundary: &boundary, unwatched, failed });
+            observe(AfterStep {
+                step: index,
+                before: &stepper.old,
+                field: &stepper.now,
+                boundary: &boundary,
+                unwatched,
+                failed,
+            });
         }
         failed
+    }
+
+    /// Each lane's own start, if any has an event before time 0 that the outlook's start does not show, and the lanes
+    /// for which none was found.
+    ///
+    /// The time before the run is not at hand. So the start is held for as long with the event and without it, and
+    /// moved by the difference.
+    fn starts_after_unseen(&self, lanes: [&TimedScenario; LANES]) -> (Vec<Snapshot>, [bool; LANES]) {
+        let from_s = lanes.iter().map(|scenario| scenario.unseen_from_s()).fold(0.0, f64::min);
+        if from_s == 0.0 {
+            return (Vec::new(), [false; LANES]);
+        }
+        let hold = |keeps: fn(f64) -> bool| {
+            let held = lanes.map(|scenario| TimedScenario {
+                draw_kg_s: held(&self.outlook.start.draw_kg_s),
+                leaks: scenario.leaks.iter().copied().filter(|leak| keeps(leak.start_s)).collect(),
+                outages: scenario.outages.iter().copied().filter(|outage| keeps(outage.start_s)).collect(),
+                watched_s: scenario.watched_s,
+            });
+            let mut stepper = Stepper::new(&self.simulator.mesh, [&self.start; LANES], self.tolerance);
+            let (mut boundary, usual) = (self.idle_boundary(), self.steps[0]);
+            for left in (0..(-from_s / usual.length_s - 1e-9).ceil() as usize).rev() {
+                let step = Step { end_s: -(left as f64) * usual.length_s, ramp: 0.0, ..usual };
+                let stock_kg = |storage: usize, lane: usize| stepper.now.stock_kg[storage].0[lane];
+                self.force(&mut boundary, &step, held.each_ref(), stock_kg);
+                self.withdraw(&mut boundary, &step, held.each_ref());
+                stepper.advance(&mut boundary);
+            }
+            stepper
+        };
+        let (with, without) = (hold(|_| true), hold(f64::is_infinite));
+        let moved = |lane: usize| self.start.moved(&without.now.snapshot(lane), &with.now.snapshot(lane));
+        (
+            (0..LANES).map(moved).collect(),
+            std::array::from_fn(|lane| with.failed[lane] || without.failed[lane]),
+        )
     }
 
     /// Where a station's set-point has ramped to by the end of a step.

@@ -38,12 +38,21 @@ impl<'a> Simulator<'a> {
     /// For each limit, whether it is a pressure's, and the same limit at a neighbouring point has less to spare.
     pub(crate) fn overshadowed(&self, spare: impl Fn(usize) -> f64) -> Vec<bool> {
         let mut overshadowed = vec![false; self.limits.all.len()];
-        for (segment, side) in
-            self.mesh.segments.iter().flat_map(|segment| [(segment, 0), (segment, self.mesh.points())])
-        {
-            let (from, to) = (side + segment.from, side + segment.to);
-            overshadowed[if (spare(from), from) < (spare(to), to) { to } else { from }] |= from != to;
-        }
+        self.neighbours(spare).for_each(|(far, _)| overshadowed[far] = true);
         overshadowed
+    }
+
+    /// Each pair of pressure limits of one side at neighbouring points, the one with more to spare first.
+    pub(crate) fn neighbours(&self, spare: impl Fn(usize) -> f64) -> impl Iterator<Item = (usize, usize)> {
+        let ends = self
+            .mesh
+            .segments
+            .iter()
+            .map(|segment| (segment.from, segment.to))
+            .filter(|ends| ends.0 != ends.1);
+        let pairs = ends.flat_map(|(from, to)| [0, self.mesh.points()].map(|side| (side + from, side + to)));
+        pairs.map(
+            move |(from, to)| if (spare(from), from) < (spare(to), to) { (to, from) } else { (from, to) },
+        )
     }
 }

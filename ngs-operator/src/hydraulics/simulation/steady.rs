@@ -1,6 +1,6 @@
 //! The steady flow under the starting set-points and draws.
 
-use super::inputs::{Outlook, Scenario, Step, TimedScenario};
+use super::inputs::{Outlook, Scenario, Step, TimedScenario, held};
 use super::march::Simulation;
 use super::simulator::Simulator;
 use super::trajectory::Trajectory;
@@ -47,11 +47,6 @@ pub fn steady_start_with(network: &Network, devices: &Devices, load_kg_s: &[f64]
         }
         Ok(simulation.end_state(&trajectory))
     })?
-}
-
-/// A table of one period.
-pub(crate) fn held(values: &[f64]) -> Vec<Vec<f64>> {
-    values.iter().map(|&value| vec![value]).collect()
 }
 
 impl Simulator<'_> {

@@ -13,6 +13,8 @@ pub(crate) struct Trajectory {
     pub scenario: TimedScenario,
     /// `[slot][limit]`: the least slack, and the step that had it. It is infinite where it is not watched.
     pub least: Vec<Vec<(f64, usize)>>,
+    /// The state before the first step, if snapshots were kept and it is not the outlook's.
+    pub start: Option<Snapshot>,
     /// The state after each step, if it was kept.
     pub snapshots: Vec<Snapshot>,
 }
@@ -27,10 +29,10 @@ impl Simulation<'_> {
 
     fn trace_batch(&self, batch: &[TimedScenario], keep_snapshots: bool) -> Option<Vec<Trajectory>> {
         let limits = &self.simulator.limits;
-        let blank = |scenario| Trajectory { scenario, least: Vec::new(), snapshots: Vec::new() };
+        let blank = |scenario| Trajectory { scenario, start: None, least: Vec::new(), snapshots: Vec::new() };
         let mut all: Vec<Trajectory> = batch.iter().cloned().map(blank).collect();
         let mut least = vec![Least::NONE; limits.all.len()];
-        let failed = self.march(batch, false, |AfterStep { step, field, unwatched, .. }| {
+        let failed = self.march(batch, false, |AfterStep { step, before, field, unwatched, .. }| {
             limits.fold_slacks(
                 field,
                 &mut least[..],
@@ -42,6 +44,9 @@ impl Simulation<'_> {
             };
             let ends_slot = !self.steps.get(step + 1).is_some_and(goes_on);
             for (lane, trajectory) in all.iter_mut().enumerate() {
+                if keep_snapshots && step == 0 && batch[lane].unseen_from_s() < 0.0 {
+                    trajectory.start = Some(before.snapshot(lane));
+                }
                 trajectory.snapshots.extend(keep_snapshots.then(|| field.snapshot(lane)));
                 let of_lane = |least: &Least| (least.value.0[lane], least.at.0[lane] as usize);
                 trajectory.least.extend(ends_slot.then(|| least.iter().map(of_lane).collect()));

@@ -70,6 +70,12 @@ impl SegmentTerms {
         self.inertia * (flow - old_flow) + (to - from) + (self.friction * flow.abs() + self.linear) * flow
     }
 
+    /// The fall in squared pressure that friction causes.
+    #[inline(always)]
+    pub fn friction_loss(&self, flow: Lanes) -> Lanes {
+        self.friction * flow.abs() * flow
+    }
+
     /// The derivative of the segment's equation in its flow.
     #[inline(always)]
     pub fn resistance(&self, flow: Lanes) -> Lanes {

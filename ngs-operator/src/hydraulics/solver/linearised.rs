@@ -5,7 +5,7 @@
 //! passes over it are what costs.
 
 use super::boundary::Boundary;
-use super::equations::{SegmentTerms, element_line, relief};
+use super::equations::{SegmentTerms, element_line, element_target, relief};
 use super::unknowns::{Unknowns, mpa_per_squared, storage};
 use crate::hydraulics::devices::{EdgeLine, Rule};
 use crate::hydraulics::discretisation::{Chain, Mesh};
@@ -223,28 +223,43 @@ impl<'a> Linearised<'a> {
         }
     }
 
-    /// Solves the transposed system in place, for a value at every point.
+    /// Solves the system, or its transpose, in place for a value at every point.
     #[inline(always)]
-    pub fn solve_transposed(&self, values: &mut [Lanes]) {
+    pub fn solve<const TRANSPOSED: bool>(&self, values: &mut [Lanes]) {
+        let turned = |pair: (Lanes, Lanes)| if TRANSPOSED { (pair.1, pair.0) } else { pair };
+        let of_head = |point: usize| turned((self.pivots[point].to_head, self.pivots[point].from_head));
+        let of_edge = |edge: usize| turned((self.edges[edge].push, self.edges[edge].resist));
         for chain in &self.mesh.chains {
             let (mut head, mut passed) = (Lanes::ZERO, Lanes::ZERO);
             for (edge, point) in (chain.first_segment + 1..).zip(chain.inner.clone()) {
                 values[point] += passed;
                 let spread = values[point] * self.pivots[point].inverse;
-                head += self.pivots[point].from_head * spread;
-                passed = self.edges[edge].resist * spread;
+                head += of_head(point).0 * spread;
+                passed = of_edge(edge).0 * spread;
             }
             values[chain.from] += head;
             values[chain.to] += passed;
         }
-        self.matrix.solve::<true>(values);
+        self.matrix.solve::<TRANSPOSED>(values);
         for chain in &self.mesh.chains {
             let (head, mut next) = (values[chain.from], values[chain.to]);
             for (point, edge) in chain.inner.clone().rev().zip((0..=chain.last_segment()).rev()) {
-                let pivot = &self.pivots[point];
-                next = (values[point] + pivot.to_head * head + self.edges[edge].push * next) * pivot.inverse;
+                next = (values[point] + of_head(point).1 * head + of_edge(edge).1 * next)
+                    * self.pivots[point].inverse;
                 values[point] = next;
             }
         }
+    }
+
+    /// The rise in an active element's squared target for each MPa of its set-point, and in its flow for each of those.
+    #[inline(always)]
+    pub fn per_set_point(&self, index: usize, boundary: &Boundary, now: &Unknowns) -> (Lanes, Lanes) {
+        let element = &self.mesh.active_elements[index];
+        let mut free = Lanes::splat(1.0) - element_target(element, boundary, now).clamp.abs();
+        if boundary.limits_on(element).is_some() {
+            free = free * Lanes::from_fn(|lane| f64::from(self.rules[index][lane] == Rule::SetPoint));
+        }
+        let mpa = element.station.map_or(0.0, |station| boundary.set_points_mpa[station]);
+        (free * (2.0 * mpa), self.edges[self.mesh.segments.len() + index].resist)
     }
 }

@@ -8,7 +8,7 @@ mod newton;
 mod unknowns;
 
 pub(crate) use boundary::{Boundary, OpenLeaks};
-pub(crate) use equations::{SegmentTerms, element_target};
+pub(crate) use equations::SegmentTerms;
 pub(crate) use linearised::Linearised;
 pub(crate) use newton::{Stepper, Tolerance};
 pub(crate) use unknowns::{Snapshot, Unknowns, mpa_per_squared, signed_root, signed_square, storage};

@@ -25,16 +25,16 @@ pub(crate) struct Stepper<'a> {
     mesh: &'a Mesh,
     tolerance: f64,
     pub now: Unknowns,
-    old: Unknowns,
+    pub old: Unknowns,
     system: Linearised<'a>,
     /// Lanes in which some step found no solution. Nothing in them means anything from then on.
     pub failed: [bool; LANES],
 }
 
 impl<'a> Stepper<'a> {
-    pub fn new(mesh: &'a Mesh, start: &Snapshot, tolerance: Tolerance) -> Self {
+    pub fn new(mesh: &'a Mesh, starts: [&Snapshot; LANES], tolerance: Tolerance) -> Self {
         let mut now = Unknowns::new(mesh);
-        now.load(mesh, [start; LANES]);
+        now.load(mesh, starts);
         Self {
             mesh,
             tolerance: tolerance.0,

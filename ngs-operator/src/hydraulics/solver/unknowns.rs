@@ -64,6 +64,19 @@ pub(crate) struct Snapshot {
 }
 
 impl Snapshot {
+    /// This one, changed by as much as `to` differs from `from`.
+    pub fn moved(&self, from: &Self, to: &Self) -> Self {
+        let list = |of: fn(&Self) -> &Vec<f64>| {
+            let changes = of(from).iter().zip(of(to)).map(|(from, to)| to - from);
+            of(self).iter().zip(changes).map(|(own, change)| own + change).collect()
+        };
+        Self {
+            squared: list(|all| &all.squared),
+            flow: list(|all| &all.flow),
+            stock_kg: list(|all| &all.stock_kg),
+        }
+    }
+
     /// Still gas at these squared pressures, with the stocks that the storages start with.
     pub fn still(mesh: &Mesh, squared: Vec<f64>) -> Self {
         let stock_kg = mesh.storages.iter().map(|storage| storage.stock_kg).collect();

@@ -28,8 +28,14 @@ impl Rows<'_> {
         let mut load_kg_s = vec![0.0; mesh.nodes];
         for (index, (load, kg_s)) in network.loads.iter().zip(&outlook.load_kg_s).enumerate() {
             let kg_s = kg_s[outlook.periods - 1];
+            let error_kg_s =
+                request.margins.as_ref().map_or(0.0, |all| all.search_factor * all.load_kg_s[index]);
             let is_lost = kg_s < 0.0 && request.known_outages.contains(&Equipment::FixedSupply(index));
-            load_kg_s[zones[load.node]] += if is_lost { 0.0 } else { kg_s };
+            load_kg_s[zones[load.node]] += match (is_lost, is_upper) {
+                (true, _) => 0.0,
+                (false, true) => kg_s + error_kg_s,
+                (false, false) => kg_s - error_kg_s,
+            };
             gains[zones[load.node]].extend(sheddings.get(index).map(|&shed| (shed, 1.0)));
         }
         for (unit, bounds) in network.units.iter().zip(bounds) {

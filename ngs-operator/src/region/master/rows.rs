@@ -29,6 +29,11 @@ impl Rows<'_> {
             let today = outlook.start.draw_kg_s[unit];
             let kept = Some(request.settings.kept_share * today).filter(|&kg_s| !is_min && kg_s > 0.0);
             let row = (0..outlook.periods).map(|period| {
+                let least = if is_min {
+                    least
+                } else {
+                    request.least_upper_kg_s(unit, period).clamp(least, capacity)
+                };
                 let wishes = [
                     (kept, KEPT_PRICE),
                     ((period == 0).then_some(today), TODAY_PRICE),

@@ -5,15 +5,16 @@ use serde::{Deserialize, Serialize};
 use super::surge::{failing_surges, surge_screen};
 use super::unsurvivable::accepted;
 use super::worse_paths::worse_paths;
-use crate::contingency::{Contingency, ContingencySet, Event, Starts, WhatIf, swings};
+use crate::contingency::{Contingency, ContingencySet, DrawPath, Event, Starts, WhatIf, swings};
 use crate::hydraulics::{self, Outlook};
 use crate::network::Network;
 use crate::region::error::Error;
-use crate::region::outcome::Finding;
+use crate::region::margins::needed;
+use crate::region::outcome::{Finding, Outcome};
 use crate::region::plan::Plan;
 use crate::region::problem::Problem;
 use crate::region::request::Request;
-use crate::region::screening::{Screen, worst_for_each_limit};
+use crate::region::screening::{Room, Screen, worst_for_each_limit};
 use crate::tuning::check::{CLIMBS, WORST_EVENTS};
 use crate::tuning::hydraulics::{LANES, ROUNDING_MPA};
 
@@ -36,7 +37,7 @@ pub struct Report {
 /// contingency from every start, alternating, stepping and random paths with and without a late contingency, and
 /// the vertices that the gradients of the nearest limits point to.
 ///
-/// Of the request it uses the settings, the devices, the contingencies and what is known to be wrong. It leaves out
+/// Of the request it uses the settings, the devices, the contingencies, the errors and what is known to be wrong. It leaves out
 /// each accepted contingency that no bound can help.
 pub fn last_check(
     network: &Network,
@@ -47,8 +48,33 @@ pub fn last_check(
     let problem = Problem::new(network, outlook, request)?;
     plan.fits(network, outlook.periods)?;
     let accepted = accepted(problem)?;
+    let mut request = request.clone();
+    if request.needs_margins() {
+        request.margins = Some(needed(problem, &*problem.spread()?, plan, &accepted)?.table);
+    }
+    let problem = Problem { request: &request, ..problem };
     let guarded = problem.guarding(|contingency| !accepted.contains(&contingency));
     Ok(Report { accepted, ..LastCheck::new(problem, &guarded).run(plan)?.0 })
+}
+
+/// The same check of an outcome's lower corner alone, from another start. Gives its worst breach, and by how much.
+pub(crate) fn check_lower_corner(
+    network: &Network,
+    outlook: &Outlook,
+    found: &Outcome,
+    request: &Request,
+) -> Result<Option<(Finding, f64)>, Error> {
+    let request = Request { margins: found.margin_table.clone(), ..request.clone() };
+    let problem = Problem::new(network, outlook, &request)?;
+    let guarded =
+        problem.guarding(|one| matches!(one, Contingency::Outage(_)) && !found.accepted.contains(&one));
+    let mut what_ifs =
+        [guarded.corners(), guarded.what_ifs(&guarded.events(Vec::new()), Starts::Each)].concat();
+    what_ifs.retain(|what_if| what_if.path == DrawPath::Lower);
+    let screen = Screen::new(problem, &guarded, request.settings.check, Room::Clearance);
+    let run = screen.run(&found.plan)?.sharing_lead_ins();
+    let (index, worst) = worst_for_each_limit(&run.sweep(&what_ifs)?)[0];
+    Ok((worst.spare < 0.0).then(|| (run.finding(&what_ifs[index], worst), -worst.spare)))
 }
 
 /// The what-ifs that fail a check, worst first, and one for each limit.
@@ -66,7 +92,7 @@ pub(crate) struct LastCheck<'a> {
 impl<'a> LastCheck<'a> {
     pub fn new(problem: Problem<'a>, guarded: &'a ContingencySet) -> Self {
         let settings = &problem.request.settings;
-        let fine = Screen::new(problem, guarded, settings.check, settings.clearance_mpa);
+        let fine = Screen::new(problem, guarded, settings.check, Room::Clearance);
         Self { fine, surges: surge_screen(problem, guarded) }
     }
 

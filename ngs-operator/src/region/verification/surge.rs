@@ -8,8 +8,7 @@ use crate::hydraulics::{self, Approach, Resolution};
 use crate::region::outcome::Finding;
 use crate::region::plan::Plan;
 use crate::region::problem::Problem;
-use crate::region::screening::Screen;
-use crate::region::settings::Settings;
+use crate::region::screening::{Room, Screen};
 use crate::tuning::check::{MOST_SWINGS, RINGING_S, SURGE_FINER, SURGE_MPA, UNDAMPED};
 
 /// A what-if whose wave comes too near a limit.
@@ -21,9 +20,9 @@ pub(crate) struct Surge {
 
 /// The finer grid. A case with neither outages nor a ride-through time relies on its units ramping, and has none.
 pub(crate) fn surge_screen<'a>(problem: Problem<'a>, guarded: &'a ContingencySet) -> Option<Screen<'a>> {
-    let Settings { check, clearance_mpa, .. } = problem.request.settings;
+    let check = problem.request.settings.check;
     let grid = Resolution { cell_m: check.cell_m / SURGE_FINER.0, step_s: check.step_s / SURGE_FINER.1 };
-    guarded.have_many_starts().then(|| Screen::new(problem, guarded, grid, clearance_mpa))
+    guarded.have_many_starts().then(|| Screen::new(problem, guarded, grid, Room::Clearance))
 }
 
 /// Those that fail, worst first, of what-ifs that have come so near on the last check's grid.

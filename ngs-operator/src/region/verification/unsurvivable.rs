@@ -10,10 +10,11 @@ use crate::contingency::{Contingency, ContingencySet, Event, Starts};
 use crate::hydraulics::{self, Limit, Outlook, RequiredSlack, Resolution};
 use crate::network::Network;
 use crate::region::error::Error;
+use crate::region::margins::needed;
 use crate::region::plan::Plan;
 use crate::region::problem::Problem;
 use crate::region::request::Request;
-use crate::region::screening::{PlanRun, Screen, least_spare, required_slack};
+use crate::region::screening::{PlanRun, Room, Screen, least_spare, required_slack};
 use crate::tuning::check::STRIDE_S;
 use crate::tuning::hydraulics::ROUNDING_MPA;
 
@@ -38,8 +39,21 @@ pub(crate) fn unsurvivable(
     request: &Request,
 ) -> Result<Vec<Contingency>, Error> {
     let problem = Problem::new(network, outlook, request)?;
+    let all = request.contingencies.all(network);
+    let mut found = among(problem, all.clone())?;
+    if request.needs_margins() {
+        // Those that fail anyway would ask for margins that nothing else needs.
+        let margins = Some(needed(problem, &*problem.spread()?, &problem.holding(), &found)?.table);
+        let rest = all.into_iter().filter(|contingency| !found.contains(contingency)).collect();
+        found.extend(among(Problem { request: &Request { margins, ..request.clone() }, ..problem }, rest)?);
+        found.sort();
+    }
+    Ok(found)
+}
+
+fn among(problem: Problem, mut doubtful: Vec<Contingency>) -> Result<Vec<Contingency>, hydraulics::Error> {
+    let Problem { network, outlook, request } = problem;
     let is_flat = outlook.load_kg_s.iter().all(|kg_s| kg_s.iter().all(|&each| each == kg_s[0]));
-    let mut doubtful = request.contingencies.all(network);
     for plan in extremes(problem, &problem.holding()).into_iter().rev() {
         // While nothing changes, one start is like any other.
         let is_at_rest =
@@ -117,10 +131,10 @@ fn failing(
     plan: &Plan,
     starts: Option<Starts>,
 ) -> Result<Failures, hydraulics::Error> {
-    let screen = Screen::new(problem, guarded, grid, problem.request.settings.margin_mpa);
+    let screen = Screen::new(problem, guarded, grid, Room::Margin);
     let events = guarded.single_events(guarded.sites(&screen.simulator.mesh));
     let mut what_ifs = guarded.what_ifs(&events, starts.unwrap_or(Starts::Ends));
-    what_ifs.retain(|what_if| starts.is_some() || what_if.starts_s.0 == 0.0);
+    what_ifs.retain(|what_if| starts.is_some() || what_if.starts_s.0 <= 0.0);
     let run = screen.run(plan)?.sharing_lead_ins();
     let (required, holds) = required_beyond_corner(problem, &run);
     let examined = PlanRun { required: &required, ..run }.examine(what_ifs);
@@ -154,8 +168,7 @@ fn failing(
 /// will do; and where it is inside the clearance, the limit is not judged. Also says whether there is no such limit.
 fn required_beyond_corner(problem: Problem, run: &PlanRun) -> (RequiredSlack, bool) {
     let mut margins = run.required.clone();
-    let clearances =
-        required_slack(problem, run.simulation.simulator, problem.request.settings.clearance_mpa);
+    let clearances = required_slack(problem, run.simulation.simulator, Room::Clearance);
     let mut plain = run.scenario(&run.guarded.corners()[1]);
     plain.watched_s.1 = f64::INFINITY;
     let Some(plain) = run.simulation.trace(&[plain], false).and_then(|mut all| all.pop()) else {

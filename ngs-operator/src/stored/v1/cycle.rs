@@ -7,7 +7,8 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use crate::contingency::Contingencies;
-use crate::cycle::{Cycle, Estimate, Inputs, Interval, PlanInForce, SearchResult, Stocks};
+use crate::cycle::{Cycle, Estimate, Inputs, Interval, PlanInForce, SearchResult, Stocks, Tracked};
+use crate::estimation::Uncertainty;
 use crate::hydraulics::State;
 use crate::network::{Devices, Equipment, Leak, Network};
 use crate::region::{Plan, Previous, Settings};
@@ -59,6 +60,10 @@ stored! {
         previous: Option<Previous>, past: Vec<Interval>, past_leaks: Vec<Leak>,
         #[serde(default)] unsure_outages: Vec<Equipment>,
         ahead: Vec<Interval>, draw_kg_s: Vec<f64>, firm_kg_s: Vec<(f64, f64)>,
+        #[serde(default, skip_serializing_if = "Option::is_none")] uncertainty: Option<Uncertainty>,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")] least_upper_kg_s: Vec<Vec<f64>>,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")] overdrawn: Vec<(usize, f64)>,
+        #[serde(default, skip_serializing_if = "Option::is_none")] tracked: Option<Tracked>,
     }
     struct Interval {
         length_s: f64, load_kg_s: Vec<f64>, least_kg_s: Vec<f64>, greatest_kg_s: Vec<f64>,

@@ -1,6 +1,7 @@
 //! Format 1. A field with a default may be missing from what release 0.1.0 wrote.
 
 mod cycle;
+mod estimation;
 mod network;
 mod reports;
 mod search;

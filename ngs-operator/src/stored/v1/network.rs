@@ -43,7 +43,10 @@ stored! {
     struct Unit { id: String, node: usize, fuel: [f64; 3], min_mw: f64, max_mw: f64, start_kg_s: f64, weight: f64 }
 
     #[serde(default)]
-    struct Devices { saturate: bool, storages: Vec<Storage>, least_draws: Vec<(usize, f64)> }
+    struct Devices {
+        saturate: bool, storages: Vec<Storage>, least_draws: Vec<(usize, f64)>,
+        #[serde(skip_serializing_if = "Vec::is_empty")] friction_factors: Vec<f64>,
+    }
     struct Storage { station: usize, stock_kg: f64, capacity_kg: f64 }
 
     struct Leaks { sites: LeakSites, hole: Hole, at_once: usize }

@@ -1,9 +1,12 @@
 //! A search's settings, and what it finds. A case's `[region]` table has the names of `Settings` too.
 
 use crate::contingency::Contingency;
+use crate::estimation::Uncertainty;
 use crate::hydraulics::{Limit, LimitStatus, Place, Quantity, Resolution};
 use crate::network::{Leak, Outage, Site};
-use crate::region::{Corner, Finding, Objective, Outcome, Plan, Previous, Settings, Shedding, Verdict};
+use crate::region::{
+    Corner, Finding, Margin, MarginTable, Objective, Outcome, Plan, Previous, Settings, Shedding, Verdict,
+};
 
 stored! {
     #[serde(default, deny_unknown_fields, expecting = "struct Settings")]
@@ -25,6 +28,9 @@ stored! {
         limited_by: Vec<Option<Finding>>,
         #[serde(default, skip_serializing_if = "Vec::is_empty")] accepted: Vec<Contingency>,
         #[serde(default, skip_serializing_if = "Vec::is_empty")] unsurvivable: Vec<Contingency>,
+        #[serde(default, skip_serializing_if = "Option::is_none")] uncertainty: Option<Uncertainty>,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")] margins: Vec<Margin>,
+        #[serde(default, skip_serializing_if = "Option::is_none")] margin_table: Option<MarginTable>,
     }
     enum Verdict {
         Safe { tightest: Finding },

@@ -1,0 +1,68 @@
+//! Searches until a plan passes the last check with the margins that it needs itself.
+
+use super::needs::{Needed, needed};
+use crate::contingency::Contingency;
+use crate::region::error::Error;
+use crate::region::outcome::{MarginTable, Outcome, Verdict};
+use crate::region::problem::Problem;
+use crate::region::request::Request;
+use crate::tuning::margins::*;
+
+/// `search` takes a request with fixed margins. `check` is the last check under such a request, without some
+/// contingencies.
+pub(crate) fn search_with_margins(
+    problem: Problem,
+    left_out: &[Contingency],
+    mut search: impl FnMut(&Request) -> Result<Outcome, Error>,
+    check: impl Fn(&Request, &Outcome) -> Result<Verdict, Error>,
+) -> Result<Outcome, Error> {
+    let (request, spread) = (problem.request, problem.spread()?);
+    let with = |table: &MarginTable| Request { margins: Some(table.clone()), ..request.clone() };
+    let mut given = offer(&needed(problem, &spread, &problem.starting_plan(), left_out)?.table, None);
+    let mut loose: Option<Outcome> = None;
+    for attempt in 1.. {
+        let mut outcome = search(&with(&given))?;
+        let left_out = [&outcome.accepted[..], &outcome.unsurvivable].concat();
+        let needed = needed(problem, &spread, &outcome.plan, &left_out)?;
+        let was_safe = outcome.verdict.is_safe();
+        if was_safe && !given.covers(&needed.table) {
+            outcome.verdict = check(&with(&needed.table), &outcome)?;
+        }
+        let is_safe = outcome.verdict.is_safe();
+        let is_loose = attempt <= LOOSE_SEARCHES && is_loose(&given, &needed);
+        let is_short = was_safe && !is_safe;
+        tracing::debug!(attempt, was_safe, is_safe, is_loose, "margins");
+        let next = offer(&needed.table, (attempt > LOOSE_SEARCHES).then_some(&given));
+        let outcome = Outcome { margins: needed.listed, margin_table: Some(given), ..outcome };
+        // Out of time, a search only checks what it starts from, so one more is cheap where nothing is safe yet.
+        let goes_on = (is_loose && !request.should_stop()) || (is_short && loose.is_none());
+        if !goes_on || attempt == MOST_SEARCHES {
+            return Ok(if is_safe { outcome } else { loose.unwrap_or(outcome) });
+        }
+        (loose, given) = (if is_safe { Some(outcome) } else { loose }, next);
+    }
+    unreachable!("the attempts are counted")
+}
+
+/// The margins for the next search. Once the first searches are over they only grow, so that it ends.
+fn offer(needed: &MarginTable, before: Option<&MarginTable>) -> MarginTable {
+    let mut table = needed.clone();
+    for (slot, row) in table.by_slot.iter_mut().enumerate() {
+        for (limit, mpa) in row.iter_mut().enumerate() {
+            let least_mpa = before.map_or(0.0, |before| before.by_slot[slot][limit]);
+            // Whole steps keep the stored table short.
+            *mpa = ((*mpa * CHECK_FACTOR).min(FAR_MPA) / LEAST_MARGIN_MPA).ceil() / LEAST_MARGIN_MPA.recip();
+            *mpa = mpa.max(least_mpa);
+        }
+    }
+    table
+}
+
+/// Whether a limit that binds, or is broken, was given much more than it needs.
+fn is_loose(given: &MarginTable, needed: &Needed) -> bool {
+    let all = given.by_slot.iter().flatten().zip(needed.table.by_slot.iter().flatten());
+    all.zip(needed.slack.iter().flatten()).any(|((&given_mpa, &needed_mpa), &slack)| {
+        let binds = slack < given.search_factor * given_mpa + 2.0 * LOOSE_MPA;
+        binds && given_mpa > CHECK_FACTOR * needed_mpa + LOOSE_MPA
+    })
+}
