@@ -30,3 +30,4 @@ pub(crate) use estimate::{Stocks, out_from_start};
 pub(crate) use inputs::Tracked;
 pub(crate) use intervals::Interval;
 pub(crate) use orders::{Order, Orders};
+pub(crate) use plan_in_force::Stray;

@@ -89,7 +89,13 @@ impl Monitor {
 
     /// Drops the leaks and outages that are only suspected. If the readings go on to show one, it comes back.
     pub fn dismiss(&mut self, case: &Case) {
-        self.estimator.iter_mut().zip(plant(case)).for_each(|(estimator, plant)| estimator.dismiss(plant));
+        self.dismiss_if(case, |fault| matches!(fault, Fault::Leak(_) | Fault::Outage(_)));
+    }
+
+    pub(crate) fn dismiss_if(&mut self, case: &Case, is_one: impl Fn(Fault) -> bool) {
+        if let Some((estimator, plant)) = self.estimator.as_mut().zip(plant(case)) {
+            estimator.dismiss(plant, is_one);
+        }
     }
 
     /// The time of the last readings that it has taken, and what it knows by then.

@@ -1,5 +1,6 @@
 //! The bounds and set-points in force over time, joined from one plan to the next.
 
+use headroom_shared::runtime::FeedReadings;
 use headroom_shared::time::{self, Window};
 use jiff::Timestamp;
 
@@ -14,6 +15,14 @@ use crate::tuning::cycle::METER_ERROR;
 pub struct PlanInForce {
     pub(crate) window: Window,
     pub(crate) plan: Plan,
+}
+
+/// A metered draw that lies outside its bounds by more than its meter's error.
+pub(crate) struct Stray {
+    pub unit: usize,
+    pub taken: Timestamp,
+    pub kg_s: f64,
+    pub bounds_kg_s: (f64, f64),
 }
 
 impl PlanInForce {
@@ -45,8 +54,35 @@ impl PlanInForce {
         self.plan.set_points_mpa[station][self.period(moment)]
     }
 
-    /// The units that were last seen above their upper bounds, each with its draw. One that ramps may be between its
-    /// bounds of two periods. A reading older than `max_age_s` does not count.
+    /// The units that were last seen outside their bounds. One that ramps may be between its bounds of two periods.
+    /// A reading older than `max_age_s` does not count.
+    pub(crate) fn strays(
+        &self,
+        case: &Case,
+        draws: &FeedReadings,
+        now: Timestamp,
+        max_age_s: u32,
+    ) -> Vec<Stray> {
+        let period_s = i64::from(self.window.period_s);
+        let error = METER_ERROR.max(case.uncertainty.map_or(0.0, |declared| declared.flow));
+        let stray = |(index, unit): (usize, &Unit)| {
+            let (taken, kg_s) =
+                draws.fresh(&unit.id, now, max_age_s).filter(|one| one.0 >= self.window.start)?;
+            let [before, then] =
+                [time::shifted(taken, -period_s), taken].map(|at| self.bounds_kg_s(index, at));
+            let (min, max, error) =
+                (before.0.min(then.0), before.1.max(then.1), error * unit.max_draw_kg_s());
+            (kg_s < min - error || kg_s > max + error).then_some(Stray {
+                unit: index,
+                taken,
+                kg_s,
+                bounds_kg_s: (min, max),
+            })
+        };
+        case.network.units.iter().enumerate().filter_map(stray).collect()
+    }
+
+    /// Those of them that are above their upper bounds, each with its draw.
     pub(crate) fn overdraws(
         &self,
         case: &Case,
@@ -54,18 +90,8 @@ impl PlanInForce {
         now: Timestamp,
         max_age_s: u32,
     ) -> Vec<(usize, f64)> {
-        let period_s = i64::from(self.window.period_s);
-        let overdraw = |(index, unit): (usize, &Unit)| {
-            let (taken, kg_s) =
-                data.draws.fresh(&unit.id, now, max_age_s).filter(|one| one.0 >= self.window.start)?;
-            let max_kg_s = self
-                .bounds_kg_s(index, time::shifted(taken, -period_s))
-                .1
-                .max(self.bounds_kg_s(index, taken).1);
-            let error = METER_ERROR.max(case.uncertainty.map_or(0.0, |declared| declared.flow));
-            (kg_s > max_kg_s + error * unit.max_draw_kg_s()).then_some((index, kg_s))
-        };
-        case.network.units.iter().enumerate().filter_map(overdraw).collect()
+        let strays = self.strays(case, &data.draws, now, max_age_s).into_iter();
+        strays.filter(|one| one.kg_s > one.bounds_kg_s.1).map(|one| (one.unit, one.kg_s)).collect()
     }
 
     /// The part of it that lies in a window.

@@ -86,8 +86,8 @@ impl Estimator {
         }
     }
 
-    pub fn dismiss(&mut self, plant: Plant) {
-        self.filter.dismiss(plant);
+    pub fn dismiss(&mut self, plant: Plant, is_one: impl Fn(Fault) -> bool) {
+        self.filter.dismiss(plant, is_one);
         *self = Self::resume(self.filter.clone());
     }
 

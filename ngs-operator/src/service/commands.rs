@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use headroom_shared::exit::{Exit, Failure};
 use headroom_shared::fault::Fault;
-use headroom_shared::output::printable;
+use headroom_shared::output::{Sheet, printable};
 use headroom_shared::service::{self, Client, ClientCommand, HistoryArgs, RerunArgs, ServeArgs, Side};
 use headroom_shared::tls::CertCommand;
 use serde_json::{Value, json};
@@ -17,6 +17,7 @@ use super::proto::gas_control_client::GasControlClient;
 use super::proto::gas_control_server::GasControlServer;
 use super::reports::{OutageKind, describe_leak};
 use super::sender::publish_regions;
+use super::watch::Answer;
 use crate::case::Case;
 use crate::network::Network;
 use crate::stored::v1::{CycleRecord, kind};
@@ -36,7 +37,7 @@ pub enum Command {
     Leak(LeakArgs),
     /// Show a running daemon's newest plan; exit 3 if it is not proved safe
     Plan(Client),
-    /// List or export the daemon's cycles, receipts, and reports of leaks and outages
+    /// List or export the daemon's cycles, receipts, suspicions, and reports of leaks and outages
     History(HistoryArgs),
     /// Run a past cycle again from its record; exit 3 if it comes out otherwise
     Rerun(RerunArgs),
@@ -47,6 +48,10 @@ pub enum Command {
     Trip(OutageArgs),
     /// Tell a running daemon that a well, a storage or a fixed supply is lost, or is back
     SupplyLoss(OutageArgs),
+    /// Tell a running daemon that the leak, trip or supply loss that it suspects is real
+    Confirm(Client),
+    /// Tell a running daemon that the leak, trip or supply loss that it suspects is not real
+    Dismiss(Client),
 }
 
 /// The arguments of `leak`.
@@ -88,8 +93,12 @@ impl Command {
             Self::Leak(args) => leak(args),
             Self::Trip(args) => outage(OutageKind::Trip, args),
             Self::SupplyLoss(args) => outage(OutageKind::SupplyLoss, args),
+            Self::Confirm(client) => answer(&client, Answer::Confirmed),
+            Self::Dismiss(client) => answer(&client, Answer::Dismissed),
             Self::Plan(client) => plan(&client),
-            Self::History(args) => args.run(SIDE, &[kind::CYCLE, kind::RECEIPT, kind::LEAKS, kind::OUTAGES]),
+            Self::History(args) => {
+                args.run(SIDE, &[kind::CYCLE, kind::RECEIPT, kind::LEAKS, kind::OUTAGES, kind::SUSPICIONS])
+            }
             Self::Rerun(args) => rerun(&args),
             Self::Cert(command) => command.run(),
         }
@@ -104,7 +113,10 @@ fn serve(args: &ServeArgs) -> Result<Exit, Failure> {
     let daemon = Arc::new(GasDaemon::open(case, args.settings(SIDE)?)?);
     let control = Routes::new(GasControlServer::new(Control(daemon.clone())));
     service::run(daemon.clone(), control, async |host| {
-        host.spawn(publish_regions(daemon));
+        host.spawn(publish_regions(daemon.clone()));
+        if daemon.case.uncertainty.is_some() {
+            host.spawn_thread("estimator", move || daemon.watcher.run(daemon.context()))?;
+        }
         Ok(())
     })
 }
@@ -148,6 +160,21 @@ fn outage(kind: OutageKind, OutageArgs { client, id, clear }: OutageArgs) -> Res
     Ok(Exit::Done)
 }
 
+fn answer(client: &Client, answer: Answer) -> Result<Exit, Failure> {
+    let proto::Suspicions { suspicions } =
+        client.call(SIDE, async |channel| match GasControlClient::new(channel) {
+            mut daemon if answer == Answer::Confirmed => daemon.confirm(proto::ConfirmRequest {}).await,
+            mut daemon => daemon.dismiss(proto::DismissRequest {}).await,
+        })?;
+    let (key, word) =
+        if answer == Answer::Confirmed { ("confirmed", "Confirmed") } else { ("dismissed", "Dismissed") };
+    let lines = suspicions.iter().map(|one| format!("{word}: {}.", printable(&one.detail)));
+    let text = lines.reduce(|all, line| all + "\n" + &line).unwrap_or("Nothing is suspected.".into());
+    let each = suspicions.iter().map(|one| json!({"alarm": one.alarm, "id": one.id, "detail": one.detail}));
+    client.show(&json!({key: each.collect::<Value>()}), text)?;
+    Ok(Exit::Done)
+}
+
 fn plan(client: &Client) -> Result<Exit, Failure> {
     let plan = client.call(SIDE, async |channel| {
         GasControlClient::new(channel).get_plan(proto::GetPlanRequest {}).await
@@ -157,6 +184,9 @@ fn plan(client: &Client) -> Result<Exit, Failure> {
     let draws = plan.units.iter().map(|unit| (&unit.id, &unit.min_kg_s, &unit.max_kg_s));
     let set_points = plan.stations.iter().map(|station| (&station.id, &station.mpa));
     let tables = tables(&starts, draws.clone(), set_points.clone());
+    let margins = plan.margins.iter().map(
+        |one| json!({"limit": one.limit, "mpa": one.mpa, "spare_mpa": one.spare_mpa, "cause": one.cause}),
+    );
     let draws = draws.map(|(id, min, max)| (id, json!({"min": min, "max": max})));
     let json = json!({
         "revision": plan.revision,
@@ -172,9 +202,15 @@ fn plan(client: &Client) -> Result<Exit, Failure> {
             "unsurvivable": all.unsurvivable,
             "summary": all.summary,
         })),
+        "uncertainty": Some(&plan.uncertainty).filter(|sentence| !sentence.is_empty()),
+        "margins": margins.collect::<Value>(),
     });
-    let covered =
-        plan.contingencies.as_ref().map(|all| format!("\n{}", printable(&all.summary))).unwrap_or_default();
+    let mut margins = Sheet::new(["Limit", "Margin", "Main cause"]);
+    plan.margins.iter().for_each(|one| margins.row([&one.limit, &one.text, &one.cause].map(Into::into)));
+    let tables = if margins.is_empty() { tables } else { format!("{tables}\n\n{margins}") };
+    let sentences = plan.contingencies.iter().map(|all| &all.summary).chain([&plan.uncertainty]);
+    let covered: String =
+        sentences.filter(|one| !one.is_empty()).map(|one| format!("\n{}", printable(one))).collect();
     client.show(&json, format_args!("{tables}\n\nRevision {} is {status}.{covered}", plan.revision))?;
     Ok(if plan.safe { Exit::Done } else { Exit::Degraded })
 }

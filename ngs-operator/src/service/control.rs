@@ -4,12 +4,15 @@ use std::sync::Arc;
 
 use headroom_shared::exchange::wire::encode_time;
 use headroom_shared::message;
-use headroom_shared::service::{blocking, lock};
+use headroom_shared::service::{Alarm, blocking, lock};
 use tonic::{Request, Response, Status};
 
 use super::daemon::GasDaemon;
+use super::page::margin_text;
 use super::proto;
 use super::reports::OutageKind;
+use super::watch;
+use crate::case::Case;
 use crate::contingency::Contingency;
 use crate::cycle::Cycle;
 use crate::network::Network;
@@ -21,18 +24,53 @@ pub(super) struct Control(pub Arc<GasDaemon>);
 
 impl Control {
     async fn set_leak(&self, leak: proto::Leak, is_open: bool) -> Answer<proto::Leaks> {
-        let daemon = self.0.clone();
-        blocking(move || lock(&daemon.reports).set_leak(&daemon.service, &daemon.case.network, leak, is_open))
-            .await
+        let (daemon, pipe) = (self.0.clone(), leak.pipe.clone());
+        blocking(move || {
+            let open =
+                lock(&daemon.reports).set_leak(&daemon.service, &daemon.case.network, leak, is_open)?;
+            settle_suspicion(&daemon, Alarm::LeakSuspected, &pipe, is_open).map(|()| open)
+        })
+        .await
     }
 
     async fn set_outage(&self, kind: OutageKind, id: String, is_out: bool) -> Answer<proto::Outages> {
         let daemon = self.0.clone();
+        let alarm = if kind == OutageKind::Trip { Alarm::TripSuspected } else { Alarm::SupplyLossSuspected };
         blocking(move || {
-            lock(&daemon.reports).set_outage(&daemon.service, &daemon.case.network, kind, id, is_out)
+            let out = lock(&daemon.reports).set_outage(
+                &daemon.service,
+                &daemon.case.network,
+                kind,
+                id.clone(),
+                is_out,
+            )?;
+            settle_suspicion(&daemon, alarm, &id, is_out).map(|()| out)
         })
         .await
     }
+
+    async fn answer(&self, answer: watch::Answer) -> Answer<proto::Suspicions> {
+        let daemon = self.0.clone();
+        blocking(move || {
+            let answered = daemon.watcher.answer(daemon.context(), answer, |_| true)?.into_iter();
+            let suspicions =
+                answered.map(|one| proto::Suspicion { alarm: one.alarm, id: one.id, detail: one.detail });
+            Ok(proto::Suspicions { suspicions: suspicions.collect() })
+        })
+        .await
+    }
+}
+
+/// Reporting what is suspected confirms it, and clearing it dismisses it.
+fn settle_suspicion(daemon: &GasDaemon, alarm: Alarm, id: &str, is_reported: bool) -> Result<(), Status> {
+    if is_reported {
+        daemon.watcher.hear_report(daemon.context());
+        return Ok(());
+    }
+    let (watcher, context) = (&daemon.watcher, daemon.context());
+    watcher
+        .answer(context, watch::Answer::Dismissed, |one| one.alarm == alarm.name() && one.id == id)
+        .map(drop)
 }
 
 #[tonic::async_trait]
@@ -61,6 +99,14 @@ impl proto::gas_control_server::GasControl for Control {
         self.set_outage(OutageKind::SupplyLoss, request.into_inner().supply, false).await
     }
 
+    async fn confirm(&self, _: Request<proto::ConfirmRequest>) -> Answer<proto::Suspicions> {
+        self.answer(watch::Answer::Confirmed).await
+    }
+
+    async fn dismiss(&self, _: Request<proto::DismissRequest>) -> Answer<proto::Suspicions> {
+        self.answer(watch::Answer::Dismissed).await
+    }
+
     async fn get_plan(&self, _: Request<proto::GetPlanRequest>) -> Answer<proto::Plan> {
         let cycle = lock(&self.0.last).clone().ok_or_else(|| Status::unavailable("there is no plan yet"))?;
         let (network, plan, region) = (&self.0.case.network, &cycle.plan, &cycle.region);
@@ -80,8 +126,25 @@ impl proto::gas_control_server::GasControl for Control {
                 .map(|(station, mpa)| proto::SetPoints { id: station.id.clone(), mpa })
                 .collect(),
             contingencies: contingencies(network, &cycle),
+            uncertainty: cycle
+                .found
+                .as_ref()
+                .map(|found| found.outcome.describe_uncertainty())
+                .unwrap_or_default(),
+            margins: margins(&self.0.case, &cycle),
         }))
     }
+}
+
+fn margins(Case { network, display, .. }: &Case, cycle: &Cycle) -> Vec<proto::Margin> {
+    let margins = cycle.found.iter().flat_map(|found| &found.outcome.margins).map(|margin| proto::Margin {
+        limit: margin.limit.describe_in(network, display),
+        mpa: margin.mpa,
+        spare_mpa: margin.spare_mpa,
+        cause: margin.cause.describe(network),
+        text: margin_text(&margin.limit, margin.mpa, display),
+    });
+    margins.collect()
 }
 
 fn contingencies(network: &Network, cycle: &Cycle) -> Option<proto::Contingencies> {

@@ -1,15 +1,14 @@
 //! The shell around the cycle: what sets it off, and what is kept of it.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
 use headroom_shared::exchange::Receipt;
 use headroom_shared::exit::Failure;
 use headroom_shared::fault::Allowed;
-use headroom_shared::message::Region;
+use headroom_shared::message::{Region, Status};
 use headroom_shared::service::page::Page;
 use headroom_shared::service::{Alarm, Daemon, Entry, Feed, FeedKind, Model, Service, Settings, lock};
-use headroom_shared::time::shifted;
 use jiff::Timestamp;
 use tokio::sync::watch;
 
@@ -17,13 +16,14 @@ use super::feed;
 use super::page::page;
 use super::reports::Reports;
 use super::schedule::{Due, Schedule};
+use super::watch::{Context, Watcher};
 use crate::case::Case;
-use crate::cycle::{Cycle, Inputs, OperatingData, Stocks};
+use crate::cycle::{Cycle, Inputs, Stocks, Stray};
 use crate::network::Network;
 use crate::stored::v1::{CycleRecord, kind};
 
-/// A meter may read this far past a unit's bounds, as a share of its full draw, without an alarm.
-const METER_ERROR: f64 = 0.02;
+/// How many searches in a row the estimator may stop. The next runs to its end, so that some region goes out.
+const MOST_DROPPED_SEARCHES: u32 = 2;
 /// How many past receipts a restart reads for the last acknowledgement.
 const RESTORED_RECEIPTS: u32 = 100;
 
@@ -36,9 +36,12 @@ pub(super) struct GasDaemon {
     pub outbox: watch::Sender<Option<Region>>,
     /// A revision that the next must exceed, though its cycle is not at hand.
     pub revision_taken: AtomicU64,
+    pub watcher: Watcher,
     model: Model,
-    /// Whether the last cycle ran on other figures, devices or contingencies, before a restart.
-    is_case_new: AtomicBool,
+    /// Whether the last cycle ran on another case, before a restart, or on what the estimator has since found wrong.
+    is_region_owed: AtomicBool,
+    /// How many searches the estimator has stopped since the last region.
+    dropped_searches: AtomicU32,
     /// What the storages held at the restart. A start from steady flow must not refill them.
     stocks: Stocks,
 }
@@ -64,19 +67,30 @@ impl GasDaemon {
         service.progress().acknowledged =
             accepted.and_then(|(entry, _)| Some((entry.made_at, entry.revision?)));
 
+        let reports = Mutex::new(Reports::restore(&service));
         let daemon = Self {
-            reports: Mutex::new(Reports::restore(&service)),
+            watcher: Watcher::open(
+                Context { service: &service, case: &case, reports: &reports },
+                &model,
+                &stocks,
+            ),
+            reports,
             last: Mutex::default(),
             outbox: watch::channel(None).0,
             revision_taken: AtomicU64::new(if last.is_some() { 0 } else { revision_taken }),
             model,
-            is_case_new: is_case_new.into(),
+            is_region_owed: is_case_new.into(),
+            dropped_searches: AtomicU32::new(0),
             stocks,
             service,
             case,
         };
         last.into_iter().for_each(|cycle| daemon.adopt(cycle));
         Ok(daemon)
+    }
+
+    pub fn context(&self) -> Context<'_> {
+        Context { service: &self.service, case: &self.case, reports: &self.reports }
     }
 
     fn has_reports_since(&self, inputs: &Inputs) -> bool {
@@ -86,35 +100,37 @@ impl GasDaemon {
 
     fn run_cycle(&self, last: Option<&Cycle>, now: Timestamp, due: Due) {
         let (service, network) = (&self.service, &self.case.network);
-        let [pressures, draws, load_forecast] =
-            [feed::PRESSURES, feed::DRAWS, feed::LOAD_FORECAST].map(|feed| service.readings(feed).clone());
-        let (leaks, outages) = lock(&self.reports).in_network(&self.case.network);
-        let data =
-            OperatingData { pressures, draws, load_forecast, leaks, outages, flows: Default::default() };
-        let mut inputs = Inputs::gather(&self.case, &data, last, now, due.start, service.settings.max_age_s);
+        let (mut inputs, is_blind) = self.watcher.gather(self.context(), last, now, due.start);
         if last.is_none() {
             inputs.stocks.clone_from(&self.stocks);
         }
-        let taken = self.revision_taken.load(Ordering::Relaxed);
-        let is_promise_lost = taken >= inputs.revision;
-        inputs.revision = inputs.revision.max(taken + 1);
 
-        let is_overtaken = || service.is_stopping() || self.has_reports_since(&inputs);
+        let may_drop = self.dropped_searches.load(Ordering::Relaxed) < MOST_DROPPED_SEARCHES;
+        let is_outdated = || may_drop && self.watcher.is_outdated();
+        let is_overtaken = || service.is_stopping() || self.has_reports_since(&inputs) || is_outdated();
         let stop = || is_overtaken() || service.clock.now() >= due.deadline;
         let mut ran = None;
         let outcome = service.cycle(|| {
             let cycle = ran.insert(Cycle::run(&self.case, inputs.clone(), &stop));
             cycle.found.as_ref().map(drop).map_err(String::clone)
         });
-        // A region that leaves out a leak or an outage reported meanwhile must not go out.
+        // A region that leaves out a leak or an outage reported or found meanwhile must not go out.
         if is_overtaken() {
+            self.dropped_searches.fetch_add(is_outdated().into(), Ordering::Relaxed);
             return service.wake();
         }
         let mut cycle = ran.unwrap_or_else(|| {
             Cycle::from_result(&self.case, inputs, Err(outcome.err().unwrap_or_default()))
         });
-        // What an unknown revision promised may not have been kept.
-        cycle.region.tightened |= is_promise_lost;
+        if is_blind || self.watcher.is_outdated() {
+            cycle.region.status = Status::Degraded;
+        }
+        // The other side holds a revision that is not our last, even if it has the same number. What that promised
+        // may not have been kept.
+        let taken = self.revision_taken.load(Ordering::Relaxed);
+        cycle.region.tightened |= taken >= last.map_or(1, |last| last.region.revision);
+        cycle.inputs.revision = cycle.inputs.revision.max(taken + 1);
+        cycle.region.revision = cycle.inputs.revision;
 
         let (revision, summary) = (cycle.region.revision, cycle.region.summary());
         let entry = Entry::new(kind::CYCLE, now, summary.clone()).about(due.start, revision);
@@ -124,38 +140,42 @@ impl GasDaemon {
         let accepted = cycle.found.as_ref().ok().map(|found| found.outcome.accepted.len());
         let contingencies = cycle.describe_contingencies(network);
         tracing::info!(window_start = %due.start, revision, record, summary, accepted, contingencies, "region found");
-        self.is_case_new.store(false, Ordering::Relaxed);
+        self.is_region_owed.store(false, Ordering::Relaxed);
+        self.dropped_searches.store(0, Ordering::Relaxed);
         self.adopt(cycle);
     }
 
     /// Makes a cycle the one in force, and has its region sent.
     fn adopt(&self, cycle: Cycle) {
         let (service, region) = (&self.service, cycle.region.clone());
-        service.note_region(&region, cycle.cause_in(&self.case.network, &self.case.display));
+        let cause = cycle.cause_in(&self.case.network, &self.case.display);
+        let behind =
+            cycle.inputs.uncertainty.map(|_| "it does not allow for all that the estimator has found".into());
+        service.note_region(&region, cause.or(behind));
         service.set_alarm(Alarm::CycleFailed, cycle.found.as_ref().err().cloned());
         let is_under_firm = cycle.found.as_ref().is_ok_and(|found| !found.outcome.keeps_firm);
         let under_firm = format!("revision {} leaves out some of the firm bounds", region.revision);
         service.set_alarm(Alarm::FirmNotKept, is_under_firm.then_some(under_firm));
         let cut_short = format!("revision {} is the best that was checked by the deadline", region.revision);
         service.set_alarm(Alarm::SearchCutShort, cycle.stopped_after.map(|_| cut_short));
-        *lock(&self.last) = Some(Arc::new(cycle));
+        let cycle = Arc::new(cycle);
+        self.watcher.follow(&self.case, cycle.clone());
+        *lock(&self.last) = Some(cycle);
         service.progress().result = Some((region.window().start, region.revision));
         self.outbox.send_replace(Some(region));
     }
 
-    /// A unit that ramps may be between its bounds of two periods.
     fn watch_draws(&self, last: &Cycle, now: Timestamp) {
-        let (in_force, draws) = (last.plan_in_force(), self.service.readings(feed::DRAWS));
-        let period_s = i64::from(self.case.agreement.period_s);
-        let strays = self.case.network.units.iter().enumerate().filter_map(|(index, unit)| {
-            let fresh = draws.fresh(&unit.id, now, self.service.settings.max_age_s);
-            let (taken, kg_s) = fresh.filter(|&(taken, _)| taken >= last.inputs.now)?;
-            let [before, then] = [shifted(taken, -period_s), taken].map(|at| in_force.bounds_kg_s(index, at));
-            let (min, max, error) =
-                (before.0.min(then.0), before.1.max(then.1), METER_ERROR * unit.max_draw_kg_s());
-            let cause =
-                format!("unit {} drew {kg_s:.1} kg/s at {taken}, outside {min:.1} to {max:.1}", unit.id);
-            (kg_s < min - error || kg_s > max + error).then_some(cause)
+        let (service, units) = (&self.service, &self.case.network.units);
+        let strays = last.plan_in_force().strays(
+            &self.case,
+            &service.readings(feed::DRAWS),
+            now,
+            service.settings.max_age_s,
+        );
+        let strays = strays.into_iter().filter(|stray| stray.taken >= last.inputs.now).map(|stray| {
+            let Stray { unit, taken, kg_s, bounds_kg_s: (min, max) } = stray;
+            format!("unit {} drew {kg_s:.1} kg/s at {taken}, outside {min:.1} to {max:.1}", units[unit].id)
         });
         let strays: Vec<String> = strays.collect();
         if !strays.is_empty() {
@@ -179,9 +199,12 @@ impl Daemon for GasDaemon {
         }
         let last = last.as_deref();
         last.into_iter().for_each(|last| self.watch_draws(last, now));
+        self.is_region_owed.fetch_or(self.watcher.is_outdated(), Ordering::Relaxed);
         let has_news = last.is_some_and(|last| {
             let is_outranked = self.revision_taken.load(Ordering::Relaxed) >= last.region.revision;
-            is_outranked || self.is_case_new.load(Ordering::Relaxed) || self.has_reports_since(&last.inputs)
+            is_outranked
+                || self.is_region_owed.load(Ordering::Relaxed)
+                || self.has_reports_since(&last.inputs)
         });
         if let Some(due) = schedule.due(now, last.map(|last| last.inputs.window.start), has_news) {
             self.run_cycle(last, now, due);
@@ -190,7 +213,7 @@ impl Daemon for GasDaemon {
 
     fn page(&self) -> Page {
         let last = lock(&self.last).clone();
-        last.map(|cycle| page(&self.service, &self.case, &cycle)).unwrap_or_default()
+        last.map(|cycle| page(&self.service, &self.case, &cycle, &self.watcher.view())).unwrap_or_default()
     }
 }
 
@@ -204,9 +227,12 @@ fn feeds(network: &Network) -> Vec<Feed> {
     let units = units
         .map(|unit| (unit.id.clone(), Allowed::Between(-1.0, (2.0 * unit.max_draw_kg_s()).ceil().max(1.0))));
     let loads = network.loads.iter().map(|load| (load.id.clone(), Allowed::Between(-most_kg_s, most_kg_s)));
+    let stations =
+        network.stations.iter().map(|one| (one.id.clone(), Allowed::Between(-most_kg_s, most_kg_s)));
     vec![
         Feed { name: feed::PRESSURES, kind: FeedKind::Measurement, noun: "node", items: nodes.collect() },
         Feed { name: feed::DRAWS, kind: FeedKind::Measurement, noun: "unit", items: units.collect() },
         Feed { name: feed::LOAD_FORECAST, kind: FeedKind::Forecast, noun: "load", items: loads.collect() },
+        Feed { name: feed::FLOWS, kind: FeedKind::Measurement, noun: "station", items: stations.collect() },
     ]
 }

@@ -2,6 +2,7 @@
 //!
 //! The `daemon` runs [`crate::cycle`] when the `schedule` says so, or when the control room `reports` a failure
 //! through `control`. The `sender` takes each region to the power operator, and the `page` shows it.
+//! The `watch` learns the plant from its meters, and sets off a cycle when it finds something wrong.
 
 mod commands;
 mod control;
@@ -11,6 +12,7 @@ mod reports;
 mod restart;
 mod schedule;
 mod sender;
+mod watch;
 
 pub use crate::compat::service::*;
 pub use commands::Command;
@@ -25,5 +27,6 @@ mod proto {
 mod feed {
     pub const PRESSURES: &str = "pressures";
     pub const DRAWS: &str = "draws";
+    pub const FLOWS: &str = "flows";
     pub const LOAD_FORECAST: &str = "load-forecast";
 }

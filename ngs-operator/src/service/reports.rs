@@ -9,6 +9,7 @@ use serde::de::DeserializeOwned;
 use tonic::Status;
 
 use super::proto;
+use crate::estimation::Anomaly;
 use crate::network::{Equipment, Hole, Leak, Network, Site};
 use crate::stored::v1::{ReportedLeak, ReportedLeaks, ReportedOutages, kind};
 
@@ -123,6 +124,23 @@ impl Reports {
         }
         let [compressors, supplies] = OutageKind::ALL.map(|kind| self.ids(kind).iter().cloned().collect());
         Ok(proto::Outages { compressors, supplies })
+    }
+
+    /// Reports a suspected leak, at the place and size that are likeliest, or a suspected outage.
+    pub fn confirm(&mut self, service: &Service, network: &Network, anomaly: Anomaly) -> Result<(), Status> {
+        match anomaly {
+            Anomaly::Leak { leak: Leak { site, hole, .. }, .. } => {
+                let pipe = network.pipes[site.pipe].id.clone();
+                let leak = proto::Leak { pipe, along: Some(site.along), diameter_m: Some(hole.diameter_m) };
+                self.set_leak(service, network, leak, true).map(drop)
+            }
+            Anomaly::Outage(out) => {
+                let is_trip = matches!(out, Equipment::Compressor(_));
+                let kind = if is_trip { OutageKind::Trip } else { OutageKind::SupplyLoss };
+                self.set_outage(service, network, kind, out.id(network).into(), true).map(drop)
+            }
+            _ => Ok(()),
+        }
     }
 
     /// A change brings a new cycle at once, shows in the alarms and goes on record.

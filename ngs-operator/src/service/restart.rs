@@ -4,15 +4,16 @@ use headroom_shared::service::Model;
 
 use crate::case::Case;
 use crate::cycle::{Cycle, Stocks};
-use crate::network::Equipment;
+use crate::network::{Devices, Equipment};
 use crate::stored::v1::CycleRecord;
 
 impl CycleRecord {
-    /// Whether it ran on this very network, with these devices and contingencies.
+    /// Whether it ran on this very network, with these devices, contingencies and declared errors.
     pub(super) fn is_of(&self, case: &Case, model: &Model) -> bool {
         let inputs = &self.cycle.inputs;
         self.network == model.digest
-            && inputs.devices == case.devices
+            && Devices { friction_factors: Vec::new(), ..inputs.devices.clone() } == case.devices
+            && inputs.uncertainty == case.uncertainty
             && inputs.contingencies == case.contingencies
     }
 

@@ -64,13 +64,12 @@ async fn deliver(daemon: &Arc<GasDaemon>, region: &Region) {
         };
         let cause = format!("revision {revision} to {}: {cause}", service.settings.exchange);
         service.set_alarm(Alarm::NotAcknowledged, Some(cause));
-        tokio::time::sleep(pause).await;
-        pause = (2 * pause).min(LONGEST_PAUSE);
         // Our store has lost revisions that the other side holds. Following a wild one would use up the range.
         if let Some(held) = outranked_by.filter(|&held| held < 1 << 62) {
             daemon.revision_taken.fetch_max(held, Ordering::Relaxed);
-            service.wake();
         }
+        tokio::time::sleep(pause).await;
+        pause = (2 * pause).min(LONGEST_PAUSE);
     }
 }
 

@@ -1,4 +1,4 @@
-//! A daemon's life: its listeners, its two threads, and its stop.
+//! A daemon's life: its listeners, its threads, and its stop.
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -37,6 +37,17 @@ impl Tasks {
         self.servers.spawn(async move {
             tokio::select! { () = task => {}, () = stopped => {} }
         });
+    }
+
+    /// Runs work on a thread of its own. It must end once the daemon is stopping, and no sooner.
+    pub fn spawn_thread(&mut self, name: &str, work: impl FnOnce() + Send + 'static) -> std::io::Result<()> {
+        let (alive, ended) = tokio::sync::oneshot::channel::<()>();
+        thread::Builder::new().name(name.into()).stack_size(tuning::STACK_BYTES).spawn(move || {
+            let _alive = alive;
+            work();
+        })?;
+        self.servers.spawn(async move { drop(ended.await) });
+        Ok(())
     }
 
     /// Serves the other company on the exchange's listener.
@@ -178,13 +189,8 @@ async fn serve(
 }
 
 fn start_thread(tasks: &mut Tasks, name: &str, work: fn(&dyn Daemon)) -> std::io::Result<()> {
-    let (daemon, (alive, ended)) = (tasks.daemon.clone(), tokio::sync::oneshot::channel::<()>());
-    thread::Builder::new().name(name.into()).stack_size(tuning::STACK_BYTES).spawn(move || {
-        let _alive = alive;
-        work(&*daemon);
-    })?;
-    tasks.servers.spawn(async move { drop(ended.await) });
-    Ok(())
+    let daemon = tasks.daemon.clone();
+    tasks.spawn_thread(name, move || work(&*daemon))
 }
 
 async fn bind(setting: &str, address: &str) -> Result<TcpListener, Failure> {

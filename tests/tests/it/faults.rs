@@ -196,3 +196,29 @@ fn a_gas_side_whose_database_is_ruined_goes_on_above_the_revision_held() {
     assert_eq!(fs::read_to_string(&kept_aside(&pair.gas)[0]).unwrap(), "not a database at all");
     wait_until("the region on record", || pair.power.last("region")["summary"] == "safe, tightened");
 }
+
+#[test]
+fn a_region_that_is_renumbered_after_a_conflict_is_tightened() {
+    let mut pair = Pair::running();
+    let (store, backup) = (pair.gas.path("state/history.sqlite"), pair.gas.path("backup.sqlite"));
+    pair.gas.stop(libc::SIGTERM);
+    rusqlite::Connection::open(&store).unwrap().execute("VACUUM INTO ?", [backup.to_str()]).unwrap();
+    pair.gas.start();
+    pair.run_cycle(15);
+
+    // The backup is one revision behind, and makes a second revision of its own while the link is down.
+    pair.gas.stop(libc::SIGTERM);
+    pair.power.stop(libc::SIGTERM);
+    fs::remove_dir_all(pair.gas.path("state")).unwrap();
+    fs::create_dir(pair.gas.path("state")).unwrap();
+    fs::rename(backup, store).unwrap();
+    pair.set_clock(27);
+    pair.gas.start();
+    assert_eq!(pair.gas.wait_for_window(30), 2);
+    pair.power.start();
+    pair.settle(3);
+    pair.gas.wait_for_alarm("region_refused", "other content");
+    let cycle = pair.gas.last("cycle")["body"].take();
+    assert_eq!(cycle["found"]["Ok"]["outcome"]["tightened"], false);
+    assert_eq!(pair.power.last("region")["body"]["region"]["tightened"], true);
+}

@@ -3,6 +3,7 @@
 mod caller;
 mod cycles;
 mod demo;
+mod estimator;
 mod faults;
 mod feeds;
 mod keys;

@@ -93,9 +93,9 @@ impl Filter {
         self.drop_unclaimed(plant);
     }
 
-    /// Drops the leaks and outages that it has only suspected.
-    pub fn dismiss(&mut self, plant: Plant) {
-        self.findings.retain(|finding| !matches!(finding.fault, Fault::Leak(_) | Fault::Outage(_)));
+    /// Drops some of what it has only suspected.
+    pub fn dismiss(&mut self, plant: Plant, is_one: impl Fn(Fault) -> bool) {
+        self.findings.retain(|finding| !is_one(finding.fault));
         self.drop_unclaimed(plant);
     }
 

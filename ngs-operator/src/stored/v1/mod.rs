@@ -8,9 +8,11 @@ mod search;
 mod state;
 #[cfg(test)]
 mod tests;
+mod watch;
 
 pub(crate) use cycle::CycleRecord;
 pub(crate) use reports::{ReportedLeak, ReportedLeaks, ReportedOutages};
+pub(crate) use watch::{EstimatorFormat, EstimatorHeader, EstimatorOrigin, Suspicion, Suspicions};
 
 /// The kinds of record.
 pub(crate) mod kind {
@@ -18,4 +20,5 @@ pub(crate) mod kind {
     pub const RECEIPT: &str = "receipt";
     pub const LEAKS: &str = "leaks";
     pub const OUTAGES: &str = "outages";
+    pub const SUSPICIONS: &str = "suspicions";
 }

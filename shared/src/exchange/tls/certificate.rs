@@ -43,7 +43,8 @@ pub(super) fn pin(public_key_info: &[u8]) -> String {
     format!("sha256:{}", sha256_hex(public_key_info))
 }
 
-pub(crate) fn sha256_hex(bytes: &[u8]) -> String {
+/// The SHA-256 digest, in hexadecimal.
+pub fn sha256_hex(bytes: &[u8]) -> String {
     Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 

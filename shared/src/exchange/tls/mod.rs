@@ -10,7 +10,8 @@ mod credentials;
 pub mod issue;
 mod verify;
 
-pub(crate) use certificate::{CertificateInfo, sha256_hex};
+pub(crate) use certificate::CertificateInfo;
+pub use certificate::sha256_hex;
 pub use command::CertCommand;
 pub(crate) use connect::accept;
 pub use connect::{cause, connect};

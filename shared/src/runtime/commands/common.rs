@@ -23,7 +23,7 @@ pub enum ClientCommand {
         #[allow(missing_docs)]
         #[command(flatten)]
         client: Client,
-        /// Gas: pressures, draws, load-forecast. Power: outputs, load-forecast, wind-forecast, wind-actuals
+        /// Gas: pressures, draws, flows, load-forecast. Power: outputs, load-forecast, wind-forecast, wind-actuals
         feed: String,
         /// A table with a time column and a column for each item; or values for now, such as 7=4.6 or 7=45barg. With
         /// no unit they are in MPa, kg/s or MW

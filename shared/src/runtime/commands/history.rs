@@ -24,7 +24,7 @@ pub struct HistoryArgs {
     case: PathBuf,
     #[command(flatten)]
     locations: LocationArgs,
-    /// Only this kind. Gas: cycle, receipt, leaks, outages. Power: region, refusal, dispatch, outages
+    /// Only this kind. Gas: cycle, receipt, leaks, outages, suspicions. Power: region, refusal, dispatch, outages
     #[arg(long)]
     kind: Option<String>,
     /// Only records made at or after this time

@@ -1,6 +1,6 @@
 //! The state that both daemons have, and the trait for what is each side's own.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -56,6 +56,7 @@ pub struct Service {
     /// Of the gas, where flows may be fed as volumes.
     pub(crate) normal_density_kg_m3: Option<f64>,
     pub(crate) keys: Keyring,
+    batches_taken: AtomicU64,
     alarms: Alarms,
     progress: Mutex<Progress>,
     stopping: AtomicBool,
@@ -74,6 +75,7 @@ impl Service {
             metrics: Metrics::new(),
             feeds: feeds.into_iter().map(|feed| (feed, Mutex::default())).collect(),
             normal_density_kg_m3: None,
+            batches_taken: AtomicU64::new(0),
             alarms: Alarms::default(),
             progress: Mutex::default(),
             stopping: AtomicBool::new(false),
@@ -112,6 +114,11 @@ impl Service {
         lock(&self.feed(feed).expect("a feed of this daemon").1)
     }
 
+    /// How many calls and files have brought readings since the start.
+    pub fn batches_taken(&self) -> u64 {
+        self.batches_taken.load(Ordering::Acquire)
+    }
+
     /// Takes all of the readings, or none, from the operator API or the drop folder.
     pub(crate) fn take(&self, feed: &str, points: Vec<SentReading>) -> Result<usize, Faults> {
         let ((feed, held), now, count) = (self.feed(feed)?, self.clock.now(), points.len());
@@ -129,6 +136,7 @@ impl Service {
         let change = held.merge(new, feed.kind == FeedKind::Forecast, shifted(now, -held_s));
         self.write(|store| store.change_readings(feed.name, &change));
         drop(held);
+        self.batches_taken.fetch_add(1, Ordering::Release);
         self.metrics.count_readings(feed.name, count);
         tracing::debug!(feed = feed.name, count, "readings taken");
         self.check_feeds();
@@ -254,7 +262,7 @@ impl Service {
         self.woken.1.notify_all();
     }
 
-    /// Tells both of its threads to end.
+    /// Tells its threads to end.
     pub(crate) fn stop(&self) {
         self.stopping.store(true, Ordering::Relaxed);
         self.wake();

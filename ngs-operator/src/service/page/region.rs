@@ -1,21 +1,23 @@
-//! The gas side's status page.
+//! The page as a whole, and what it shows of the region in force.
 
 use headroom_shared::message::Status;
 use headroom_shared::service::Service;
 use headroom_shared::service::page::{Chart, Fact, Page, Section, Trace, clock_time};
 
-use super::feed;
+use super::estimation::{errors_fact, learned, margins};
 use crate::case::Case;
 use crate::contingency::Contingency;
 use crate::cycle::{Cycle, SearchResult, out_from_start};
 use crate::hydraulics::{Run, Scenario, Simulator};
 use crate::network::{Leak, Network, Outage};
+use crate::service::feed;
+use crate::service::watch::View;
 
 /// How many nodes get a chart, and how many a row.
 const CHARTED_NODES: usize = 4;
 const LISTED_NODES: usize = 50;
 
-pub(super) fn page(service: &Service, case: &Case, cycle: &Cycle) -> Page {
+pub(crate) fn page(service: &Service, case: &Case, cycle: &Cycle, view: &View) -> Page {
     let (network, region, window) = (&case.network, &cycle.region, cycle.inputs.window);
     let display = &case.display;
     let is_safe = region.status == Status::Safe;
@@ -49,12 +51,15 @@ pub(super) fn page(service: &Service, case: &Case, cycle: &Cycle) -> Page {
             is_bad: reading.is_broken(),
         });
         facts.push(contingencies(network, cycle, found));
+        facts.push(errors_fact(found.outcome.uncertainty.as_ref()));
         sections.push(limits(case, cycle, found));
+        sections.extend(margins(case, &found.outcome));
         sections.extend(uncovered(network, found));
         sections.extend(pressures(service, case, cycle, found));
     }
-    facts.push(service.measurements_fact(&[feed::PRESSURES, feed::DRAWS]));
+    facts.push(service.measurements_fact(&[feed::PRESSURES, feed::DRAWS, feed::FLOWS]));
     sections.push(set_points(case, cycle));
+    sections.extend(learned(case, view));
     Page { facts, sections }
 }
 
@@ -100,25 +105,28 @@ fn limits(case: &Case, cycle: &Cycle, found: &SearchResult) -> Section {
 }
 
 fn pressures(service: &Service, case: &Case, cycle: &Cycle, found: &SearchResult) -> Option<Section> {
-    let (network, inputs, plan) = (&case.network, &cycle.inputs, &cycle.plan);
+    let (network, inputs, plan) = (&case.network, &cycle.inputs, &found.outcome.plan);
+    let known_leaks = inputs.tracked.as_ref().map_or(&inputs.leaks, |tracked| &tracked.leaks);
+    let suspected = inputs.tracked.iter().flat_map(|tracked| &tracked.outages);
+    let known_outages: Vec<_> = inputs.outages.iter().chain(suspected).copied().collect();
     let unit = case.display.pressure;
     let simulator = Simulator::with_devices(network, &inputs.devices, inputs.settings.search);
     let outlook = inputs.outlook(found.start.clone());
     // A run, and the time until which the region answers for it.
     let run = |leaks: &[Leak], outages: &[Outage]| -> Option<(Run, f64)> {
-        let failing = outages.iter().filter(|outage| !inputs.outages.contains(&outage.equipment));
-        let starts_s = leaks.iter().skip(inputs.leaks.len()).map(|leak| leak.start_s);
+        let failing = outages.iter().filter(|outage| !known_outages.contains(&outage.equipment));
+        let starts_s = leaks.iter().skip(known_leaks.len()).map(|leak| leak.start_s);
         let start_s = starts_s.chain(failing.clone().map(|outage| outage.start_s)).reduce(f64::min);
         let until_s =
             start_s.zip(inputs.contingencies.ride_through_s).map(|(start_s, ride_s)| start_s + ride_s);
         let outages: Vec<Outage> =
-            out_from_start(&inputs.outages).into_iter().chain(failing.copied()).collect();
+            out_from_start(&known_outages).into_iter().chain(failing.copied()).collect();
         let scenario = Scenario { draw_kg_s: plan.max_kg_s.clone(), leaks: leaks.to_vec() };
         let run = simulator.run_with(&outlook, &plan.set_points_mpa, &scenario, &outages).ok()?;
         Some((run, until_s.unwrap_or(f64::INFINITY)))
     };
     let findings = found.outcome.limited_by.iter().flatten().chain([found.outcome.verdict.finding()]);
-    let mut runs = vec![run(&inputs.leaks, &[])?];
+    let mut runs = vec![run(known_leaks, &[])?];
     runs.extend(findings.filter_map(|finding| run(&finding.leaks, &finding.outages)));
     let lowest = |node: usize| -> Vec<f64> {
         let at_time = |(at, time_s): (usize, &f64)| {
@@ -143,7 +151,7 @@ fn pressures(service: &Service, case: &Case, cycle: &Cycle, found: &SearchResult
     });
 
     let (now, measured) = (service.clock.now(), service.readings(feed::PRESSURES).clone());
-    let headings = ["Measured", "Estimated", "Worst case", "Least", "Greatest"]
+    let headings = ["Measured", "Estimated", "Worst case in the window", "Least", "Greatest"]
         .map(|name| format!("{name} ({})", unit.name));
     let headings = ["Node".to_owned()].into_iter().chain(headings).collect();
     let rows = nodes.iter().take(LISTED_NODES).map(|&(index, node, least_mpa)| {
@@ -156,7 +164,9 @@ fn pressures(service: &Service, case: &Case, cycle: &Cycle, found: &SearchResult
         title: "Pressures",
         note: format!(
             "{}, nearest to the limit first. The worst case has every unit at its upper bound, under the \
-             contingencies named above, each for as long as it must be survived. The estimate is for {}.",
+             contingencies named above, each for as long as it must be survived. It ends with the \
+             window, so a node that limits a unit once the flow has settled can look comfortable here. The \
+             estimate is for {}.",
             unit.name,
             clock_time(inputs.now)
         ),

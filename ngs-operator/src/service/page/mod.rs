@@ -1,0 +1,7 @@
+//! The gas side's status page: the `region` in force, and the `estimation` that it rests on.
+
+mod estimation;
+mod region;
+
+pub(super) use estimation::margin_text;
+pub(super) use region::page;
