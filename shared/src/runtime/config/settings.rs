@@ -78,10 +78,12 @@ pub struct Settings {
     pub max_calls_per_minute: u32,
     pub(crate) side: Side,
     pub(crate) keys: PathBuf,
+    /// The folder for what outlasts a restart.
     pub state: PathBuf,
     pub(crate) drop: PathBuf,
     pub(crate) api: String,
     pub(crate) http: String,
+    /// How far another clock may be off.
     pub max_skew_s: u32,
     retention_days: u32,
     pub(crate) expiry_warning_days: u32,
