@@ -33,6 +33,7 @@ use crate::estimation::Uncertainty;
 use crate::hydraulics::{self, Outlook};
 use crate::network::{Devices, Network};
 use crate::region::{self, Plan, Request, Settings, Specification};
+use crate::tuning::cycle::USUAL_RAMP_PER_MIN;
 use forecast::Forecast;
 use network::Given;
 use operating_point::SavedPoint;
@@ -56,7 +57,7 @@ pub struct Case {
     /// The errors that a region must cover. With none, the model is trusted.
     pub uncertainty: Option<Uncertainty>,
     /// By unit, how fast it can ramp down. It is infinite for one that is taken to follow a tightened bound at once.
-    pub(crate) ramp_mw_per_min: Vec<f64>,
+    pub ramp_mw_per_min: Vec<f64>,
     /// The density of its gas at 0 °C and 1 atm, which turns volumes into mass.
     pub normal_density_kg_m3: f64,
     /// The time that commands use when they are given none.
@@ -127,6 +128,15 @@ impl Case {
         }
         self.given.set_points.fill(true);
         Ok(())
+    }
+
+    /// Declares the usual errors, and with them the usual ramps, in a case that has no `[uncertainty]`.
+    pub fn declare_usual_errors(&mut self) {
+        self.uncertainty.get_or_insert_default();
+        let ramps = self.ramp_mw_per_min.iter_mut().zip(&self.network.units);
+        for (ramp, unit) in ramps.filter(|(ramp, _)| ramp.is_infinite()) {
+            *ramp = USUAL_RAMP_PER_MIN * unit.max_mw;
+        }
     }
 
     /// The loads in each period of any window, as `[load][period]`.

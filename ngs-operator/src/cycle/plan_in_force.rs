@@ -82,8 +82,8 @@ impl PlanInForce {
         case.network.units.iter().enumerate().filter_map(stray).collect()
     }
 
-    /// Those of them that are above their upper bounds, each with its draw.
-    pub(crate) fn overdraws(
+    /// The units that were last seen above their upper bounds, each with its draw.
+    pub fn overdraws(
         &self,
         case: &Case,
         data: &OperatingData,

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 /// What to measure.
 #[derive(clap::Args)]
 pub struct Args {
-    /// Rows or groups of them, such as region/e39-n20: region, dispatch, paper, threads, gaslib, pglib, pypower,
-    /// scaling, growth, own-loads [default: all]
+    /// Rows or groups of them, such as region/e39-n20: region, dispatch, paper, threads, gaslib, estimator, pglib,
+    /// pypower, scaling, growth, own-loads [default: all]
     #[arg(value_name = "ROW")]
     pub(super) rows: Vec<String>,
     /// The folder of public networks. Rows that need one are skipped without it

@@ -19,6 +19,9 @@ const LOAD_SCALES: [f64; 6] = [1.0, 0.8, 0.6, 0.4, 0.25, 0.1];
 /// At full output the units together draw this share of the file's loads, on top of them.
 const UNITS_SHARE: f64 = 0.5;
 const KG_S_PER_MW: f64 = 0.04;
+/// The estimator runs for so many cycles, and may take this share of each.
+const ESTIMATOR_CYCLES: usize = 6;
+const ESTIMATOR_SHARE: f64 = 0.1;
 
 pub(super) struct Benchmark {
     pub name: &'static str,
@@ -67,8 +70,8 @@ fn runnable(path: &Path) -> Result<Case, Failure> {
 }
 
 impl Benchmark {
-    /// Writes its case in a folder, and measures the search.
-    pub fn run(&self, file: &Path, folder: &Path) -> Result<Vec<Line>, Failure> {
+    /// Writes its case in a folder. Also gives the scale of its loads, and the time to find its operating point.
+    fn case(&self, file: &Path, folder: &Path) -> Result<(Case, f64, f64), Failure> {
         let (file, path) =
             (std::path::absolute(file)?, folder.join(format!("{}.toml", self.name.to_lowercase())));
         let bare = Case::read(&file)?.network;
@@ -81,9 +84,26 @@ impl Benchmark {
                 break;
             }
         }
-        let (case, load_scale, prepared_s) = found.map_err(|last| {
-            Failure::other(format!("it cannot be run even at a tenth of its loads: {last}"))
-        })?;
+        found.map_err(|last| Failure::other(format!("it cannot be run even at a tenth of its loads: {last}")))
+    }
+
+    /// Measures the estimator alone, against a plant that is not the model.
+    pub fn estimator(&self, file: &Path, folder: &Path) -> Result<Vec<Line>, Failure> {
+        let (case, name) = (self.case(file, folder)?.0, self.name);
+        let target_s = ESTIMATOR_SHARE * f64::from(case.agreement.cycle_s());
+        let timed = crate::replay::time_estimator(case, ESTIMATOR_CYCLES)?;
+        let work = format!("{name}: the estimator's slowest cycle, with {} meters", timed.meters);
+        let alarms = format!("false alarms: {}", timed.anomalies.join("; "));
+        Ok(vec![
+            Line::time(work, timed.cycle_s.into_iter().fold(0.0, f64::max), target_s)
+                .provided(timed.anomalies.is_empty(), &alarms),
+            Line::memory(format!("{name}: memory, with the estimator"), self.target_mb),
+        ])
+    }
+
+    /// Measures the search.
+    pub fn run(&self, file: &Path, folder: &Path) -> Result<Vec<Line>, Failure> {
+        let (case, load_scale, prepared_s) = self.case(file, folder)?;
         let outlook = flat_outlook(&case.network)?;
         let (seconds, outcome) = timed(|| search(&case.network, &outlook, &case.request()))?;
 

@@ -96,6 +96,12 @@ pub(super) fn all() -> Vec<Row> {
             },
         ));
     }
+    for benchmark in GASLIB {
+        let name = benchmark.name.replace("GasLib-", "estimator/");
+        rows.push(Row::on_data(name, benchmark.file, move |file, _| {
+            benchmark.estimator(file, tempfile::tempdir()?.path())
+        }));
+    }
     for (name, n_minus_1) in [("pglib/2000", false), ("pglib/2000-n-1", true)] {
         rows.push(Row::on_data(name.to_owned(), PGLIB[2].1, move |file, _| {
             public_power::large_grid(file, n_minus_1)

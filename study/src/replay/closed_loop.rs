@@ -7,6 +7,7 @@ use headroom_shared::exit::Failure;
 use headroom_shared::message::{Region, Status};
 use headroom_shared::time::{Window, shifted};
 use jiff::Timestamp;
+use ngs_operator::cycle::Monitor;
 use ngs_operator::hydraulics::{Judgement, Reading};
 use ngs_operator::network::Leak;
 use ngs_operator::region::Plan;
@@ -51,6 +52,7 @@ pub(super) struct ClosedLoop<'a> {
     fixed_weights: bool,
     pub plant: Plant<'a>,
     gas: gas::Known,
+    monitor: Monitor,
     power: power::Known,
     last: Option<Cycle>,
     last_draw_kg_s: Vec<Vec<f64>>,
@@ -69,6 +71,7 @@ impl<'a> ClosedLoop<'a> {
             fixed_weights,
             plant,
             gas,
+            monitor: Monitor::default(),
             power,
             last: None,
             last_draw_kg_s: Vec::new(),
@@ -105,7 +108,7 @@ impl<'a> ClosedLoop<'a> {
 
         self.report_leaks_in_time();
         let started = std::time::Instant::now();
-        let cycle = self.plan(window);
+        let cycle = self.plan(window)?;
         let region_s = started.elapsed().as_secs_f64();
         self.see_wind(first_step, window);
         let (inputs, dispatch) = self.dispatch(&cycle.region)?;
@@ -149,14 +152,17 @@ impl<'a> ClosedLoop<'a> {
         shifted(window.start, -lead_s.min(window.period_s.into())).max(self.system.gas.start)
     }
 
-    fn plan(&self, window: Window) -> Cycle {
+    fn plan(&mut self, window: Window) -> Result<Cycle, Failure> {
         let (case, now) = (&self.system.gas, self.ahead_of(window, GAS_LEAD_S));
+        self.monitor.advance(case, &self.gas).map_err(Failure::other)?;
         let mut inputs =
-            gas::Inputs::gather(case, &self.gas, self.last.as_ref(), now, window.start, window.period_s);
+            self.monitor.gather(case, &self.gas, self.last.as_ref(), now, window.start, window.period_s);
         if self.fixed_weights {
             inputs.weights.clear();
         }
-        Cycle::run(case, inputs, &|| false)
+        let cycle = Cycle::run(case, inputs, &|| false);
+        self.monitor.follow(case, &cycle);
+        Ok(cycle)
     }
 
     fn dispatch(&mut self, region: &Region) -> Result<(dispatch::Inputs, Dispatch), Failure> {
@@ -203,6 +209,12 @@ impl<'a> ClosedLoop<'a> {
     /// Gives the gas side the pressures at a moment, and the draws that hold from then on.
     fn meter(&mut self, moment: Timestamp, draw_kg_s: &[f64]) {
         let network = self.system.network();
+        // The estimator joins readings by straight lines, while these draws jump.
+        if self.system.gas.uncertainty.is_some() && moment > self.system.gas.start {
+            for (unit, &kg_s) in network.units.iter().zip(&self.plant.state.draw_kg_s) {
+                self.gas.draws.insert(&unit.id, shifted(moment, -1), kg_s);
+            }
+        }
         network
             .units
             .iter()

@@ -1,6 +1,7 @@
 //! `headroom-study replay`: hours of operation in closed loop against the simulator.
 
 mod closed_loop;
+mod imperfect;
 mod plant;
 mod steady_box;
 mod summary;
@@ -17,6 +18,7 @@ use crate::methods::Allowance;
 use crate::reporting::progress::Stage;
 use crate::system::{System, WindFiles};
 use closed_loop::ClosedLoop;
+pub(crate) use imperfect::time_estimator;
 use summary::Summary;
 
 const MOST_HOURS: f64 = 366.0 * 24.0;
@@ -26,7 +28,8 @@ const LEAK_AFTER: usize = 4;
 /// What to replay.
 #[derive(clap::Args)]
 pub struct Args {
-    /// e22-n10, e39-n20, e118-n40 or e22-m12; or a folder that holds gas/ and power/
+    /// e22-n10, e39-n20, e118-n40 or e22-m12; or a folder that holds gas/ and power/. With --plant-errors, also a
+    /// gas case alone
     example: PathBuf,
     /// How long to run
     #[arg(long, value_name = "N", default_value_t = 24.0, value_parser = hours)]
@@ -45,6 +48,8 @@ pub struct Args {
     /// Prints one JSON document, with a record of each window
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    errors: imperfect::PlantErrors,
 }
 
 fn hours(text: &str) -> Result<f64, String> {
@@ -53,6 +58,9 @@ fn hours(text: &str) -> Result<f64, String> {
 
 /// Runs the replay. The result is a degraded one if any window's was, or a pressure left its limits.
 pub fn run(args: &Args) -> Result<Exit, Failure> {
+    if args.errors.plant_errors {
+        return imperfect::run(&args.example, args.hours, &args.errors, args.json);
+    }
     let mut system = System::load(&args.example)?;
     let wind = system.hold_out_wind(&args.wind)?;
     let (network, agreement) = (system.network(), &system.gas.agreement);
