@@ -3,6 +3,7 @@
 
 mod audit;
 mod build;
+mod closed_loop;
 mod equipped;
 mod examples;
 mod fullest;
@@ -16,3 +17,5 @@ mod ride_through;
 mod stations;
 mod stocks;
 mod two_simulators;
+mod uncertainty;
+mod zz_sweep;

@@ -43,6 +43,13 @@ pub struct Plant<'a> {
     step: usize,
 }
 
+/// The gas in a network at one moment.
+pub struct Contents {
+    grid: Grid,
+    device_kg_s: Vec<f64>,
+    stock_kg: Vec<f64>,
+}
+
 impl<'a> Plant<'a> {
     pub fn new(setting: Setting<'a>, scenario: &'a Scenario) -> Self {
         let Setting { network, devices, outlook, .. } = setting;
@@ -60,6 +67,21 @@ impl<'a> Plant<'a> {
             step: 0,
             grid,
         }
+    }
+
+    pub fn contents(&self) -> Contents {
+        let device_kg_s = self.devices.iter().map(|device| device.kg_s).collect();
+        Contents { grid: self.grid.clone(), device_kg_s, stock_kg: self.stock_kg.clone() }
+    }
+
+    /// Starts from what another run of the same network left.
+    pub fn holding(mut self, contents: &Contents) -> Self {
+        self.devices.iter_mut().zip(&contents.device_kg_s).for_each(|(device, &kg_s)| device.kg_s = kg_s);
+        Self { grid: contents.grid.clone(), stock_kg: contents.stock_kg.clone(), ..self }
+    }
+
+    pub fn station_kg_s(&self, station: usize) -> f64 {
+        self.devices.iter().filter(|device| device.station == Some(station)).map(|device| device.kg_s).sum()
     }
 
     pub fn run_until(&mut self, end_s: f64) -> &mut Self {
