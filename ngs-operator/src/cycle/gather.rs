@@ -10,7 +10,7 @@ use super::{Cycle, Inputs, OperatingData, PlanInForce};
 use crate::case::Case;
 use crate::network::Equipment;
 use crate::region::{Previous, follow_draws};
-use crate::tuning::cycle::{GROUPED_S, MOST_CARRIED_S};
+use crate::tuning::cycle::{GROUPED_S, METER_ERROR, MOST_CARRIED_S};
 
 impl Inputs {
     /// The inputs of the window that begins at `start`, as seen at `now`. A measurement older than
@@ -80,7 +80,15 @@ impl Inputs {
         let overdraws = last
             .filter(|_| case.uncertainty.is_some())
             .map(|_| in_force.overdraws(case, data, clock, max_age_s));
-        let overdraws = overdraws.unwrap_or_default();
+        let mut overdraws = overdraws.unwrap_or_default();
+        // Right after a new plan, a reading cannot be held against the bounds of its time.
+        for &(unit, told_kg_s) in last.iter().flat_map(|last| &last.inputs.overdrawn) {
+            let is_still = |&kg_s: &f64| kg_s > told_kg_s + METER_ERROR * network.units[unit].max_draw_kg_s();
+            let is_unjudged = now < time::shifted(in_force.window.start, 2 * i64::from(window.period_s));
+            if is_unjudged && overdraws.iter().all(|one| one.0 != unit) {
+                overdraws.extend(metered[unit].filter(is_still).map(|kg_s| (unit, kg_s)));
+            }
+        }
         let least_upper = |unit: usize| match overdraws.iter().find(|one| one.0 == unit) {
             Some(&(_, kg_s)) => vec![kg_s; window.periods],
             None => ramping_down(case, &in_force, window, unit, metered[unit].map(|kg_s| (now, kg_s))),

@@ -1,5 +1,6 @@
 //! Follows the plant by its meters, from one cycle to the next.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use jiff::Timestamp;
@@ -106,6 +107,7 @@ impl Monitor {
 
     /// Whether a cycle's region rests on what has since turned out wrong, so that a new one is due at once.
     pub fn outdates(&self, case: &Case, data: &OperatingData, cycle: &Cycle) -> bool {
+        let data = &*self.trusted(case, data);
         let Inputs { overdrawn, tracked, now, .. } = &cycle.inputs;
         let is_overdrawn = |(unit, _): &(usize, f64)| overdrawn.iter().all(|known| known.0 != *unit);
         let (taken, faults) = (data.draws.last_time().filter(|taken| taken > now), self.named_faults(case));
@@ -140,7 +142,7 @@ impl Monitor {
         start: Timestamp,
         max_age_s: u32,
     ) -> Inputs {
-        let mut inputs = Inputs::gather(case, data, last, now, start, max_age_s);
+        let mut inputs = Inputs::gather(case, &self.trusted(case, data), last, now, start, max_age_s);
         let Some((filter, plant)) = self.filter().zip(plant(case)) else { return inputs };
         let scanner = Scanner { case, data, orders: &self.orders };
         let from_s = filter.time_s.max(start.as_second() - MOST_CARRIED_S);
@@ -189,6 +191,20 @@ impl Monitor {
         };
         self.orders.by_end.values().all(is_sound)
             && self.filter().is_none_or(|filter| plant(case).is_some_and(|plant| filter.fits(plant)))
+    }
+
+    /// The data without the draws of meters that have failed.
+    fn trusted<'a>(&self, case: &Case, data: &'a OperatingData) -> Cow<'a, OperatingData> {
+        let mut trusted = Cow::Borrowed(data);
+        for finding in self.filter().iter().flat_map(|filter| &filter.findings) {
+            if let Fault::Meter(Meter::Draw(unit), _) = finding.fault {
+                let draws = &trusted.draws;
+                let others = draws.ids().filter(|&id| id != case.network.units[unit].id);
+                let all = |id| draws.between(id, Timestamp::MIN, Timestamp::MAX).map(move |(at, kg_s)| (id, at, kg_s));
+                trusted.to_mut().draws = others.flat_map(all).collect();
+            }
+        }
+        trusted
     }
 
     fn filter(&self) -> Option<&Filter> {

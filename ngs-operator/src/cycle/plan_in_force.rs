@@ -91,7 +91,9 @@ impl PlanInForce {
         max_age_s: u32,
     ) -> Vec<(usize, f64)> {
         let strays = self.strays(case, &data.draws, now, max_age_s).into_iter();
-        strays.filter(|one| one.kg_s > one.bounds_kg_s.1).map(|one| (one.unit, one.kg_s)).collect()
+        // The bounds before its first period are gone, and may have been higher.
+        let judged = strays.filter(|one| one.taken >= self.window.period_start(1));
+        judged.filter(|one| one.kg_s > one.bounds_kg_s.1).map(|one| (one.unit, one.kg_s)).collect()
     }
 
     /// The part of it that lies in a window.

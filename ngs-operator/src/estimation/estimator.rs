@@ -4,6 +4,8 @@
 //! and the same readings are taken again. The one under which they are likeliest stands, until later readings have had
 //! their say.
 
+use std::mem::discriminant;
+
 use rayon::prelude::*;
 
 use super::anomaly::MeterFault;
@@ -31,15 +33,9 @@ type Explanation = Option<(Fault, i64)>;
 
 impl Estimator {
     pub fn start(plant: Plant, first: &Scan) -> Result<Self, Error> {
-        let mut filter = Filter::new(plant, first)?;
-        let unread = filter.clone();
-        filter.take_first(plant, first)?;
-        // A meter that is far off from its first reading on must not be learned from.
-        let is_plausible = filter.state.pressure_mpa.iter().all(|&mpa| mpa > 0.0);
-        Ok(Self {
-            checkpoints: vec![unread.clone()],
-            ..Self::resume(if is_plausible { filter } else { unread })
-        })
+        let mut estimator = Self::resume(Filter::new(plant, first)?);
+        estimator.take(plant, std::slice::from_ref(first))?;
+        Ok(estimator)
     }
 
     pub fn resume(filter: Filter) -> Self {
@@ -144,14 +140,15 @@ impl Estimator {
         tried.sort_by(|a, b| b.1.1.total_cmp(&a.1.1));
         for (explanation, (_, score)) in tried.iter().take(4) {
             tracing::debug!(?explanation, score, "review");
+ if std::env::var("REV").is_ok() { eprintln!("      rev {} {:?} {score:.1}", self.scans.last().unwrap().end_s/60%1440, explanation.map(|e|(e.0,e.1/60%1440))); } // DEBUG
         }
-        let lead = |kind: Fault| {
-            let is_other = |one: &Explanation| one.is_none_or(|(fault, _)| fault != kind);
+        let lead = |meter: Meter| {
+            let is_other = |one: &Explanation| !matches!(one, Some((Fault::Meter(bad, _), _)) if *bad == meter);
             tried.iter().find(|one| is_other(&one.0)).map_or(f64::INFINITY, |next| tried[0].1.1 - next.1.1)
         };
         let (explanation, (filter, _)) = tried.first().ok_or(Error::Unsolved)?;
-        let is_decided = matches!(*explanation, Some((fault @ Fault::Meter(..), start_s))
-            if lead(fault) > DECISIVE && filter.time_s - start_s > 2 * NAMED_AFTER_S);
+        let is_decided = matches!(*explanation, Some((Fault::Meter(meter, _), start_s))
+            if lead(meter) > DECISIVE && filter.time_s - start_s > 2 * NAMED_AFTER_S);
         self.filter = filter.clone();
         if is_decided || self.noticed_s.is_some_and(|noticed_s| self.filter.time_s - noticed_s >= REVIEW_S) {
             *self = Self::resume(self.filter.clone());
@@ -180,13 +177,18 @@ impl Estimator {
             let mut chosen: Vec<Fault> = Vec::new();
             for clue in &clues {
                 for fault in faults_behind(plant, &filter, clue) {
-                    let of_kind = chosen
-                        .iter()
-                        .filter(|&one| std::mem::discriminant(one) == std::mem::discriminant(&fault));
-                    if of_kind.count() < CANDIDATES_PER_KIND && !chosen.contains(&fault) {
+                    let of_kind = chosen.iter().filter(|&one| discriminant(one) == discriminant(&fault)).count();
+                    // A meter is tried in two ways. An outage has no size that could make up for a wrong start.
+                    let (most, shifts_s) = match fault {
+                        Fault::Meter(..) => (2 * CANDIDATES_PER_KIND - 2, &[0][..]),
+                        Fault::Outage(_) => (CANDIDATES_PER_KIND - 1, &[0, -SCAN_S, SCAN_S][..]),
+                        _ => (CANDIDATES_PER_KIND, &[0][..]),
+                    };
+                    if of_kind < most && !chosen.contains(&fault) {
                         chosen.push(fault);
-                        let candidate = Some((fault, clue.start_s));
-                        candidates.extend((!candidates.contains(&candidate)).then_some(candidate));
+                        let starts_s = shifts_s.iter().map(|shift_s| clue.start_s + shift_s).filter(|&s| s <= last_s);
+                        let new: Vec<_> = starts_s.map(|s| Some((fault, s))).filter(|one| !candidates.contains(one)).collect();
+                        candidates.extend(new);
                     }
                 }
             }
@@ -200,7 +202,9 @@ impl Estimator {
         let mut score = explanation.map_or(0.0, |(fault, _)| match fault {
             Fault::Outage(_) => -OUTAGE_COST,
             Fault::Unexplained => -UNEXPLAINED_COST,
-            _ => -FAULT_COST,
+            Fault::Meter(..) => -METER_COST,
+ Fault::Leak(_) => -LEAK_COST,
+ Fault::Station(_) => -STATION_COST,
         });
         for scan in &self.scans {
             if let Some((fault, _)) = pending.take_if(|pending| scan.end_s > pending.1) {
@@ -240,7 +244,7 @@ fn faults_behind(plant: Plant, filter: &Filter, clue: &Clue) -> Vec<Fault> {
         Parameter::Leak(site) if clue.size > 0.0 => vec![Fault::Leak(site.pipe)],
         // A unit that takes more than its meter shows looks like a leak beside it, which is the safer to assume.
         Parameter::Bias(meter @ Meter::Draw(_)) if clue.size < 0.0 && !is_repeating(meter) => Vec::new(),
-        Parameter::Bias(meter) => vec![Fault::Meter(meter, MeterFault::Offset)],
+        Parameter::Bias(meter) => [MeterFault::Offset, MeterFault::Drifting].map(|how| Fault::Meter(meter, how)).into(),
         Parameter::SetPoint(station) => {
             let outage = match plant.network.stations[station].kind {
                 StationKind::Compressor { .. } => Some(Equipment::Compressor(station)),

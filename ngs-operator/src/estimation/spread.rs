@@ -213,16 +213,17 @@ impl Spread {
         sizes.map(|kg_s| reach_kg_s * kg_s / total_kg_s).collect()
     }
 
-    /// For each list of slopes, what explains the greatest share of its variance.
-    pub fn main_causes(&self, outlook: &Outlook, all_slopes: &[&[f64]]) -> Vec<Cause> {
+    /// For each list of slopes, what explains the greatest share of its variance. The line pack can only where
+    /// the limit `is_early` in the window.
+    pub fn main_causes(&self, outlook: &Outlook, all_slopes: &[(&[f64], bool)]) -> Vec<Cause> {
         let (root, periods) = (&self.errors.root, outlook.periods);
         let rows = root.matrix().subrows(self.errors.state_rows(), self.errors.parameters.len());
         let covariances =
-            rows * Mat::from_fn(root.count(), all_slopes.len(), |part, at| all_slopes[at][part]);
+            rows * Mat::from_fn(root.count(), all_slopes.len(), |part, at| all_slopes[at].0[part]);
         let variances: Vec<f64> =
             rows.row_iter().map(|row| row.squared_norm_l2().max(f64::MIN_POSITIVE)).collect();
         let squares = |slopes: &[f64]| slopes.iter().map(|slope| slope * slope).sum::<f64>();
-        let main_cause = |(at, slopes): (usize, &&[f64])| {
+        let main_cause = |(at, &(slopes, is_early)): (usize, &(&[f64], bool))| {
             let (start, news) = slopes.split_at(root.count());
             let explained = self.errors.parameters.iter().enumerate().filter_map(|(row, parameter)| {
                 let by_start = covariances[(row, at)].powi(2) / variances[row];
@@ -236,7 +237,7 @@ impl Spread {
                 }
             });
             let explained: Vec<(Cause, f64)> = explained.collect();
-            let rest = squares(start) - explained.iter().map(|one| one.1).sum::<f64>();
+            let rest = f64::from(is_early) * (squares(start) - explained.iter().map(|one| one.1).sum::<f64>());
             explained
                 .into_iter()
                 .fold((Cause::LinePack, rest), |most, next| if next.1 > most.1 { next } else { most })

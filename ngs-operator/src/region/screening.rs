@@ -57,7 +57,7 @@ impl<'a> Screen<'a> {
 ///   or a well that is pinned to one pressure may never move at all.
 ///
 /// No required slack is less than 0 but for rounding, so none lets a limit be broken. What a limit needs
-/// for the model's errors comes on top, and is never eased.
+/// for the model's errors comes on top, and is never eased itself.
 pub(crate) fn required_slack(problem: Problem, simulator: &Simulator, room: Room) -> RequiredSlack {
     let Problem { outlook, request, .. } = problem;
     let distance_mpa = match room {
@@ -81,9 +81,12 @@ pub(crate) fn required_slack(problem: Problem, simulator: &Simulator, room: Room
         let factor = if room == Room::Margin { margins.search_factor } else { 1.0 };
         let coarse = Simulator::with_devices(problem.network, &request.devices, request.settings.search);
         let on_coarse = simulator.nearest_limits(&coarse);
-        for (required, margins) in required.iter_mut().zip(&margins.by_slot) {
-            let margins = on_coarse.iter().map(|&limit| margins.get(limit).copied().unwrap_or(f64::INFINITY));
-            required.iter_mut().zip(margins).for_each(|(mpa, margin_mpa)| *mpa += factor * margin_mpa);
+        for (slot, (required, margins)) in required.iter_mut().zip(&margins.by_slot).enumerate() {
+            for (limit, mpa) in required.iter_mut().enumerate() {
+                let margin_mpa = margins.get(on_coarse[limit]).copied().unwrap_or(f64::INFINITY);
+                let at_start_mpa = if slot == 0 { limits.slack(limit, &start) - ROUNDING_MPA } else { f64::INFINITY };
+                *mpa = (*mpa + factor * margin_mpa).min(at_start_mpa.max(*mpa).max(margin_mpa));
+            }
         }
     }
     required

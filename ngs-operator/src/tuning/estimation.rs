@@ -56,7 +56,9 @@ pub const LEAST_LEAK: f64 = 0.15;
 /// A fault may have begun up to twice this many scans ago. Older starts are kept more thinly.
 pub const OLDEST_ONSET: u64 = 128;
 /// The first scans only settle the state, and raise nothing.
-pub const WARM_UP_S: i64 = 300;
+pub const WARM_UP_S: i64 = 240;
+/// Until then, a region takes friction to be this share of its first error less certain than the filter does.
+pub const EARLY_DOUBT: f64 = 0.5;
 /// The filter is kept as it was every so often, this many times, so that it can go back to before a fault.
 pub const CHECKPOINT_EVERY_S: i64 = 600;
 pub const CHECKPOINTS: usize = 4;
@@ -64,14 +66,19 @@ pub const CHECKPOINTS: usize = 4;
 /// by the second figure.
 pub const REVIEW_S: i64 = 900;
 pub const DECISIVE: f64 = 50.0;
+/// A review goes back at most this far, and a jumped meter is left out after it.
+pub const OFFSET_COUNTS_S: i64 = REVIEW_S + CHECKPOINTS as i64 * CHECKPOINT_EVERY_S;
 /// The scans between two reviews, which is what a daemon gets at once.
 pub const SCANS_PER_REVIEW: usize = 5;
 /// The likeliest few of each kind of fault are tried.
 pub const CANDIDATES_PER_KIND: usize = 3;
-/// In log odds, what an explanation must gain over none: a named fault, a trip or lost supply, and "something else".
-pub const FAULT_COST: f64 = 6.0;
+/// In log odds, what an explanation must gain over none: a meter, a leak, an outage, a stray station, and
+/// "something else". Meters fail most often.
+pub const METER_COST: f64 = 5.0;
+pub const LEAK_COST: f64 = 6.0;
 pub const OUTAGE_COST: f64 = 4.0;
-pub const UNEXPLAINED_COST: f64 = 10.0;
+pub const STATION_COST: f64 = 9.0;
+pub const UNEXPLAINED_COST: f64 = 12.0;
 /// What each reading that is left out costs an explanation. A good reading costs about 0.6.
 pub const LEFT_OUT_COST: f64 = 4.0;
 /// A fault is named once it has lasted this long, since one reading cannot tell a leak from a meter.
@@ -84,4 +91,4 @@ pub const SILENT_S: i64 = 900;
 pub const AGREEING_SCANS: u32 = 30;
 /// A leak's size in holes, and a stray set-point in MPa, may wander by this much in a scan.
 pub const LEAK_WANDER: f64 = 0.01;
-pub const SET_POINT_WANDER_MPA: f64 = 0.002;
+pub const SET_POINT_WANDER_MPA: f64 = 0.0005;

@@ -112,6 +112,11 @@ impl World {
         world
     }
 
+    pub fn without_meters(&mut self) -> &mut Self {
+        (self.meters, self.unsent) = Default::default();
+        self
+    }
+
     pub fn run_until(&mut self, minute: usize) -> &mut Self {
         while self.minute < minute {
             self.operate();

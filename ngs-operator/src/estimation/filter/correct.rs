@@ -36,12 +36,6 @@ impl Filter {
         self.correct(plant, scan, &simulator.mesh, predicted, detector)
     }
 
-    /// The same for the scan that it started from.
-    pub fn take_first(&mut self, plant: Plant, scan: &Scan) -> Result<f64, Error> {
-        let mesh = plant.simulator(Vec::new()).mesh;
-        self.correct(plant, scan, &mesh, self.state.snapshot(&mesh), None)
-    }
-
     /// Gives each meter that is new a record and a bias.
     pub(super) fn meet_meters(&mut self, plant: Plant, scan: &Scan) {
         let is_new = |meter: &Meter| self.meters.iter().all(|record| record.meter != *meter);
@@ -84,22 +78,25 @@ impl Filter {
             let (miss, record) = ((reading - expected) / scale, self.meters[index].clone());
             let swing = SWING_ERROR.0 * record.swing / scale;
 
+            let is_left_out = self.is_left_out(meter);
+            let unbiased = miss + per_bias * self.value(Parameter::Bias(meter)) / scale;
             let left_out = self
                 .findings
                 .iter_mut()
                 .find(|one| matches!(one.fault, Fault::Meter(bad, _) if bad == meter));
-            if let Some(finding) = left_out {
+            if let Some(finding) = left_out.filter(|_| is_left_out) {
                 if record.has_repeated(STUCK_READINGS / 2) {
                     finding.fault = Fault::Meter(meter, MeterFault::Stuck);
                 }
                 // Without its meter a draw is known only roughly, so one that was stuck is back once it moves.
                 let is_excused = matches!(finding.fault, Fault::Meter(Meter::Draw(_), MeterFault::Stuck));
-                let agrees = !record.has_repeated(2) && (is_excused || miss.abs() < 1.5 + 2.0 * swing);
+                let agrees = !record.has_repeated(2) && (is_excused || unbiased.abs() < 1.5 + 2.0 * swing);
                 finding.agreeing =
                     if agrees { finding.agreeing + 1 } else { finding.agreeing.saturating_sub(5) };
                 cost += if record.has_repeated(1) { 0.0 } else { LEFT_OUT_COST };
             } else if record.has_repeated(STUCK_READINGS) {
                 let since_s = scan.end_s - NAMED_AFTER_S;
+                self.findings.retain(|one| !matches!(one.fault, Fault::Meter(bad, _) if bad == meter));
                 self.findings.push(Finding {
                     fault: Fault::Meter(meter, MeterFault::Stuck),
                     since_s,

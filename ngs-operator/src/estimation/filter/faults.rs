@@ -20,12 +20,16 @@ impl Filter {
             Fault::Station(station) => self.restart(&[Parameter::SetPoint(station)], usual_step),
             // It happened at some moment within a scan or two.
             Fault::Outage(_) => self.doubt_line_pack(plant),
+            Fault::Meter(meter, MeterFault::Offset) => self.restart(&[Parameter::Bias(meter)], usual_step),
             Fault::Meter(..) => {}
             Fault::Unexplained => self.doubt_all(plant),
         }
-        if self.findings.iter().all(|finding| finding.fault != fault) {
-            self.findings.push(Finding { fault, since_s: self.time_s, agreeing: 0 });
-        }
+        let is_same = |known: Fault| match (known, fault) {
+            (Fault::Meter(known, _), Fault::Meter(meter, _)) => known == meter,
+            _ => known == fault,
+        };
+        let since_s = self.findings.extract_if(.., |one| is_same(one.fault)).fold(self.time_s, |_, one| one.since_s);
+        self.findings.push(Finding { fault, since_s, agreeing: 0 });
     }
 
     fn restart(&mut self, parameters: &[Parameter], deviation: impl Fn(Parameter) -> f64) {
@@ -53,7 +57,7 @@ impl Filter {
         self.doubt_line_pack(plant);
     }
 
-    /// Ends the faults that have not shown for long enough, and says whether that changed the parameters. A leak or an
+    /// Ends the faults that have not shown for long enough, and says whether there was any. A leak or an
     /// outage stays until a person has spoken.
     pub fn retire(&mut self, plant: Plant) -> bool {
         for index in 0..self.findings.len() {
@@ -68,9 +72,18 @@ impl Filter {
             self.findings[index].agreeing = if agrees { self.findings[index].agreeing + 1 } else { 0 };
         }
         let gone: Vec<Finding> = self.findings.extract_if(.., |one| one.agreeing >= AGREEING_SCANS).collect();
-        let count = self.values.len();
-        self.forget(|one| matches!(one, Parameter::SetPoint(at) if gone.iter().any(|it| it.fault == Fault::Station(at))));
-        count != self.values.len()
+        for finding in &gone {
+            match finding.fault {
+                Fault::Station(station) => self.forget(|one| one == Parameter::SetPoint(station)),
+                // It comes back as a new meter.
+                Fault::Meter(meter, _) => {
+                    self.forget(|one| one == Parameter::Bias(meter));
+                    self.meters.retain(|record| record.meter != meter);
+                }
+                _ => {}
+            }
+        }
+        !gone.is_empty()
     }
 
     /// Follows the control room's reports. A new one takes the place of what was suspected of its kind.

@@ -25,7 +25,7 @@ pub(super) fn prior(uncertainty: &Uncertainty, parameter: Parameter) -> (f64, f6
 }
 
 impl Filter {
-    /// Starts from steady flow at the end of a scan, without its readings.
+    /// Starts from steady flow, just before the end of a scan.
     pub fn new(plant: Plant, scan: &Scan) -> Result<Self, Error> {
         let (network, simulator) = (plant.network, plant.simulator(Vec::new()));
         let mut now = network.clone();
@@ -37,8 +37,8 @@ impl Filter {
         let state = steady_start_with(&now, plant.devices, &scan.load_kg_s)
             .or_else(|_| steady_start_with(network, plant.devices, &scan.load_kg_s))?;
         let mut filter = Self {
-            started_s: scan.end_s,
-            time_s: scan.end_s,
+            started_s: scan.end_s - 1,
+            time_s: scan.end_s - 1,
             planned_mpa: scan.set_points_mpa.clone(),
             state,
             values: Vec::new(),
@@ -249,6 +249,10 @@ impl Filter {
     /// The filter after scans whose readings are not yet in, with each unknown draw at its upper or lower bound.
     pub fn ahead(&self, plant: Plant, from_s: i64, scans: &[Scan], is_upper: bool) -> Result<Self, Error> {
         let mut filter = Self { time_s: from_s, ..self.clone() };
+        // A meter that has been wrong from its first reading on takes some minutes to show.
+        if self.time_s - self.started_s < WARM_UP_S {
+            filter.widen_by_prior(plant, |one| if matches!(one, Parameter::Friction(_)) { EARLY_DOUBT } else { 0.0 });
+        }
         if !is_upper {
             filter.errors.root.values.clear();
         }

@@ -5,6 +5,7 @@ use crate::estimation::errors::{Errors, Parameter};
 use crate::estimation::meters::{Meter, MeterRecord};
 use crate::estimation::scan::Plant;
 use crate::hydraulics::State;
+use crate::tuning::estimation::OFFSET_COUNTS_S;
 use crate::network::{Equipment, Leak};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -80,8 +81,14 @@ impl Filter {
         self.reported_outages.iter().copied().chain(self.findings.iter().filter_map(found)).collect()
     }
 
-    pub(super) fn is_left_out(&self, meter: Meter) -> bool {
-        self.findings.iter().any(|finding| matches!(finding.fault, Fault::Meter(bad, _) if bad == meter))
+    /// A meter that has jumped still counts, with a new bias, for as long as that explanation is under review. So it
+    /// is weighed on the same readings as a leak.
+    pub fn is_left_out(&self, meter: Meter) -> bool {
+        self.findings.iter().any(|finding| match finding.fault {
+            Fault::Meter(bad, MeterFault::Offset) => bad == meter && self.time_s - finding.since_s > OFFSET_COUNTS_S,
+            Fault::Meter(bad, _) => bad == meter,
+            _ => false,
+        })
     }
 
     /// Adds those that are new, and gives each of them the error that `deviation` says.

@@ -244,7 +244,7 @@ fn list(
     order.retain(|&index| seen.insert(probed[index].at.limit));
     order.truncate(LISTED);
     let causes = spread
-        .main_causes(problem.outlook, &order.iter().map(|&index| &slopes[index][..]).collect::<Vec<_>>());
+        .main_causes(problem.outlook, &order.iter().map(|&index| (&slopes[index][..], 3 * probed[index].slot < problem.outlook.periods)).collect::<Vec<_>>());
     let margin = |(index, cause): (usize, _)| {
         let limit = simulator.limits.all[probed[index].at.limit];
         Margin { limit, mpa: margin_mpa(index), spare_mpa: spare_mpa(index), cause }
