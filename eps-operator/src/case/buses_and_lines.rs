@@ -2,7 +2,7 @@
 
 use headroom_shared::document::Section;
 use headroom_shared::fault::Allowed;
-use headroom_shared::limits;
+use headroom_shared::limits::NODES;
 
 use super::draft::{Draft, Names, in_service, put};
 use crate::formats::{ANY_MW, ANY_PRICE, SOME_MW, matpower, rating, susceptance};
@@ -19,14 +19,9 @@ pub(super) fn read(section: &Section) -> Draft {
     let mut draft = Draft { buses: Names::new(grid.buses.iter().map(|bus| &bus.id)), grid, notes, is_whole };
     section.sections("buses", "bus").iter().for_each(|entry| bus(entry, &mut draft));
     let count = draft.grid.buses.len();
-    if is_whole && !(1..=limits::NODES).contains(&count) {
-        section.fault(
-            "buses",
-            format!(
-                "are {count}, but must be from 1 to {}; list them, or name a matpower file",
-                limits::NODES
-            ),
-        );
+    if is_whole && !(1..=NODES).contains(&count) {
+        let fault = format!("are {count}, but must be from 1 to {NODES}; list them, or name a matpower file");
+        section.fault("buses", fault);
         draft.is_whole = false;
     }
 
@@ -90,18 +85,15 @@ fn dc_line(entry: &Section, id: String, old: Option<&DcLine>, draft: &Draft) -> 
     let (min_mw, max_mw) = draft.range_mw(entry, old.map(|old| (old.min_mw, old.max_mw)));
     let cost =
         entry.optional_number("price", ANY_PRICE).map(Cost::linear).or(old.map(|old| old.cost.clone()));
+    let (loss_mw, loss_ratio) = old.map_or((0.0, 0.0), |old| (old.loss_mw, old.loss_ratio));
     DcLine {
         id,
         from,
         to,
         min_mw,
         max_mw,
-        loss_mw: entry.number_or("loss_mw", SOME_MW, old.map_or(0.0, |old| old.loss_mw)),
-        loss_ratio: entry.number_or(
-            "loss_ratio",
-            Allowed::Between(0.0, 1.0),
-            old.map_or(0.0, |old| old.loss_ratio),
-        ),
+        loss_mw: entry.number_or("loss_mw", SOME_MW, loss_mw),
+        loss_ratio: entry.number_or("loss_ratio", Allowed::Between(0.0, 1.0), loss_ratio),
         cost: cost.unwrap_or(Cost::linear(0.0)),
         in_service: in_service(entry, old.map(|old| old.in_service)),
     }

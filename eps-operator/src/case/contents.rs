@@ -81,18 +81,13 @@ impl Case {
 
     /// The inputs of a window. Where a forecast table has no row, the daily shape and persistence stand in.
     pub fn inputs(&self, window: &Window, regions: &[Region]) -> Inputs {
-        let at_start = window.start == self.start;
+        let (at_start, farms) = (window.start == self.start, &self.grid.farms);
         Inputs {
             grid: self.grid.clone(),
             period_s: window.period_s.into(),
             load_mw: self.load.over(&self.grid, &self.timeline, window),
             wind_mw: self.wind.over(&self.timeline, window),
-            uncertainty: Uncertainty::from_history(
-                &self.history,
-                &self.grid.farms,
-                window.periods,
-                self.sampling,
-            ),
+            uncertainty: Uncertainty::from_history(&self.history, farms, window.periods, self.sampling),
             start_mw: self.start_mw.iter().map(|mw| mw.filter(|_| at_start)).collect(),
             gas_bounds: self.gas_bounds(window, regions),
             settings: self.settings.clone(),

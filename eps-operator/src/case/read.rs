@@ -108,13 +108,8 @@ fn toml(path: &Path) -> Result<Case, Faults> {
 
 /// Only a negative reactance can leave the flows undetermined.
 fn check_flows(grid: &Grid) -> Result<(), Fault> {
-    let negative: Vec<&str> = grid
-        .lines
-        .iter()
-        .filter(|line| line.in_service && line.mw_per_rad < 0.0)
-        .map(|line| &*line.id)
-        .take(20)
-        .collect();
+    let negative = grid.lines.iter().filter(|line| line.in_service && line.mw_per_rad < 0.0);
+    let negative: Vec<&str> = negative.map(|line| &*line.id).take(20).collect();
     if negative.is_empty() || PowerFlow::new(grid).is_some() {
         return Ok(());
     }
@@ -165,16 +160,12 @@ fn wind(section: &Section, case: &mut Case) {
 }
 
 fn settings(section: &Section) -> Settings {
-    let usual = Settings::default();
+    let (usual, tolerances) = (Settings::default(), Allowed::Between(1e-9, 1e-2));
     let settings = Settings {
         reserve_up_mw: section.number_or("reserve_up_mw", SOME_MW, usual.reserve_up_mw),
         reserve_down_mw: section.number_or("reserve_down_mw", SOME_MW, usual.reserve_down_mw),
         n_minus_1: section.optional("n_minus_1").unwrap_or(usual.n_minus_1),
-        cost_tolerance: section.number_or(
-            "cost_tolerance",
-            Allowed::Between(1e-9, 1e-2),
-            usual.cost_tolerance,
-        ),
+        cost_tolerance: section.number_or("cost_tolerance", tolerances, usual.cost_tolerance),
         penalties: section.optional("penalties").unwrap_or(usual.penalties),
         formulation: usual.formulation,
     };

@@ -33,11 +33,8 @@ pub fn text(inputs: &Inputs, dispatch: &Dispatch, window: &Window) -> String {
             sheet.row([title.into()]);
         }
         for (name, series) in shown {
-            sheet.row(
-                [format!("  {name}").into()]
-                    .into_iter()
-                    .chain(series.iter().map(|&value| Cell::Number(value, decimals))),
-            );
+            let cells = series.iter().map(|&value| Cell::Number(value, decimals));
+            sheet.row([format!("  {name}").into()].into_iter().chain(cells));
         }
     };
     let (units, gas) = (&dispatch.units, &dispatch.gas_bounds);
@@ -60,12 +57,8 @@ pub fn text(inputs: &Inputs, dispatch: &Dispatch, window: &Window) -> String {
     group("Up reserve, MW", 1, units.iter().map(|unit| (unit.id.clone(), &unit.up_mw)).collect());
     group("Down reserve, MW", 1, units.iter().map(|unit| (unit.id.clone(), &unit.down_mw)).collect());
     let bus = |bus: usize| &inputs.grid.buses[bus].id;
-    let binding = inputs
-        .grid
-        .lines
-        .iter()
-        .zip(&dispatch.lines)
-        .filter(|(_, flow)| flow.worth.iter().any(|&worth| worth > 0.0));
+    let lines = inputs.grid.lines.iter().zip(&dispatch.lines);
+    let binding = lines.filter(|(_, flow)| flow.worth.iter().any(|&worth| worth > 0.0));
     let binding = binding
         .map(|(line, flow)| (format!("{} ({} to {})", line.id, bus(line.from), bus(line.to)), &flow.mw));
     group("Lines that bind, MW", 1, binding.collect());

@@ -4,7 +4,6 @@
 //! constraints, and `solve` runs it. [`regulate`] then shows what AGC does when the wind really blows.
 
 mod direction;
-mod error;
 mod inputs;
 mod model;
 mod outcome;
@@ -17,7 +16,7 @@ mod uncertainty_set;
 mod validation;
 mod warnings;
 
-pub use error::Error;
+use direction::Direction;
 pub use inputs::{BoundSource, GasBounds, Inputs};
 pub use model::Model;
 pub use outcome::{
@@ -27,3 +26,4 @@ pub use regulation::{Regulated, regulate};
 pub use relief::{Limits, Relief};
 pub use settings::{Formulation, Penalties, Settings};
 pub use solve::dispatch;
+pub use validation::Error;

@@ -131,16 +131,12 @@ impl Dispatch {
     pub(super) fn repeated(mut self, periods: usize) -> Self {
         let units =
             self.units.iter_mut().flat_map(|u| [&mut u.mw, &mut u.share, &mut u.up_mw, &mut u.down_mw]);
+        let lines = self.lines.iter_mut().chain(&mut self.dc_lines);
         units
             .chain(self.farms.iter_mut().flat_map(|farm| [&mut farm.forecast_mw, &mut farm.mw]))
             .chain([&mut self.least_shortfall_mw, &mut self.greatest_shortfall_mw])
             .chain(self.buses.iter_mut().map(|bus| &mut bus.price))
-            .chain(
-                self.lines
-                    .iter_mut()
-                    .chain(&mut self.dc_lines)
-                    .flat_map(|line| [&mut line.mw, &mut line.worth]),
-            )
+            .chain(lines.flat_map(|line| [&mut line.mw, &mut line.worth]))
             .chain(self.reliefs.iter_mut().map(|relief| &mut relief.mw))
             .for_each(|series| *series = vec![series[0]; periods]);
         self

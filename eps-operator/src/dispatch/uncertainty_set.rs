@@ -112,11 +112,7 @@ impl UncertaintySet {
 
     /// The greatest weighted sum of the farms' shortfalls, and its box. That is `None` if no error at all is worst.
     pub fn worst(&self, period: usize, factors: &[f64]) -> (f64, Option<usize>) {
-        let terms: Vec<(f64, &[f64])> = self.farms[period]
-            .iter()
-            .zip(factors)
-            .map(|(shortfall, &factor)| (factor, shortfall.ends(factor)))
-            .collect();
+        let terms: Vec<(f64, &[f64])> = self.ends(period, factors).collect();
         let mut sums = vec![0.0; self.count];
         // This is the hottest loop on a large grid. Four farms to a pass save three loads and stores of each sum.
         let (fours, rest) = terms.as_chunks::<4>();
@@ -134,11 +130,12 @@ impl UncertaintySet {
 
     /// The farms' shortfalls at the corner of one box where their weighted sum is greatest.
     pub fn corner(&self, period: usize, index: usize, factors: &[f64]) -> Vec<f64> {
-        self.farms[period]
-            .iter()
-            .zip(factors)
-            .map(|(shortfall, &factor)| shortfall.ends(factor)[index])
-            .collect()
+        self.ends(period, factors).map(|(_, ends)| ends[index]).collect()
+    }
+
+    /// Each farm's factor, and the end of each box at which that counts most.
+    fn ends(&self, period: usize, factors: &[f64]) -> impl Iterator<Item = (f64, &[f64])> {
+        self.farms[period].iter().zip(factors).map(|(farm, &factor)| (factor, farm.ends(factor)))
     }
 }
 

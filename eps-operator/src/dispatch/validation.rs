@@ -1,7 +1,21 @@
-//! The checks that inputs pass before any program is built on them.
+//! The checks that inputs pass before any program is built on them, and the error if they do not.
 
-use super::{Error, Inputs};
+use headroom_shared::lp::Unsolved;
+
+use super::Inputs;
 use crate::renewables::Uncertainty;
+
+/// Why there is no dispatch. A grid that cannot keep its limits is not an error: its dispatch is degraded.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The inputs do not fit together.
+    #[error("{0}")]
+    BadInput(String),
+    /// The solver broke down.
+    #[error("no dispatch was found: {0}")]
+    Solver(#[from] Unsolved),
+}
 
 impl Inputs {
     /// Whether it has a finite number for each period.
@@ -36,19 +50,13 @@ impl Inputs {
         need(self.settings.penalties.are_in_order(), "penalties", "prices that rise in order")?;
         for line in &grid.lines {
             let rated = line.limit_mw.into_iter().chain(line.emergency_mw).all(is_amount);
-            need(
-                line.from.max(line.to) < buses && rated,
-                &line.id,
-                "buses of the grid, and ratings of 0 or more",
-            )?;
+            let sound = line.from.max(line.to) < buses && rated;
+            need(sound, &line.id, "buses of the grid, and ratings of 0 or more")?;
         }
         for line in &grid.dc_lines {
             let sound = line.from.max(line.to) < buses && is_range(line.min_mw, line.max_mw);
-            need(
-                sound && line.cost.is_well_formed(),
-                &line.id,
-                "buses of the grid, a range of flows and a cost",
-            )?;
+            let sound = sound && line.cost.is_well_formed();
+            need(sound, &line.id, "buses of the grid, a range of flows and a cost")?;
         }
         for unit in &grid.units {
             let sound = unit.bus < buses && is_range(unit.min_mw, unit.max_mw) && unit.cost.is_well_formed();
@@ -59,11 +67,8 @@ impl Inputs {
             need(amounts.all(is_amount), &unit.id, "ramp rates and reserve prices of 0 or more")?;
         }
         for farm in &grid.farms {
-            need(
-                farm.bus < buses && is_amount(farm.capacity_mw),
-                &farm.id,
-                "a bus of the grid, and a capacity",
-            )?;
+            let sound = farm.bus < buses && is_amount(farm.capacity_mw);
+            need(sound, &farm.id, "a bus of the grid, and a capacity")?;
         }
         for (index, bounds) in self.gas_bounds.iter().enumerate() {
             let named_once = grid.units.iter().filter(|unit| unit.id == bounds.id).count() == 1

@@ -54,12 +54,8 @@ impl<Key: PartialEq> Profile<Key> {
                 if is_repeat { Err("names the same as an earlier column".to_owned()) } else { Ok(key) }
             });
             let key = faults.keep(named.map_err(|message| table.column_fault(column, message)));
-            columns.extend(key.zip(faults.keep(series.by_period(
-                column,
-                Quantity::Mw,
-                allowed,
-                Between::Hold,
-            ))));
+            let values = faults.keep(series.by_period(column, Quantity::Mw, allowed, Between::Hold));
+            columns.extend(key.zip(values));
         }
         // The first column may be a row number with no heading.
         for column in

@@ -82,7 +82,8 @@ fn system(InForce { window, inputs, dispatch, .. }: &InForce) -> Section {
         window: *window,
         traces: under.into_iter().chain([Trace::Steps(mw)]).collect(),
     };
-    let is_gas = |unit: &&UnitDispatch| inputs.gas_bounds.iter().any(|gas| gas.id == unit.id);
+    let (gas, others): (Vec<_>, Vec<_>) =
+        dispatch.units.iter().partition(|unit| inputs.gas_bounds.iter().any(|gas| gas.id == unit.id));
     let wind_mw = total(&mut dispatch.farms.iter().map(|farm| &farm.mw));
     let short = |by: &[f64]| wind_mw.iter().zip(by).map(|(mw, by)| (mw - by).max(0.0)).collect();
     let spread = Trace::Spread(short(&dispatch.greatest_shortfall_mw), short(&dispatch.least_shortfall_mw));
@@ -92,12 +93,8 @@ fn system(InForce { window, inputs, dispatch, .. }: &InForce) -> Section {
         charts: vec![
             chart("Load", total(&mut inputs.load_mw.iter()), None),
             chart("Wind", wind_mw.clone(), Some(spread)),
-            chart("Gas units", total(&mut dispatch.units.iter().filter(is_gas).map(|unit| &unit.mw)), None),
-            chart(
-                "Other units",
-                total(&mut dispatch.units.iter().filter(|unit| !is_gas(unit)).map(|unit| &unit.mw)),
-                None,
-            ),
+            chart("Gas units", total(&mut gas.iter().map(|unit| &unit.mw)), None),
+            chart("Other units", total(&mut others.iter().map(|unit| &unit.mw)), None),
         ],
         ..Section::default()
     }
@@ -118,18 +115,11 @@ fn units(service: &Service, InForce { window, dispatch, .. }: &InForce, outages:
             _ => String::new(),
         };
         let figures = [unit.mw[period], unit.up_mw[period], unit.down_mw[period], 100.0 * unit.share[period]];
-        [unit.id.clone()]
-            .into_iter()
-            .chain(figures.map(|figure| format!("{:.1}", figure + 1e-6)))
-            .chain([remark])
-            .collect()
+        let figures = figures.map(|figure| format!("{:.1}", figure + 1e-6));
+        [unit.id.clone()].into_iter().chain(figures).chain([remark]).collect()
     });
-    let lines: Vec<String> = outages.lines.iter().cloned().collect();
-    let lines = if lines.is_empty() {
-        String::new()
-    } else {
-        format!(" Lines out of service: {}.", lines.join(", "))
-    };
+    let lines = outages.lines.iter().cloned().reduce(|all, one| format!("{all}, {one}"));
+    let lines = lines.map(|lines| format!(" Lines out of service: {lines}.")).unwrap_or_default();
     Section {
         title: "All units",
         note: format!("In the period from {start}.{lines}"),

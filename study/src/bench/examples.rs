@@ -44,11 +44,8 @@ pub(super) fn region(system: &System, target_s: f64) -> Result<Vec<Line>, Failur
     };
     let scenario =
         Scenario { draw_kg_s: used(&system.draws_kg_s(&bounded(&situation, &first)?.1)), leaks: Vec::new() };
-    let run = Simulator::new(&case.network, case.settings.check).run(
-        &lived,
-        &used(&first.plan.set_points_mpa),
-        &scenario,
-    );
+    let simulator = Simulator::new(&case.network, case.settings.check);
+    let run = simulator.run(&lived, &used(&first.plan.set_points_mpa), &scenario);
     let window = case.agreement.window(case.agreement.window(case.start).period_start(periods_ago));
     let next = Outlook {
         start: run.map_err(Failure::other)?.end,
@@ -88,12 +85,9 @@ pub(super) fn dispatches(system: &System, target_s: f64) -> Result<Vec<Line>, Fa
     let (compact_s, compact) = timed(|| dispatch(&inputs))?;
     inputs.settings.formulation = Formulation::Dual;
     let (dual_s, dual) = timed(|| dispatch(&inputs))?;
+    let paths = inputs.uncertainty.paths.len();
     Ok(vec![
-        Line::time(
-            format!("{name}: dispatch, {} paths", inputs.uncertainty.paths.len()),
-            compact_s,
-            target_s,
-        ),
+        Line::time(format!("{name}: dispatch, {paths} paths"), compact_s, target_s),
         Line::at_least(format!("{name}: dual form / compact"), [dual_s, compact_s], AS_FAST)
             .provided((dual.cost_per_hour / compact.cost_per_hour - 1.0).abs() < 1e-5, "the costs differ"),
     ])
@@ -138,11 +132,8 @@ pub(super) fn threads(system: &System) -> Result<Vec<Line>, Failure> {
         Ok::<_, Failure>((seconds, (outcome, report)))
     };
     let ((one_s, one), (two_s, two)) = (on_threads(1)?, on_threads(2)?);
-    let line = Line::at_least(
-        format!("{}: {} subproblems, one thread / two", system.gas.name, two.1.scenarios),
-        [one_s, two_s],
-        1.7,
-    );
+    let work = format!("{}: {} subproblems, one thread / two", system.gas.name, two.1.scenarios);
+    let line = Line::at_least(work, [one_s, two_s], 1.7);
     Ok(vec![if one == two {
         line.with_remark("the same result")
     } else {

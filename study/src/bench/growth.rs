@@ -7,7 +7,6 @@ use ngs_operator::region::{Request, Settings, search};
 
 use super::examples::NOT_SAFE;
 use super::measure::{Line, timed};
-use crate::reporting::table::duration;
 use crate::system::System;
 
 const COPIES: [usize; 5] = [1, 2, 4, 8, 16];
@@ -25,11 +24,8 @@ fn chained(one: &Network, copies: usize) -> Network {
         let (offset, mut copy) = (all.nodes.len(), one.clone());
         let pipe_ends = copy.pipes.iter_mut().flat_map(|pipe| [&mut pipe.from, &mut pipe.to]);
         let link_ends = copy.links.iter_mut().flat_map(|link| [&mut link.from, &mut link.to]);
-        let takers = copy
-            .loads
-            .iter_mut()
-            .map(|load| &mut load.node)
-            .chain(copy.units.iter_mut().map(|unit| &mut unit.node));
+        let loads = copy.loads.iter_mut().map(|load| &mut load.node);
+        let takers = loads.chain(copy.units.iter_mut().map(|unit| &mut unit.node));
         pipe_ends.chain(link_ends).chain(takers).for_each(|node| *node += offset);
         for station in &mut copy.stations {
             station.outlet += offset;
@@ -83,9 +79,7 @@ pub(super) fn growth(system: &System) -> Result<Vec<Line>, Failure> {
         let km = network.pipes.iter().map(|pipe| pipe.length_m).sum::<f64>() / 1e3;
         let work =
             format!("Growth: {nodes} nodes, {km:.0} km, {} units, leaks anywhere", network.units.len());
-        lines.push(
-            Line::noted(work, seconds, duration(seconds)).provided(outcome.verdict.is_safe(), NOT_SAFE),
-        );
+        lines.push(Line::seconds(work, seconds).provided(outcome.verdict.is_safe(), NOT_SAFE));
         points.push((nodes as f64, seconds));
         if seconds > LONG_S && points.len() > 1 {
             break;

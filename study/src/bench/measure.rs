@@ -44,13 +44,18 @@ impl Line {
         Self { value: Some(value), ..Self::without_figure(work, Verdict::Noted, measured) }
     }
 
+    /// A time that has no target.
+    pub fn seconds(work: impl Into<String>, seconds: f64) -> Self {
+        Self::noted(work, seconds, duration(seconds))
+    }
+
     pub fn against(self, target: String, is_met: bool) -> Self {
         Self { target, verdict: if is_met { Verdict::Met } else { Verdict::Missed }, ..self }
     }
 
     pub fn time(work: impl Into<String>, seconds: f64, target_s: f64) -> Self {
         let target = if target_s < 0.25 { format!("{} ms", target_s * 1e3) } else { format!("{target_s} s") };
-        Self::noted(work, seconds, duration(seconds)).against(target, seconds <= target_s)
+        Self::seconds(work, seconds).against(target, seconds <= target_s)
     }
 
     /// The most that this process has held, which is one row's work.
@@ -65,11 +70,8 @@ impl Line {
     fn ratio(work: impl Into<String>, [first_s, second_s]: [f64; 2]) -> Self {
         let ratio = first_s / second_s;
         let decimals = if ratio < 10.0 { 2 } else { 0 };
-        Self::noted(
-            work,
-            ratio,
-            format!("{ratio:.decimals$}× ({} / {})", duration(first_s), duration(second_s)),
-        )
+        let measured = format!("{ratio:.decimals$}× ({} / {})", duration(first_s), duration(second_s));
+        Self::noted(work, ratio, measured)
     }
 
     /// The first time should be at least so many times the second.

@@ -87,11 +87,8 @@ pub(super) fn nominations(archive: &Path) -> Result<Vec<Line>, Failure> {
             Ok(tried) if tried.is_useful() && tried.is_quick() => useful.push(tried),
             Ok(Tried { kept, seconds, .. }) => {
                 let (kept, slowest) = (100.0 * kept.unwrap_or(1.0), duration(seconds[0].max(seconds[1])));
-                lines.push(Line::noted(
-                    name,
-                    0.0,
-                    format!("safe; keeps {kept:.0} %; the slower step takes {slowest}"),
-                ));
+                let measured = format!("safe; keeps {kept:.0} %; the slower step takes {slowest}");
+                lines.push(Line::noted(name, 0.0, measured));
             }
             Err(cause) => lines.push(Line::noted(name, 0.0, cause)),
         }

@@ -12,7 +12,6 @@ use super::alarm;
 use super::examples::NOT_SAFE;
 use super::growth::flat_outlook;
 use super::measure::{Line, timed};
-use crate::reporting::table::duration;
 
 /// The first of these shares of the file's loads is used at which the network can be run.
 const LOAD_SCALES: [f64; 6] = [1.0, 0.8, 0.6, 0.4, 0.25, 0.1];
@@ -105,11 +104,7 @@ impl Benchmark {
                 .provided(outcome.verdict.is_safe(), NOT_SAFE),
             alarm::answer(name, &case, &outlook, &outcome)?,
             Line::memory(format!("{name}: memory"), self.target_mb),
-            Line::noted(
-                format!("{name}: finding and checking an operating point, once"),
-                prepared_s,
-                duration(prepared_s),
-            ),
+            Line::seconds(format!("{name}: finding and checking an operating point, once"), prepared_s),
         ])
     }
 }

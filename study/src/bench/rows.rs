@@ -52,19 +52,11 @@ impl Row {
     }
 
     fn on_data(name: String, file: &'static str, work: impl Fn(&Path, &Args) -> Lines + 'static) -> Self {
-        let title = name.clone();
-        let run = move |args: &Args| match args
-            .data
-            .as_ref()
-            .map(|folder| folder.join(file))
-            .filter(|path| path.exists())
-        {
-            Some(path) => work(&path, args),
-            None => Ok(vec![Line::without_figure(
-                &title,
-                Verdict::Skipped,
-                format!("needs {file} under HEADROOM_DATA"),
-            )]),
+        let skipped =
+            Line::without_figure(&name, Verdict::Skipped, format!("needs {file} under HEADROOM_DATA"));
+        let run = move |args: &Args| {
+            let path = args.data.as_ref().map(|folder| folder.join(file)).filter(|path| path.exists());
+            path.map_or_else(|| Ok(vec![skipped.clone()]), |path| work(&path, args))
         };
         Self { name, run: Box::new(run) }
     }
@@ -87,14 +79,11 @@ pub(super) fn all() -> Vec<Row> {
     }));
     rows.push(Row::on_example("threads".to_owned(), LARGEST, examples::threads));
     for benchmark in GASLIB {
-        rows.push(Row::on_data(
-            benchmark.name.to_lowercase().replace('-', "/"),
-            benchmark.file,
-            move |file, args| {
-                let temporary = tempfile::tempdir()?;
-                benchmark.run(file, args.save_cases.as_deref().unwrap_or(temporary.path()))
-            },
-        ));
+        let name = benchmark.name.to_lowercase().replace('-', "/");
+        rows.push(Row::on_data(name, benchmark.file, move |file, args| {
+            let temporary = tempfile::tempdir()?;
+            benchmark.run(file, args.save_cases.as_deref().unwrap_or(temporary.path()))
+        }));
     }
     for (name, n_minus_1) in [("pglib/2000", false), ("pglib/2000-n-1", true)] {
         rows.push(Row::on_data(name.to_owned(), PGLIB[2].1, move |file, _| {

@@ -67,6 +67,13 @@ pub(crate) struct Detail {
 }
 
 impl Study {
+    /// A method's cost against the centralized one, as a percentage.
+    pub fn above_centralized(&self, method: Method) -> Option<String> {
+        let [cost, least] = [method, Method::Centralized].map(|method| self.methods.get(&method)?.cost);
+        let least = least.filter(|&least| method != Method::Centralized && least > 0.0)?;
+        Some(format!("{:+.2} %", 100.0 * (cost? / least - 1.0)))
+    }
+
     pub(super) fn run(system: System, wind: HeldOut, args: &Args) -> Result<Self, Failure> {
         let situation = system.first_window(1.0)?;
         let (name, allowance) =

@@ -28,18 +28,6 @@ impl Line<'_> {
         let mark = if self.detail.penalty > 0.0 { " (gave way)" } else { "" };
         self.entry.cost.map(|cost| format!("{}{mark}", grouped(cost))).unwrap_or_default()
     }
-
-    fn above_centralized(&self) -> String {
-        let centralized = self.study.methods.get(&Method::Centralized).and_then(|entry| entry.cost);
-        let costs = self
-            .entry
-            .cost
-            .zip(centralized)
-            .filter(|costs| self.method != Method::Centralized && costs.1 > 0.0);
-        costs
-            .map(|(cost, centralized)| format!("{:+.2} %", 100.0 * (cost / centralized - 1.0)))
-            .unwrap_or_default()
-    }
 }
 
 pub(crate) fn all(studies: &[Study]) -> Vec<Table> {
@@ -80,7 +68,7 @@ fn results(studies: &[Study], lines: &[Line]) -> Table {
         let ratios = |ratios: [f64; 3]| ratios.map(|ratio| percent(ratio).replace(" %", "")).join(" / ");
         let cells = [
             line.cost(),
-            line.above_centralized(),
+            line.study.above_centralized(line.method).unwrap_or_default(),
             ratios(sets.map(|set| set.pvr)),
             ratios(sets.map(|set| set.rsr)),
             format!("{:.3}", sets.iter().map(|set| set.lowest_mpa).fold(f64::MAX, f64::min)),
@@ -218,11 +206,9 @@ fn verdicts(studies: &[Study]) -> Table {
     let mut table = Table::new("What the last check says of each region", &["System", "Method", "Verdict"]);
     for study in studies {
         let noted = study.methods.iter().filter(|(_, entry)| !entry.note.is_empty());
-        table.rows.extend(
-            noted.map(|(method, entry)| {
-                vec![study.name.clone(), method.title().to_owned(), entry.note.clone()]
-            }),
-        );
+        for (method, entry) in noted {
+            table.rows.push(vec![study.name.clone(), method.title().to_owned(), entry.note.clone()]);
+        }
     }
     table
 }

@@ -119,12 +119,8 @@ impl fmt::Display for Outcome {
         };
         let (place, leak) = (printable(&self.place), printable(&self.leak));
         writeln!(f, "{cost_per_hour:>12.0}  {}, at {place} (leak in {leak})", judged(lowest_mpa, limit_mpa))?;
-        write!(
-            f,
-            "{:34}{}, if its last period went on for another window",
-            "",
-            judged(held_mpa, held_limit_mpa)
-        )
+        let held = judged(held_mpa, held_limit_mpa);
+        write!(f, "{:34}{held}, if its last period went on for another window", "")
     }
 }
 
@@ -133,13 +129,8 @@ impl fmt::Display for Scene {
         let (region, starts) = (&self.region, &self.region.period_starts);
         let (start, end) = (clock_time(region.window().start), clock_time(region.window().end()));
         writeln!(f, "\n== {start} to {end} UTC ==\n")?;
-        writeln!(
-            f,
-            "What crossed: revision {}, {}, {} bytes.",
-            region.revision,
-            region.summary(),
-            self.message_bytes
-        )?;
+        let (revision, summary) = (region.revision, region.summary());
+        writeln!(f, "What crossed: revision {revision}, {summary}, {} bytes.", self.message_bytes)?;
         let has_floor = |mw: &Vec<f64>| mw.iter().any(|&mw| mw > 0.0);
         let bounds = region.units.iter().flat_map(|unit| {
             let floor = has_floor(&unit.min_mw).then(|| (format!("{} min", unit.id), &unit.min_mw));

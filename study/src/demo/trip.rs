@@ -63,12 +63,8 @@ impl fmt::Display for Trip {
         let (compressor, region) = (printable(&self.compressor), &self.region);
         writeln!(f, "\n== Compressor {compressor} trips ==\n")?;
         writeln!(f, "The gas control room reports it: ngs-operator trip GAS {compressor}")?;
-        writeln!(
-            f,
-            "What crossed at once: revision {}, {}. It does not say why.",
-            region.revision,
-            region.summary()
-        )?;
+        let (revision, summary) = (region.revision, region.summary());
+        writeln!(f, "What crossed at once: revision {revision}, {summary}. It does not say why.")?;
         let bounds = self.before.units.iter().zip(&region.units).flat_map(|(before, unit)| {
             [(format!("{} before", unit.id), &before.max_mw), (format!("{} max", unit.id), &unit.max_mw)]
         });

@@ -32,13 +32,8 @@ pub(super) fn rescaled(inputs: &Inputs, range_mw: f64) -> Result<Inputs, Failure
             .into_iter()
             .for_each(|price| *price *= factor);
     }
-    let grid = &mut inputs.grid;
-    for cost in grid
-        .units
-        .iter_mut()
-        .map(|unit| &mut unit.cost)
-        .chain(grid.dc_lines.iter_mut().map(|line| &mut line.cost))
-    {
+    let of_units = inputs.grid.units.iter_mut().map(|unit| &mut unit.cost);
+    for cost in of_units.chain(inputs.grid.dc_lines.iter_mut().map(|line| &mut line.cost)) {
         match cost {
             Cost::Polynomial(factors) => factors.iter_mut().for_each(|price| *price *= factor),
             Cost::Piecewise(points) => points.iter_mut().for_each(|point| point.1 *= factor),

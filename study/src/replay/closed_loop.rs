@@ -203,11 +203,9 @@ impl<'a> ClosedLoop<'a> {
     /// Gives the gas side the pressures at a moment, and the draws that hold from then on.
     fn meter(&mut self, moment: Timestamp, draw_kg_s: &[f64]) {
         let network = self.system.network();
-        network
-            .units
-            .iter()
-            .zip(draw_kg_s)
-            .for_each(|(unit, &kg_s)| self.gas.draws.insert(&unit.id, moment, kg_s));
+        for (unit, &kg_s) in network.units.iter().zip(draw_kg_s) {
+            self.gas.draws.insert(&unit.id, moment, kg_s);
+        }
         for (node, &mpa) in network.nodes.iter().zip(&self.plant.state.pressure_mpa) {
             if !node.internal && mpa > 0.0 {
                 self.gas.pressures.insert(&node.id, moment, mpa);
@@ -229,11 +227,8 @@ impl<'a> ClosedLoop<'a> {
             for period in 0..window.periods {
                 let forecast =
                     errors.as_ref().map(|errors| actual_mw[first_step + 1 + period] + errors[index][period]);
-                self.power.wind_forecast.insert(
-                    &farm.id,
-                    window.period_start(period),
-                    forecast.unwrap_or(actual_mw[first_step]),
-                );
+                let forecast_mw = forecast.unwrap_or(actual_mw[first_step]);
+                self.power.wind_forecast.insert(&farm.id, window.period_start(period), forecast_mw);
             }
         }
         self.power.wind_actuals.drop_before(shifted(window.start, -WIND_KEPT_S));

@@ -75,12 +75,8 @@ impl Steady<'_> {
             self.simulator.run_with(&self.outlook, &set_points, &scenario, outage.as_slice()).ok()?
         };
         let last = run.time_s.len() - 1;
-        let at_nodes = self
-            .network
-            .nodes
-            .iter()
-            .zip(&run.pressure_mpa)
-            .flat_map(|(node, mpa)| [mpa[last] - node.min_mpa, node.max_mpa - mpa[last]]);
+        let nodes = self.network.nodes.iter().zip(&run.pressure_mpa);
+        let at_nodes = nodes.flat_map(|(node, mpa)| [mpa[last] - node.min_mpa, node.max_mpa - mpa[last]]);
         let anywhere =
             [Some(run.judgement.low_pressure), Some(run.judgement.high_pressure), run.judgement.other];
         Some(at_nodes.chain(anywhere.map(|reading| reading.map_or(1.0, |reading| reading.slack))).collect())

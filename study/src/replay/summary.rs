@@ -49,22 +49,9 @@ impl Summary {
     pub fn new(system: &System, wind: String, leak: Option<String>, cycles: Vec<Record>) -> Self {
         let (case, network) = (&system.gas, system.network());
         // A unit that is out of service has no width in any box.
-        let mean_width = |widths: &mut dyn Iterator<Item = (usize, f64)>| {
-            mean(
-                widths
-                    .filter(|&(unit, _)| network.units[unit].max_mw > 0.0)
-                    .map(|(_, kg_s)| kg_s.max(0.0).ln()),
-            )
-            .exp()
-        };
-        let of_cycle = |cycle: &Record| {
-            mean_width(
-                &mut cycle
-                    .width_kg_s
-                    .iter()
-                    .enumerate()
-                    .flat_map(|(unit, row)| row.iter().map(move |&kg_s| (unit, kg_s))),
-            )
+        let mean_width = |kg_s: &[Vec<f64>]| {
+            let in_service = kg_s.iter().zip(&network.units).filter(|(_, unit)| unit.max_mw > 0.0);
+            mean(in_service.flat_map(|(row, _)| row).map(|kg_s| kg_s.max(0.0).ln())).exp()
         };
         let whole = Window {
             periods: cycles.len() * case.agreement.cycle_periods,
@@ -75,7 +62,7 @@ impl Summary {
         let peak = (0..whole.periods).max_by(|a, b| total_kg_s(a).total_cmp(&total_kg_s(b))).unwrap_or(0);
         let steady = |load: &dyn Fn(&Vec<f64>) -> f64| {
             let widths = steady_box::widths_kg_s(case, &load_kg_s.iter().map(load).collect::<Vec<_>>())?;
-            Some(mean_width(&mut widths.into_iter().enumerate()))
+            Some(mean_width(&widths.into_iter().map(|kg_s| vec![kg_s]).collect::<Vec<_>>()))
         };
         let whole_dispatches = cycles.iter().filter(|cycle| !cycle.dispatch_gave_way);
         let costs: Vec<(f64, f64)> = whole_dispatches
@@ -97,7 +84,7 @@ impl Summary {
                 .map(|cycle| cycle.lowest)
                 .min_by(|a, b| a.slack.total_cmp(&b.slack))
                 .map_or(0.0, |lowest| lowest.value),
-            used_width_kg_s: mean(cycles.iter().map(of_cycle)),
+            used_width_kg_s: mean(cycles.iter().map(|cycle| mean_width(&cycle.width_kg_s))),
             steady_width_kg_s: steady(&|row| row[peak]),
             steady_width_at_mean_load_kg_s: steady(&|row| mean(row.iter().copied())),
             mean_cost_per_hour: mean(cycles.iter().map(|cycle| cycle.cost_per_hour)),

@@ -10,12 +10,7 @@ use super::variables::Variables;
 use crate::dispatch::Relief;
 
 /// Each DC line's flow within its range, and what that injects at its ends.
-pub(super) fn dc_line_limits(
-    params: &Parameters,
-    vars: &mut Variables,
-    program: &mut lp::Model,
-    period: usize,
-) {
+pub fn dc_line_limits(params: &Parameters, vars: &mut Variables, program: &mut lp::Model, period: usize) {
     for (index, line) in params.inputs.grid.dc_lines.iter().enumerate() {
         let mut flow = Terms::new();
         if line.in_service {
@@ -39,12 +34,7 @@ pub(super) fn dc_line_limits(
 }
 
 /// In each island, what is injected meets the load. Shedding and curtailment are its slacks.
-pub(super) fn power_balance(
-    params: &Parameters,
-    vars: &mut Variables,
-    program: &mut lp::Model,
-    period: usize,
-) {
+pub fn power_balance(params: &Parameters, vars: &mut Variables, program: &mut lp::Model, period: usize) {
     let (inputs, grid) = (params.inputs, &params.inputs.grid);
     let mut fixed_mw: Vec<f64> =
         grid.buses.iter().zip(&inputs.load_mw).map(|(bus, load)| -bus.shunt_mw - load[period]).collect();

@@ -6,7 +6,7 @@ use super::line_rows::{LineConstraints, LineLimit};
 use super::parameters::{Flowgate, Parameters};
 use super::slacks::SlackKey;
 use super::variables::Variables;
-use crate::dispatch::direction::Direction;
+use crate::dispatch::Direction;
 use crate::tuning::TOLERANCE_MW;
 
 pub(super) struct Candidate<'a> {

@@ -6,7 +6,7 @@
 use headroom_shared::lp::{self, Col, Row};
 
 use super::terms::{Terms, scaled};
-use crate::dispatch::direction::Direction;
+use crate::dispatch::Direction;
 use crate::dispatch::uncertainty_set::ShortfallRange;
 
 /// A shortfall, times a factor that is linear in the program's columns.
@@ -38,12 +38,8 @@ pub(super) fn for_every_box(
 
 /// Adds to the cost the mean over the boxes of the most that a price times a shortfall can be.
 pub(super) fn mean_worst_cost(program: &mut lp::Model, price: Terms, shortfall: &ShortfallRange) {
-    split(
-        program,
-        &price,
-        0.0,
-        Direction::BOTH.map(|direction| direction.sign() * shortfall.mean_end_mw(direction)),
-    );
+    let costs = Direction::BOTH.map(|direction| direction.sign() * shortfall.mean_end_mw(direction));
+    split(program, &price, 0.0, costs);
 }
 
 fn split(program: &mut lp::Model, terms: &[(Col, f64)], constant: f64, costs: [f64; 2]) -> (Col, Col) {

@@ -12,9 +12,8 @@ use super::parameters::{Flowgate, Parameters};
 use super::slacks::Item;
 use super::terms::{Terms, auxiliary, scaled};
 use super::variables::Variables;
-use crate::dispatch::direction::Direction;
 use crate::dispatch::uncertainty_set::add_scaled;
-use crate::dispatch::{Formulation, Relief};
+use crate::dispatch::{Direction, Formulation, Relief};
 use crate::tuning::{IDLE_MARGIN, IDLE_ROUNDS, MOST_RETURNS, ROWS_FOR_SPUR_SUMS};
 
 /// A line's limit in one period, in one direction, at one corner of the set.

@@ -11,7 +11,6 @@ mod dual_form;
 mod injections;
 mod line_limits;
 mod line_rows;
-mod n_minus_1;
 mod parameters;
 mod ramps;
 mod read;
@@ -24,8 +23,7 @@ mod variables;
 
 use headroom_shared::lp::{self, Col, Solution};
 
-use super::direction::Direction;
-use super::{Dispatch, Error, Inputs, Limits};
+use super::{Direction, Dispatch, Error, Inputs, Limits};
 use crate::tuning::FEW_VIOLATIONS;
 use candidate::Candidate;
 use line_rows::LineConstraints;
@@ -101,7 +99,7 @@ impl<'a> Model<'a> {
         let mut lines = line_limits::line_limits(&candidate); // (4d)
         // The flows of a program that knows no line yet say little about which outages will matter.
         if settings.n_minus_1 && (lines.is_empty() || !self.lines.stated.is_empty()) {
-            lines.extend(n_minus_1::n_minus_1_limits(&candidate));
+            lines.extend(line_limits::n_minus_1_limits(&candidate));
         }
         tracing::debug!(ramps = ramps.len(), lines = lines.len(), "limits broken");
         // Chords that are drawn together too soon are left behind when new rows move the solution.

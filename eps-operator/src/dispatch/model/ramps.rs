@@ -8,8 +8,7 @@ use super::parameters::Parameters;
 use super::slacks::Item;
 use super::terms::Terms;
 use super::variables::Variables;
-use crate::dispatch::direction::Direction;
-use crate::dispatch::{Formulation, Relief};
+use crate::dispatch::{Direction, Formulation, Relief};
 use crate::tuning::TOLERANCE_MW;
 
 /// A unit's ramp into a period, in one direction, at one pair of shortfalls.
@@ -62,7 +61,7 @@ fn limit_mw(params: &Parameters, unit: usize, period: usize, direction: Directio
 
 /// The dual form states every regulated ramp at the outset. The compact form waits until one is violated, except
 /// in the first period: it has one corner, and waiting would find the units that start near a limit one a round.
-pub(super) fn ramp_limits(params: &Parameters, vars: &mut Variables, program: &mut lp::Model, period: usize) {
+pub fn ramp_limits(params: &Parameters, vars: &mut Variables, program: &mut lp::Model, period: usize) {
     let is_compact = params.inputs.settings.formulation == Formulation::Compact;
     if is_compact && period > 0 {
         return;
@@ -89,7 +88,7 @@ pub(super) fn ramp_limits(params: &Parameters, vars: &mut Variables, program: &m
 }
 
 /// For each ramp that a solution violates, the corner that violates it most.
-pub(super) fn violated_ramp_limits(candidate: &Candidate) -> Vec<RampLimit> {
+pub fn violated_ramp_limits(candidate: &Candidate) -> Vec<RampLimit> {
     let Candidate { params, vars, solution, .. } = candidate;
     let mut violated = Vec::new();
     for (period, direction) in Direction::in_each(vars.periods.len()) {

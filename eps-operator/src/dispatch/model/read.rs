@@ -7,12 +7,12 @@ use super::parameters::Parameters;
 use super::shadow_prices;
 use super::slacks::Item;
 use super::terms::value;
-use crate::dispatch::direction::Direction;
 use crate::dispatch::outcome::snap_to_zero;
 use crate::dispatch::uncertainty_set::ShortfallRange;
 use crate::dispatch::warnings::warnings;
 use crate::dispatch::{
-    BoundSource, Costs, Dispatch, FarmDispatch, Inputs, LineFlow, Relief, ReliefAmount, UnitDispatch,
+    BoundSource, Costs, Direction, Dispatch, FarmDispatch, Inputs, LineFlow, Relief, ReliefAmount,
+    UnitDispatch,
 };
 use crate::tuning::TOLERANCE_MW;
 
@@ -75,14 +75,9 @@ pub(super) fn dispatch(candidate: &Candidate) -> Dispatch {
 }
 
 fn units(Candidate { params, vars, solution, .. }: &Candidate) -> Vec<UnitDispatch> {
-    let empty = |id: &String| UnitDispatch {
-        id: id.clone(),
-        mw: vec![],
-        share: vec![],
-        up_mw: vec![],
-        down_mw: vec![],
-    };
-    let mut units: Vec<UnitDispatch> = params.inputs.grid.units.iter().map(|unit| empty(&unit.id)).collect();
+    let empty = |id| UnitDispatch { id, mw: vec![], share: vec![], up_mw: vec![], down_mw: vec![] };
+    let mut units: Vec<UnitDispatch> =
+        params.inputs.grid.units.iter().map(|unit| empty(unit.id.clone())).collect();
     for (period, now) in vars.periods.iter().enumerate() {
         // Where the wind is certain any shares will do, so they follow the units' ranges.
         let weight = |unit: usize| {

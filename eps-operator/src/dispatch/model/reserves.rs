@@ -10,8 +10,7 @@ use super::parameters::Parameters;
 use super::slacks::Item;
 use super::terms::{Terms, scaled};
 use super::variables::Variables;
-use crate::dispatch::direction::Direction;
-use crate::dispatch::{Formulation, Relief};
+use crate::dispatch::{Direction, Formulation, Relief};
 
 /// The reserves of one period in one direction.
 pub(super) struct Reserves<'a> {

@@ -5,10 +5,9 @@ use headroom_shared::lp::Solution;
 use super::candidate::Candidate;
 use super::line_rows::LineConstraint;
 use super::variables::PeriodVariables;
-use crate::dispatch::direction::Direction;
 use crate::dispatch::outcome::snap_to_zero;
 use crate::dispatch::uncertainty_set::add_scaled;
-use crate::dispatch::{BoundWorth, BusPrice, LineFlow, Relief};
+use crate::dispatch::{BoundWorth, BusPrice, Direction, LineFlow, Relief};
 use crate::grid::Unit;
 
 /// A bus's price is its island's, less what its load would do for each line that binds.

@@ -7,16 +7,10 @@ use super::slacks::Item;
 use super::terms::{Terms, scaled};
 use super::variables::{UnitVariables, Variables};
 use super::{cost_curves, dual_form};
-use crate::dispatch::direction::Direction;
-use crate::dispatch::{Formulation, Relief};
+use crate::dispatch::{Direction, Formulation, Relief};
 
 /// Each unit's base output, within its own limits and its gas bounds, and its cost.
-pub(super) fn output_limits(
-    params: &Parameters,
-    vars: &mut Variables,
-    program: &mut lp::Model,
-    period: usize,
-) {
+pub fn output_limits(params: &Parameters, vars: &mut Variables, program: &mut lp::Model, period: usize) {
     for (index, unit) in params.inputs.grid.units.iter().enumerate() {
         let range = params.ranges[index][period];
 
@@ -54,7 +48,7 @@ pub(super) fn output_limits(
 }
 
 /// Shares that sum to 1 in each island whose wind is uncertain, and the cost of regulation in (4a).
-pub(super) fn agc_shares(params: &Parameters, vars: &mut Variables, program: &mut lp::Model, period: usize) {
+pub fn agc_shares(params: &Parameters, vars: &mut Variables, program: &mut lp::Model, period: usize) {
     let units = &params.inputs.grid.units;
     let islands = params.set.islands[period].iter().enumerate();
     for (island, shortfall) in islands.filter(|(_, shortfall)| !shortfall.is_certain()) {

@@ -6,7 +6,7 @@ use super::cost_curves::CostCurve;
 use super::injections::Injections;
 use super::slacks::Slacks;
 use super::terms::{Terms, scaled};
-use crate::dispatch::direction::Direction;
+use crate::dispatch::Direction;
 
 /// The whole window.
 pub(super) struct Variables {

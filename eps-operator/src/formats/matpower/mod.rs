@@ -77,11 +77,8 @@ impl<'a> Reader<'a> {
         {
             self.fault("version", format!("is {version}, but only versions 1 and 2 are read"));
         }
-        let base = self
-            .fields
-            .single("baseMVA")
-            .and_then(|cell| cell.number())
-            .ok_or("is missing, or is not a number".to_owned());
+        let base = self.fields.single("baseMVA").and_then(|cell| cell.number());
+        let base = base.ok_or("is missing, or is not a number".to_owned());
         let base = base.and_then(|mva| Allowed::Between(1e-6, 1e6).check(mva));
         let base_mva = base.map_err(|message| self.fault("baseMVA", message)).unwrap_or(1.0);
         let buses = self.records("bus").iter().map(|record| self.bus(record)).collect();

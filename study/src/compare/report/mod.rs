@@ -51,7 +51,6 @@ fn system(study: &Study) -> Value {
     let (network, grid) = (study.system.network(), &study.system.power.grid);
     let (figures, message) = (&study.figures, &study.region.message);
     let of = |method, figure: fn(&Entry) -> Option<f64>| study.methods.get(&method).and_then(figure);
-    let costs = of(Method::Lrted, |it| it.cost).zip(of(Method::Centralized, |it| it.cost));
     let limits = network.units.iter().zip(&study.region.limited_by).map(|(unit, finding)| {
         context! { unit => unit.id.clone(), cause => finding.as_ref().map(|finding| finding.describe(network)) }
     });
@@ -63,7 +62,7 @@ fn system(study: &Study) -> Value {
         name => study.name.clone(),
         pvr => of(Method::Lrted, |it| it.pvr).map(|pvr| if pvr > 0.0 { percent(pvr) } else { "0 %".into() }),
         traditional_pvr => of(Method::Traditional, |it| it.pvr).map(percent),
-        above_centralized => costs.map(|(cost, least)| format!("{:+.2} %", 100.0 * (cost / least - 1.0))),
+        above_centralized => study.above_centralized(Method::Lrted),
         time => of(Method::Lrted, |it| it.seconds).map(duration),
         draws => Value::from_safe_string(pictures::draws(figures)),
         pressures => Value::from_safe_string(pictures::pressures(figures)),

@@ -111,12 +111,8 @@ pub(super) fn diagram(network: &Network, binding: &[&Finding], leaks: &[Leak]) -
     let mut edges: Vec<(Pair, f64)> = Vec::new();
     edges.extend(network.pipes.iter().map(|pipe| ((pipe.from, pipe.to, 1.0), 3.5 * pipe.diameter_m)));
     edges.extend(network.links.iter().map(|link| ((link.from, link.to, STATION_LENGTH), 1.0)));
-    edges.extend(
-        network
-            .stations
-            .iter()
-            .filter_map(|station| Some(((station.inlet()?, station.outlet, STATION_LENGTH), 2.0))),
-    );
+    let stations = network.stations.iter().filter_map(|station| Some((station.inlet()?, station.outlet)));
+    edges.extend(stations.map(|(inlet, outlet)| ((inlet, outlet, STATION_LENGTH), 2.0)));
     let (at, height) =
         fitted(&place(network.nodes.len(), &edges.iter().map(|edge| edge.0).collect::<Vec<_>>()));
     let on_pipe =
