@@ -10,7 +10,7 @@ pub const LEAST_SPEED_M_S: f64 = 0.1;
 pub const ENTERS_AT_MPA: f64 = 1e-6;
 /// Neighbouring limits are nearly parallel, so a few of the worst do the work of all.
 pub const ENTER_AT_ONCE: usize = 24;
-/// More than any real margin or breach. It keeps the subproblems bounded.
+/// More than any real margin. It keeps the recourse LP bounded before any limit has entered.
 pub const GREATEST_MARGIN_MPA: f64 = 100.0;
 /// A smaller rise in the breach is the solver's noise, and ends a climb.
 pub const LEAST_GAIN_MPA: f64 = 1e-7;

@@ -10,14 +10,14 @@
 //! only products are `u g`, where `g` is a column of `w B`. As the weights sum to 1, `g` lies between that column's
 //! least and greatest factor: those are the big-M constants, and they are exact. One sum of weights over several
 //! leak conditions makes the single subproblem of plain C&CG.
+//!
+//! It is a [`Model`], since only infeasibility is proof, and good_lp may say that of an unbounded program too.
 
-use good_lp::{Expression, ProblemVariables, Solution, SolverModel, constraint, highs, variable};
-use headroom_shared::lp::{Unsolved, solve_once};
+use headroom_shared::lp::{Col, Model, Unsolved};
 
 use super::deadline::Deadline;
 use super::master::{Bounds, Vertex};
 use crate::paper::model::{Limit, Ranges};
-use crate::tuning::paper::GREATEST_MARGIN_MPA;
 
 /// A vertex that breaks a limit by more than the tolerance under one of these conditions, or `None` as proof
 /// that there is none.
@@ -28,58 +28,65 @@ pub(crate) fn bad_vertex(
     tolerance_mpa: f64,
     deadline: Deadline,
 ) -> Result<Option<Vertex>, Unsolved> {
-    let (mut variables, mut rows) = (ProblemVariables::new(), Vec::new());
-    let mut new_weight = || variables.add(variable().min(0));
-    let (mut breach, mut all_weights) = (Expression::default(), Expression::default());
-    let mut slopes = vec![Vec::new(); bounds.min_kg_s.len()];
+    let mut model = Model::new();
+    let mut breach: Vec<(Col, f64)> = Vec::new();
+    let mut term = |model: &mut Model, mpa: f64, least: f64| {
+        let col = model.col(-mpa, least..);
+        breach.push((col, mpa));
+        col
+    };
+    let mut weights = Vec::new();
+    let mut slopes: Vec<Vec<(Col, f64)>> = vec![Vec::new(); bounds.min_kg_s.len()];
     for limits in conditions {
-        let mut factors = Vec::new();
+        let mut factors: Vec<Vec<(Col, f64)>> = Vec::new();
         for range in &ranges.set_point_mpa {
-            let (least, greatest) = (new_weight(), new_weight());
-            breach += *range.start() * least - *range.end() * greatest;
-            factors.push(greatest - least);
+            factors.push(vec![
+                (term(&mut model, *range.start(), 0.0), -1.0),
+                (term(&mut model, -range.end(), 0.0), 1.0),
+            ]);
         }
         for (earlier, later, mpa) in ranges.moves() {
-            let (fall, rise) = (new_weight(), new_weight());
-            breach -= mpa * (fall + rise);
-            factors[later] += rise - fall;
-            factors[earlier] -= rise - fall;
+            for sign in [-1.0, 1.0] {
+                let weight = term(&mut model, -mpa, 0.0);
+                factors[later].push((weight, sign));
+                factors[earlier].push((weight, -sign));
+            }
         }
         for limit in *limits {
-            let weight = new_weight();
-            breach -= limit.room_at(&bounds.min_kg_s) * weight;
-            limit.set_points.iter().for_each(|&(at, factor)| factors[at].add_mul(factor, weight));
+            let weight = term(&mut model, -limit.room_at(&bounds.min_kg_s), 0.0);
+            limit.set_points.iter().for_each(|&(at, factor)| factors[at].push((weight, factor)));
             for &(at, factor) in &limit.draws {
-                slopes[at].push((factor * (bounds.max_kg_s[at] - bounds.min_kg_s[at]), weight));
+                slopes[at].push((weight, factor * (bounds.max_kg_s[at] - bounds.min_kg_s[at])));
             }
-            all_weights.add_mul(f64::from(!limit.is_fixed()), weight);
+            weights.extend((!limit.is_fixed()).then_some((weight, 1.0)));
         }
-        rows.extend(factors.into_iter().map(|factor| constraint!(factor == 0)));
+        for terms in factors {
+            model.row(0.0..=0.0, terms);
+        }
     }
-    rows.push(constraint!(all_weights == 1));
+    model.row(1.0..=1.0, weights);
 
     let mut vertex = Vec::new();
-    for terms in &slopes {
-        let [least, greatest] =
-            [f64::min, f64::max].map(|end| terms.iter().map(|term| term.0).fold(0.0, end));
-        let slope: Expression = terms.iter().map(|&(mpa, weight)| mpa * weight).sum();
-        let rising: Expression = terms.iter().map(|&(mpa, weight)| mpa.max(0.0) * weight).sum();
-        let (high, product) = (variables.add(variable().binary()), variables.add(variable().min(least)));
-        rows.push(constraint!(product <= greatest * high));
-        rows.push(constraint!(product <= slope - least * (1 - high)));
+    for slope in &slopes {
+        let (least, greatest) =
+            slope.iter().fold((0.0, 0.0), |ends: (f64, f64), term| (ends.0.min(term.1), ends.1.max(term.1)));
+        let high = model.integer_col(0.0, 0.0..=1.0);
+        let product = term(&mut model, 1.0, least);
+        let less_slope = || slope.iter().map(|&(weight, mpa)| (weight, -mpa));
+        model.row(..=0.0, [(product, 1.0), (high, -greatest)]);
+        model.row(..=-least, less_slope().chain([(product, 1.0), (high, -least)]));
         // Not needed for exactness, but without it the relaxation says almost nothing.
-        rows.push(constraint!(product <= rising));
-        breach += product;
+        model.row(..=0.0, less_slope().filter(|term| term.1 < 0.0).chain([(product, 1.0)]));
         vertex.push(high);
     }
-    // Only infeasibility is proof. good_lp may say that of an unbounded program too, so the objective has a ceiling.
-    let shown = variables.add(variable().clamp(tolerance_mpa, tolerance_mpa + GREATEST_MARGIN_MPA));
-    rows.push(constraint!(breach >= shown));
-    // Any bad vertex will do.
-    let problem = variables.maximise(shown).using(highs).with_all(rows).set_option("mip_abs_gap", f64::MAX);
-    match solve_once(problem, Some(deadline.left_s()?)) {
-        Ok(found) => Ok(Some(vertex.into_iter().map(|high| found.value(high) > 0.5).collect())),
-        Err(Unsolved::Infeasible) => Ok(None),
-        Err(other) => Err(other),
-    }
+    // Any bad vertex will do, and only infeasibility is proof.
+    model.row(tolerance_mpa.., breach);
+    model.set_option("mip_abs_gap", f64::MAX);
+    let found = match deadline.solve(&mut model) {
+        Ok(solution) => solution,
+        Err(Unsolved::OutOfTime(Some(solution))) => *solution,
+        Err(Unsolved::Infeasible) => return Ok(None),
+        Err(other) => return Err(other),
+    };
+    Ok(Some(vertex.into_iter().map(|high| found[high] > 0.5).collect()))
 }
