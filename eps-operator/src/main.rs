@@ -4,7 +4,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 use eps_operator::commands::{check, dispatch, init};
-use headroom_shared::exit;
+use headroom_shared::output::exit;
 
 /// Dispatches a power grid under wind uncertainty, inside the bounds that the gas operator sends.
 #[derive(Parser)]

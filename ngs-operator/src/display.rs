@@ -2,9 +2,9 @@
 
 use std::fmt::Display;
 
-use headroom_shared::fault::quoted;
+use headroom_shared::input::fault::quoted;
+use headroom_shared::input::table::{Quantity, Unit};
 use headroom_shared::output::Cell;
-use headroom_shared::table::{Quantity, Unit};
 
 use crate::conversions::{DAY_S, MILE_M};
 

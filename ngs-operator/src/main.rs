@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-use headroom_shared::exit;
+use headroom_shared::output::exit;
 use ngs_operator::{commands, service};
 
 /// Finds the fuel that gas-fired units may draw while the gas network stays safe, even if a pipe leaks.

@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-use headroom_shared::exit;
+use headroom_shared::output::exit;
 use headroom_study::{bench, compare, replay};
 
 /// Runs and measures both sides of Headroom together.

@@ -16,7 +16,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::time::{Duration, Instant};
 
-use headroom_shared::time::shifted;
+use headroom_shared::exchange::time::shifted;
 use jiff::Timestamp;
 
 /// Only a test that is going to fail waits this long.

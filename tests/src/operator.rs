@@ -108,7 +108,8 @@ pub fn assert_promises_kept(gas: &dyn Operator, power: &dyn Operator, agreement:
     }
     for (record, period) in dispatches.iter().flat_map(|record| (0..12).map(move |period| (record, period))) {
         let (body, id) = (&record["body"], &record["id"]);
-        let start = headroom_shared::time::shifted(time_of(&record["window_start"]), 300 * period as i64);
+        let start =
+            headroom_shared::exchange::time::shifted(time_of(&record["window_start"]), 300 * period as i64);
         let place_in =
             |region: &Value| region["period_starts"].as_array()?.iter().position(|at| time_of(at) == start);
         let revision = &body["revisions"][period];

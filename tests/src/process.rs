@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Output};
 use std::sync::atomic::{AtomicU16, Ordering};
 
-use headroom_shared::tls::issue;
+use headroom_shared::exchange::tls::issue;
 use serde_json::Value;
 use tempfile::TempDir;
 

@@ -1,8 +1,8 @@
 //! The `[grid]` table: a MATPOWER file, the case's own buses and lines, or a file with changes to it.
 
-use headroom_shared::document::Section;
-use headroom_shared::fault::Allowed;
-use headroom_shared::limits::NODES;
+use headroom_shared::input::document::Section;
+use headroom_shared::input::fault::Allowed;
+use headroom_shared::input::limits::NODES;
 
 use super::draft::{Draft, Names, in_service, put};
 use crate::formats::{ANY_MW, ANY_PRICE, SOME_MW, matpower, rating, susceptance};

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use headroom_shared::agreement::{AgreedUnit, Agreement};
-use headroom_shared::fault::Faults;
-use headroom_shared::message::{Region, Status};
-use headroom_shared::time::{self, Window};
+use headroom_shared::exchange::agreement::{AgreedUnit, Agreement};
+use headroom_shared::exchange::message::{Region, Status};
+use headroom_shared::exchange::time::{self, Window};
+use headroom_shared::input::fault::Faults;
 use jiff::Timestamp;
 
 use super::forecast::{LoadForecast, WindForecast};

@@ -2,8 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use headroom_shared::document::Section;
-use headroom_shared::fault::{Allowed, quoted};
+use headroom_shared::input::document::Section;
+use headroom_shared::input::fault::{Allowed, quoted};
 
 use crate::formats::ANY_MW;
 use crate::grid::Grid;

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use headroom_shared::fault::{Faults, quoted};
-use headroom_shared::time::{self, Window};
+use headroom_shared::exchange::time::{self, Window};
+use headroom_shared::input::fault::{Faults, quoted};
 use jiff::Timestamp;
 
 use crate::formats::profile::{DAY_S, Profile, Timeline};

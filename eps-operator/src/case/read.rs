@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use headroom_shared::agreement::Agreement;
-use headroom_shared::document::{Document, Section};
-use headroom_shared::fault::{Allowed, Fault, Faults};
-use headroom_shared::table;
+use headroom_shared::exchange::agreement::Agreement;
+use headroom_shared::input::document::{Document, Section};
+use headroom_shared::input::fault::{Allowed, Fault, Faults};
+use headroom_shared::input::table;
 use jiff::Timestamp;
 
 use super::contents::{Case, check_start};

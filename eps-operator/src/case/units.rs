@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use headroom_shared::document::Section;
-use headroom_shared::fault::Allowed;
+use headroom_shared::input::document::Section;
+use headroom_shared::input::fault::Allowed;
 
 use super::draft::{Draft, Names, in_service, put};
 use crate::formats::matpower::generator_id;

@@ -1,6 +1,6 @@
 //! `eps-operator check`.
 
-use headroom_shared::exit::{Exit, Failure};
+use headroom_shared::output::exit::{Exit, Failure};
 use headroom_shared::output::{self, Cell, Sheet};
 use serde::Serialize;
 

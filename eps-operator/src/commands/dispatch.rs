@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use headroom_shared::agreement::AgreedUnit;
-use headroom_shared::exit::{Exit, Failure};
-use headroom_shared::fault::{Fault, Faults};
-use headroom_shared::message::Region;
+use headroom_shared::exchange::agreement::AgreedUnit;
+use headroom_shared::exchange::message::Region;
+use headroom_shared::exchange::time::Window;
+use headroom_shared::input::fault::{Fault, Faults};
+use headroom_shared::input::table;
+use headroom_shared::output::exit::{Exit, Failure};
 use headroom_shared::output::{self, Readers, Staged};
-use headroom_shared::table;
-use headroom_shared::time::Window;
 use jiff::Timestamp;
 
 use super::{CaseFiles, print_notes, report};

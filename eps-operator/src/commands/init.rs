@@ -3,11 +3,11 @@
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
-use headroom_shared::agreement::Agreement;
-use headroom_shared::exit::{Exit, Failure};
-use headroom_shared::fault::Fault;
-use headroom_shared::output::{self, Readers, Staged, printable};
-use headroom_shared::{limits, text};
+use headroom_shared::exchange::agreement::Agreement;
+use headroom_shared::input::fault::{Fault, printable};
+use headroom_shared::input::{limits, text};
+use headroom_shared::output::exit::{Exit, Failure};
+use headroom_shared::output::{self, Readers, Staged};
 
 use crate::case::Case;
 use crate::formats::link::{self, Linked};

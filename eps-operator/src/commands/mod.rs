@@ -7,9 +7,9 @@ pub mod report;
 
 use std::path::PathBuf;
 
-use headroom_shared::exit::Failure;
-use headroom_shared::fault::{Fault, Faults};
-use headroom_shared::output::{self, printable};
+use headroom_shared::input::fault::{Fault, Faults, printable};
+use headroom_shared::output;
+use headroom_shared::output::exit::Failure;
 
 use crate::case::Case;
 

@@ -1,7 +1,8 @@
 //! A dispatch as tables.
 
-use headroom_shared::output::{Cell, Sheet, printable};
-use headroom_shared::time::Window;
+use headroom_shared::exchange::time::Window;
+use headroom_shared::input::fault::printable;
+use headroom_shared::output::{Cell, Sheet};
 
 use crate::dispatch::{BoundWorth, Dispatch, Inputs};
 

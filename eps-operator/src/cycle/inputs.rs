@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use headroom_shared::service::Readings;
-use headroom_shared::time;
+use headroom_shared::exchange::time;
+use headroom_shared::runtime::FeedReadings;
 use jiff::Timestamp;
 
 use super::known::{Known, TOTAL};
@@ -17,7 +17,7 @@ use crate::renewables::{History, Uncertainty};
 pub fn inputs(case: &Case, known: &Known, now: Timestamp, start: Timestamp, max_age_s: u32) -> Inputs {
     let window = case.window(Some(start));
     let mut inputs = case.inputs(&window, &known.regions);
-    let fresh = |readings: &Readings, id: &str| readings.fresh(id, now, max_age_s).map(|(_, mw)| mw);
+    let fresh = |readings: &FeedReadings, id: &str| readings.fresh(id, now, max_age_s).map(|(_, mw)| mw);
 
     let (grid, outages) = (&mut inputs.grid, &known.outages);
     grid.units.iter_mut().for_each(|unit| unit.in_service &= !outages.units.contains(&unit.id));
@@ -57,7 +57,7 @@ fn ramped(unit: &Unit, from_mw: f64, target_mw: f64, minutes: f64) -> f64 {
 }
 
 /// The case's history, and then the mean of each period in which every farm was measured.
-fn extended_history(case: &Case, actuals: &Readings, now: Timestamp) -> History {
+fn extended_history(case: &Case, actuals: &FeedReadings, now: Timestamp) -> History {
     let (farms, period_s) = (&case.grid.farms, case.agreement.period_s);
     let mut sums: BTreeMap<Timestamp, Vec<(f64, f64)>> = BTreeMap::new();
     for (index, farm) in farms.iter().enumerate() {

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use headroom_shared::message::Region;
-use headroom_shared::service::Readings;
-use headroom_shared::time::Window;
+use headroom_shared::exchange::message::Region;
+use headroom_shared::exchange::time::Window;
+use headroom_shared::runtime::FeedReadings;
 
 use crate::dispatch::Dispatch;
 
@@ -18,15 +18,15 @@ pub struct Known {
     /// The regions that it holds.
     pub regions: Vec<Region>,
     /// Measured outputs, by unit.
-    pub outputs: Readings,
+    pub outputs: FeedReadings,
     /// By bus, or `total`.
-    pub load_forecast: Readings,
+    pub load_forecast: FeedReadings,
     /// By farm.
-    pub wind_forecast: Readings,
+    pub wind_forecast: FeedReadings,
     /// By farm. They extend the history, and the last one is the forecast where there is no other.
-    pub wind_actuals: Readings,
+    pub wind_actuals: FeedReadings,
     /// What earlier dispatches told each unit to reach, and by when.
-    pub targets: Readings,
+    pub targets: FeedReadings,
     /// What is out of service.
     pub outages: Outages,
 }
@@ -42,7 +42,7 @@ pub struct Outages {
 }
 
 /// Adds a dispatch's targets, over those of earlier ones, and forgets those that are long past.
-pub fn note_targets(targets: &mut Readings, window: Window, dispatch: &Dispatch) {
+pub fn note_targets(targets: &mut FeedReadings, window: Window, dispatch: &Dispatch) {
     for unit in &dispatch.units {
         for (period, &mw) in unit.mw.iter().enumerate() {
             targets.insert(&unit.id, window.period_start(period + 1), mw);

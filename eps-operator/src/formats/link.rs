@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use headroom_shared::document::Document;
-use headroom_shared::fault::Faults;
+use headroom_shared::input::document::Document;
+use headroom_shared::input::fault::Faults;
 
 /// The rows in `mpc.gen`, from 1, of the generators that a link file names.
 #[derive(Default)]

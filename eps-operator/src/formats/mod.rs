@@ -8,7 +8,7 @@ pub(crate) mod matpower;
 pub(crate) mod profile;
 pub(crate) mod wind;
 
-use headroom_shared::fault::Allowed;
+use headroom_shared::input::fault::Allowed;
 
 use crate::grid::{Cost, Unit};
 

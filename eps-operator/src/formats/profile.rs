@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use headroom_shared::fault::{Allowed, Fault, Faults};
-use headroom_shared::table::{Axis, Between, Options, Quantity, Series};
-use headroom_shared::time::{self, Window};
+use headroom_shared::exchange::time::{self, Window};
+use headroom_shared::input::fault::{Allowed, Fault, Faults};
+use headroom_shared::input::table::{Axis, Between, Options, Quantity, Series};
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 

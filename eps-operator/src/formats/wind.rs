@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use headroom_shared::fault::{Allowed, Fault, Faults, quoted};
-use headroom_shared::table::{Between, Quantity, Series, Table};
+use headroom_shared::input::fault::{Allowed, Fault, Faults, quoted};
+use headroom_shared::input::table::{Between, Quantity, Series, Table};
 use jiff::Timestamp;
 
 use super::profile::Timeline;

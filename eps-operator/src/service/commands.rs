@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use headroom_shared::exchange::gated;
-use headroom_shared::exit::{Exit, Failure};
-use headroom_shared::fault::Fault;
-use headroom_shared::output::printable;
-use headroom_shared::service::{self, Client, ClientCommand, HistoryArgs, RerunArgs, ServeArgs, Side};
-use headroom_shared::tls::CertCommand;
+use headroom_shared::exchange::tls::CertCommand;
+use headroom_shared::input::fault::{Fault, printable};
+use headroom_shared::output::exit::{Exit, Failure};
+use headroom_shared::runtime::{
+    self, Client, ClientCommand, HistoryArgs, RerunArgs, ServeArgs, Side, rate_limited,
+};
 use serde_json::json;
 use tonic::service::Routes;
 
@@ -89,8 +89,8 @@ fn serve(args: &ServeArgs) -> Result<Exit, Failure> {
     }
     let daemon = Arc::new(PowerDaemon::open(case, args.settings(SIDE)?)?);
     let control = Routes::new(PowerControlServer::new(Control(daemon.clone())));
-    let exchange = gated(daemon.clone(), Receiver(daemon.clone()));
-    service::run(daemon, control, async |host| host.serve_exchange(exchange).await)
+    let exchange = rate_limited(daemon.clone(), Receiver(daemon.clone()));
+    runtime::run(daemon, control, async |host| host.serve_exchange(exchange).await)
 }
 
 fn outage(OutageArgs { client, unit, line, clear }: OutageArgs) -> Result<Exit, Failure> {
@@ -101,7 +101,7 @@ fn outage(OutageArgs { client, unit, line, clear }: OutageArgs) -> Result<Exit, 
     })?;
     let list =
         |ids: &[String]| if ids.is_empty() { "none".into() } else { printable(&ids.join(", ")).into_owned() };
-    let text = format!("Units out of service: {}\nLines out of service: {}", list(&units), list(&lines));
+    let text = format!("Units out of runtime: {}\nLines out of runtime: {}", list(&units), list(&lines));
     client.show(&json!({"units": units, "lines": lines}), text)?;
     Ok(Exit::Done)
 }
@@ -112,7 +112,7 @@ fn targets(client: &Client) -> Result<Exit, Failure> {
         daemon.get_dispatch(proto::GetDispatchRequest {}).await
     };
     let found = client.call(SIDE, ask)?;
-    let starts = service::period_starts(&found.period_starts);
+    let starts = runtime::period_starts(&found.period_starts);
     let units = found.units.iter().map(|proto::UnitDispatch { id, mw, share, up_mw, down_mw }| {
         json!({"id": id, "mw": mw, "share": share, "up_mw": up_mw, "down_mw": down_mw})
     });
@@ -125,7 +125,7 @@ fn targets(client: &Client) -> Result<Exit, Failure> {
         "units": units.collect::<Vec<_>>(),
     });
     let sheet =
-        service::by_period("MW", &starts, 1, found.units.iter().map(|unit| (unit.id.clone(), &unit.mw)));
+        runtime::by_period("MW", &starts, 1, found.units.iter().map(|unit| (unit.id.clone(), &unit.mw)));
     let degraded = if found.degraded { " It is degraded: see `status`." } else { "" };
     client.show(&json, format_args!("{sheet}\n\nIt costs {:.0} an hour.{degraded}", found.cost_per_hour))?;
     Ok(if found.degraded { Exit::Degraded } else { Exit::Done })

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use headroom_shared::exchange::wire::encode_time;
-use headroom_shared::fault::quoted;
-use headroom_shared::service::{Entry, blocking, lock};
+use headroom_shared::input::fault::quoted;
+use headroom_shared::runtime::{Entry, blocking, lock};
 use tonic::{Request, Response, Status};
 
 use super::daemon::PowerDaemon;

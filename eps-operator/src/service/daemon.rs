@@ -3,10 +3,10 @@
 use std::mem::take;
 use std::sync::{Arc, Mutex};
 
-use headroom_shared::exit::Failure;
-use headroom_shared::service::page::Page;
-use headroom_shared::service::{Alarm, Daemon, Entry, Model, Readings, Service, Settings, lock};
-use headroom_shared::time;
+use headroom_shared::exchange::time;
+use headroom_shared::output::exit::Failure;
+use headroom_shared::runtime::page::Page;
+use headroom_shared::runtime::{Alarm, Daemon, Entry, FeedReadings, Service, Settings, StoredModel, lock};
 use jiff::Timestamp;
 
 use super::in_force::InForce;
@@ -35,7 +35,7 @@ pub(super) struct PowerDaemon {
     pub regions: Mutex<HeldRegions>,
     pub outages: Mutex<Outages>,
     pub newest: Mutex<Option<Arc<InForce>>>,
-    targets: Mutex<Readings>,
+    targets: Mutex<FeedReadings>,
     agenda: Mutex<Agenda>,
 }
 
@@ -44,7 +44,7 @@ impl PowerDaemon {
     pub fn open(case: Case, settings: Settings) -> Result<Self, Failure> {
         let service = Service::open(settings, case.agreement.clone(), feeds::of(&case.grid))?;
         let outages = service.restore(kind::OUTAGES, 1).pop().map(|(_, outages)| outages);
-        let mut targets = Readings::default();
+        let mut targets = FeedReadings::default();
         for (_, past) in service.restore::<v1::Cycle>(kind::DISPATCH, RESTORED_DISPATCHES) {
             if let Some(dispatch) = past.dispatch {
                 cycle::note_targets(&mut targets, past.window, &dispatch);
@@ -108,7 +108,7 @@ impl PowerDaemon {
         let result = result.map(|dispatch| InForce { window, revisions, inputs, dispatch });
         let summary = result.as_ref().map_or_else(|cause| format!("failed: {cause}"), InForce::summary);
         let entry = Entry::new(kind::DISPATCH, now, summary.clone()).about(start, revision);
-        let record = service.write(|store| store.append(entry, &stored, Some(&Model::new(&model)?)));
+        let record = service.write(|store| store.append(entry, &stored, Some(&StoredModel::new(&model)?)));
         lock(&self.agenda).failed_in = result.is_err().then(|| time::floor(now, window.period_s));
         let Ok(found) = result else { return };
 

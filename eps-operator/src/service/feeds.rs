@@ -1,7 +1,7 @@
 //! The measurements and forecasts that the daemon takes, and the values that it believes.
 
-use headroom_shared::fault::Allowed;
-use headroom_shared::service::{Feed, FeedKind};
+use headroom_shared::input::fault::Allowed;
+use headroom_shared::runtime::{Feed, FeedKind};
 
 use crate::cycle::TOTAL;
 use crate::grid::Grid;

@@ -1,6 +1,6 @@
 //! The dispatch in force: the newest that the daemon has found.
 
-use headroom_shared::time::Window;
+use headroom_shared::exchange::time::Window;
 
 use crate::dispatch::{Dispatch, Inputs};
 use crate::tuning::MOST_NAMED_RELIEFS;

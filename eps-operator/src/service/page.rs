@@ -1,9 +1,10 @@
 //! The power side's status page.
 
-use headroom_shared::message::UnitBounds;
+use headroom_shared::exchange::message::UnitBounds;
+use headroom_shared::exchange::time::clock_time;
 use headroom_shared::output::grouped;
-use headroom_shared::service::Service;
-use headroom_shared::service::page::{Chart, Fact, Page, Section, Trace, clock_time};
+use headroom_shared::runtime::Service;
+use headroom_shared::runtime::page::{Chart, Fact, Page, Section, Trace};
 
 use super::feeds;
 use super::in_force::InForce;

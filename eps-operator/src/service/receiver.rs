@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use headroom_shared::exchange::wire::{self, proto};
 use headroom_shared::exchange::{Admission, Receipt};
-use headroom_shared::service::{Entry, blocking, lock};
+use headroom_shared::runtime::{Entry, blocking, lock};
 use jiff::Timestamp;
 use tonic::{Request, Response, Status};
 

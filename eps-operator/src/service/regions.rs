@@ -1,7 +1,7 @@
 //! The regions that the daemon holds, and the record of those that it refuses.
 
 use headroom_shared::exchange::{Inbox, Receipt, Refusal};
-use headroom_shared::service::{Alarm, Entry, Service};
+use headroom_shared::runtime::{Alarm, Entry, Service};
 use jiff::Timestamp;
 
 use crate::stored::v1::{self, kind};

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use headroom_shared::exchange::Receipt;
-use headroom_shared::message::Region;
-use headroom_shared::time::Window;
+use headroom_shared::exchange::message::Region;
+use headroom_shared::exchange::time::Window;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 

@@ -2,8 +2,8 @@
 
 use eps_operator::case::Case;
 use eps_operator::dispatch::{BoundSource, Error, Inputs, Limits, Model, dispatch, regulate};
+use headroom_shared::exchange::message::{Region, Status, UnitBounds};
 use headroom_shared::lp;
-use headroom_shared::message::{Region, Status, UnitBounds};
 
 use crate::support::*;
 

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 
 use eps_operator::dispatch::{Dispatch, Formulation, Inputs, Relief, dispatch};
 use eps_operator::grid::{Bus, Cost, Farm, Grid, Line, Unit};
-use eps_operator::wind::Uncertainty;
+use eps_operator::renewables::Uncertainty;
 use good_lp::{
     Expression, ProblemVariables, ResolutionError, Solution, SolverModel, Variable, highs, variable,
 };

@@ -2,7 +2,7 @@
 
 use eps_operator::dispatch::{Inputs, dispatch};
 use eps_operator::grid::{Bus, Cost, Farm, Grid, Line, Unit};
-use eps_operator::wind::Uncertainty;
+use eps_operator::renewables::Uncertainty;
 use good_lp::{Expression, ProblemVariables, Solution, SolverModel, highs, variable};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use eps_operator::case::Case;
 use eps_operator::dispatch::{dispatch, regulate};
-use eps_operator::wind::Uncertainty;
+use eps_operator::renewables::Uncertainty;
 
 use crate::support::*;
 use crate::wind::coverage;

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use eps_operator::case::Case;
 use eps_operator::dispatch::{BoundSource, GasBounds, Inputs};
-use eps_operator::wind::Uncertainty;
+use eps_operator::renewables::Uncertainty;
 use tempfile::TempDir;
 
 pub const EXAMPLES: [&str; 3] = ["e22-n10", "e39-n20", "e118-n40"];

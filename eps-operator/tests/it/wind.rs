@@ -3,7 +3,7 @@
 use eps_operator::case::Case;
 use eps_operator::dispatch::dispatch;
 use eps_operator::grid::Farm;
-use eps_operator::wind::{ErrorPath, History, Sampling, Uncertainty};
+use eps_operator::renewables::{ErrorPath, History, Sampling, Uncertainty};
 
 use crate::support::*;
 

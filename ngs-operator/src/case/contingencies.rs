@@ -1,7 +1,7 @@
 //! `[contingencies]`: what may fail beside the pipes, for how long, and what is accepted as it is.
 
-use headroom_shared::document::Section;
-use headroom_shared::fault::{Allowed, quoted};
+use headroom_shared::input::document::Section;
+use headroom_shared::input::fault::{Allowed, quoted};
 
 use super::defaults::{Defaults, warn_of_trap};
 use crate::contingency::{Contingencies, Contingency};

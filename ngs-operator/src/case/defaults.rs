@@ -1,6 +1,6 @@
 //! The settings whose defaults a case's `format` chooses, and the warnings where format 1's are a trap.
 
-use headroom_shared::document::Section;
+use headroom_shared::input::document::Section;
 use serde::Deserialize;
 
 use crate::formats::{NetworkInput, some_of};

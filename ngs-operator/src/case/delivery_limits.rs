@@ -1,6 +1,6 @@
 //! The limits of delivery points, on the loads and on the units that draw through them.
 
-use headroom_shared::agreement::Agreement;
+use headroom_shared::exchange::agreement::Agreement;
 
 use super::forecast::Forecast;
 use super::network::Given;

@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use headroom_shared::document::Section;
-use headroom_shared::fault::{Allowed, Faults, quoted};
-use headroom_shared::table::{self, Axis, Between, Quantity, Series, Table};
-use headroom_shared::time::{self, Window};
+use headroom_shared::exchange::time::{self, Window};
+use headroom_shared::input::document::Section;
+use headroom_shared::input::fault::{Allowed, Faults, quoted};
+use headroom_shared::input::table::{self, Axis, Between, Quantity, Series, Table};
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 

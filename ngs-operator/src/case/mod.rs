@@ -20,10 +20,10 @@ pub(crate) use fields::columns_of;
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use headroom_shared::agreement::Agreement;
-use headroom_shared::message::{Region, Status, UnitBounds};
-use headroom_shared::table;
-use headroom_shared::time::Window;
+use headroom_shared::exchange::agreement::Agreement;
+use headroom_shared::exchange::message::{Region, Status, UnitBounds};
+use headroom_shared::exchange::time::Window;
+use headroom_shared::input::table;
 use jiff::Timestamp;
 
 use crate::contingency::Contingencies;

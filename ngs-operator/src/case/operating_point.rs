@@ -1,7 +1,7 @@
 //! A case's operating point. What its stations and valves say of it is kept. The rest is taken from
 //! `[operating_point]` while that keeps every limit, and else searched for.
 
-use headroom_shared::document::Section;
+use headroom_shared::input::document::Section;
 
 use super::fields::Quantities;
 use super::network::{Given, mode_fault};

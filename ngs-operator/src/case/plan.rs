@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use headroom_shared::document::{Document, Section};
-use headroom_shared::fault::{Allowed, Faults};
-use headroom_shared::message::Region;
+use headroom_shared::exchange::message::Region;
+use headroom_shared::input::document::{Document, Section};
+use headroom_shared::input::fault::{Allowed, Faults};
 use jiff::Timestamp;
 use serde_json::{Map, Value, json};
 

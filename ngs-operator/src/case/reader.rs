@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use headroom_shared::agreement::{AgreedUnit, Agreement};
-use headroom_shared::document::{Document, Section};
-use headroom_shared::fault::{Fault, Faults, Place, quoted};
-use headroom_shared::{table, time};
+use headroom_shared::exchange::agreement::{AgreedUnit, Agreement};
+use headroom_shared::exchange::time;
+use headroom_shared::input::document::{Document, Section};
+use headroom_shared::input::fault::{Fault, Faults, Place, quoted};
+use headroom_shared::input::table;
 use jiff::Timestamp;
 
 use super::defaults::{Defaults, FORMAT};

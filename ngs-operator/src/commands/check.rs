@@ -1,7 +1,8 @@
 //! `check`: a case's size, and how its starting point stands to its limits.
 
-use headroom_shared::exit::{Exit, Failure};
-use headroom_shared::output::{self, Cell, Sheet, printable};
+use headroom_shared::input::fault::printable;
+use headroom_shared::output::exit::{Exit, Failure};
+use headroom_shared::output::{self, Cell, Sheet};
 use jiff::Timestamp;
 use serde_json::{Map, Value, json};
 

@@ -2,10 +2,9 @@
 
 use std::path::PathBuf;
 
-use headroom_shared::exit::Failure;
-use headroom_shared::fault::{Allowed, Fault};
-use headroom_shared::output::printable;
-use headroom_shared::time::{self, Window};
+use headroom_shared::exchange::time::{self, Window};
+use headroom_shared::input::fault::{Allowed, Fault, printable};
+use headroom_shared::output::exit::Failure;
 use jiff::Timestamp;
 
 use crate::case::Case;
@@ -19,7 +18,7 @@ pub(super) struct Common {
     #[arg(long)]
     pub json: bool,
     /// Start in the period that holds this time, such as 2026-01-15T06:00Z [default: the case's start]
-    #[arg(long, value_name = "TIME", value_parser = headroom_shared::table::parse_time)]
+    #[arg(long, value_name = "TIME", value_parser = headroom_shared::input::table::parse_time)]
     at: Option<Timestamp>,
     /// Show results in these units, such as barg,MMSCFD,miles; JSON stays in SI [default: the case's display table]
     #[arg(long, value_name = "UNITS", value_delimiter = ',')]

@@ -7,7 +7,7 @@ mod prepare;
 mod region;
 mod simulate;
 
-use headroom_shared::exit::{Exit, Failure};
+use headroom_shared::output::exit::{Exit, Failure};
 
 /// A command that runs once.
 #[derive(Debug, clap::Subcommand)]

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use headroom_shared::time;
+use headroom_shared::exchange::time;
 use jiff::Timestamp;
 
 use super::intervals::Timeline;

@@ -1,6 +1,6 @@
 //! The plain numbers that a cycle runs on.
 
-use headroom_shared::time::Window;
+use headroom_shared::exchange::time::Window;
 use jiff::Timestamp;
 
 use super::{Estimate, Interval, PlanInForce, Stocks};

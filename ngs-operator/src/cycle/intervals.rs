@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use headroom_shared::time::{self, Window};
+use headroom_shared::exchange::time::{self, Window};
 use jiff::Timestamp;
 
 use super::{OperatingData, PlanInForce};

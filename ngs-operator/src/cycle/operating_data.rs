@@ -1,7 +1,7 @@
 //! Measurements, forecasts and the control room's reports.
 
-use headroom_shared::service::Readings;
-use headroom_shared::time::Window;
+use headroom_shared::exchange::time::Window;
+use headroom_shared::runtime::FeedReadings;
 
 use crate::case::Case;
 use crate::network::{Equipment, Leak};
@@ -11,11 +11,11 @@ use crate::network::{Equipment, Leak};
 #[non_exhaustive]
 pub struct OperatingData {
     /// Measured pressures in MPa, by node.
-    pub pressures: Readings,
+    pub pressures: FeedReadings,
     /// Metered draws in kg/s, by unit.
-    pub draws: Readings,
+    pub draws: FeedReadings,
     /// In kg/s, by load.
-    pub load_forecast: Readings,
+    pub load_forecast: FeedReadings,
     /// The leaks that have been reported.
     pub leaks: Vec<Leak>,
     /// The compressors that have been reported as tripped, and the supplies as lost.

@@ -1,6 +1,6 @@
 //! The bounds and set-points in force over time, joined from one plan to the next.
 
-use headroom_shared::time::{self, Window};
+use headroom_shared::exchange::time::{self, Window};
 use jiff::Timestamp;
 
 use crate::case::Case;

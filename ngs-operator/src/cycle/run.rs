@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use headroom_shared::message::Region;
+use headroom_shared::exchange::message::Region;
 use jiff::Timestamp;
 
 use super::search::search_window;

@@ -17,7 +17,7 @@ pub struct SearchResult {
     /// The emptiest state at the start of the window.
     pub start: State,
     /// How long a leak was taken to have been open without showing in that state.
-    pub(crate) unreported_s: f64,
+    pub unreported_s: f64,
     /// The search's own account.
     pub outcome: Outcome,
     /// A limit that the lower corner breaks from the fullest state.

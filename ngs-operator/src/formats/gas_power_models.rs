@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use headroom_shared::document::{Document, Section};
-use headroom_shared::fault::{Allowed, Faults, Place, quoted};
+use headroom_shared::input::document::{Document, Section};
+use headroom_shared::input::fault::{Allowed, Faults, Place, quoted};
 
 use super::common::NetworkInput;
 use crate::network::Unit;

@@ -13,7 +13,7 @@ pub(crate) use gas_power_models::add_linked_units;
 
 use std::path::PathBuf;
 
-use headroom_shared::fault::{Fault, Faults};
+use headroom_shared::input::fault::{Fault, Faults};
 
 /// Reads a network in the format that its name tells. Faults in single items stay in the result, so that reading can go on.
 pub(crate) fn read(file: &NetworkFile) -> Result<NetworkInput, Faults> {

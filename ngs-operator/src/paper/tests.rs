@@ -1,7 +1,7 @@
 use std::path::Path;
 
 use good_lp::{Expression, ProblemVariables, Solution, SolverModel, Variable, constraint, highs};
-use headroom_shared::document::Document;
+use headroom_shared::input::document::Document;
 use headroom_shared::lp::solve_once;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;

@@ -29,7 +29,7 @@ pub struct Request<'a> {
     /// Equipment that is out now, and stays out. The contingencies are guarded against on top of it.
     pub known_outages: Vec<Equipment>,
     /// How long before the window a leak may have opened without showing in its starting state.
-    pub(crate) unreported_s: f64,
+    pub unreported_s: f64,
     /// How the network's devices behave.
     pub devices: Devices,
     /// What must be survived beside the network's leaks, and for how long.

@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use headroom_shared::exit::{Exit, Failure};
-use headroom_shared::fault::Fault;
-use headroom_shared::output::printable;
-use headroom_shared::service::{self, Client, ClientCommand, HistoryArgs, RerunArgs, ServeArgs, Side};
-use headroom_shared::tls::CertCommand;
+use headroom_shared::exchange::tls::CertCommand;
+use headroom_shared::input::fault::{Fault, printable};
+use headroom_shared::output::exit::{Exit, Failure};
+use headroom_shared::runtime::{self, Client, ClientCommand, HistoryArgs, RerunArgs, ServeArgs, Side};
 use serde_json::{Value, json};
 use tonic::service::Routes;
 
@@ -103,7 +102,7 @@ fn serve(args: &ServeArgs) -> Result<Exit, Failure> {
     }
     let daemon = Arc::new(GasDaemon::open(case, args.settings(SIDE)?)?);
     let control = Routes::new(GasControlServer::new(Control(daemon.clone())));
-    service::run(daemon.clone(), control, async |host| {
+    runtime::run(daemon.clone(), control, async |host| {
         host.spawn(publish_regions(daemon));
         Ok(())
     })
@@ -153,7 +152,7 @@ fn plan(client: &Client) -> Result<Exit, Failure> {
         GasControlClient::new(channel).get_plan(proto::GetPlanRequest {}).await
     })?;
     let (starts, status) =
-        (service::period_starts(&plan.period_starts), if plan.safe { "safe" } else { "degraded" });
+        (runtime::period_starts(&plan.period_starts), if plan.safe { "safe" } else { "degraded" });
     let draws = plan.units.iter().map(|unit| (&unit.id, &unit.min_kg_s, &unit.max_kg_s));
     let set_points = plan.stations.iter().map(|station| (&station.id, &station.mpa));
     let tables = tables(&starts, draws.clone(), set_points.clone());
@@ -195,9 +194,9 @@ fn tables<'a>(
     set_points: impl Iterator<Item = (&'a String, &'a Vec<f64>)>,
 ) -> String {
     let draws = draws.flat_map(|(id, min, max)| [(format!("{id} max"), max), (format!("{id} min"), min)]);
-    let draws = service::by_period("kg/s", starts, 1, draws);
+    let draws = runtime::by_period("kg/s", starts, 1, draws);
     format!(
         "{draws}\n\n{}",
-        service::by_period("MPa", starts, 3, set_points.map(|(id, mpa)| (id.clone(), mpa)))
+        runtime::by_period("MPa", starts, 3, set_points.map(|(id, mpa)| (id.clone(), mpa)))
     )
 }

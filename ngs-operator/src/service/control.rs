@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use headroom_shared::exchange::message;
 use headroom_shared::exchange::wire::encode_time;
-use headroom_shared::message;
-use headroom_shared::service::{blocking, lock};
+use headroom_shared::runtime::{blocking, lock};
 use tonic::{Request, Response, Status};
 
 use super::daemon::GasDaemon;

@@ -4,12 +4,12 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
 use headroom_shared::exchange::Receipt;
-use headroom_shared::exit::Failure;
-use headroom_shared::fault::Allowed;
-use headroom_shared::message::Region;
-use headroom_shared::service::page::Page;
-use headroom_shared::service::{Alarm, Daemon, Entry, Feed, FeedKind, Model, Service, Settings, lock};
-use headroom_shared::time::shifted;
+use headroom_shared::exchange::message::Region;
+use headroom_shared::exchange::time::shifted;
+use headroom_shared::input::fault::Allowed;
+use headroom_shared::output::exit::Failure;
+use headroom_shared::runtime::page::Page;
+use headroom_shared::runtime::{Alarm, Daemon, Entry, Feed, FeedKind, Service, Settings, StoredModel, lock};
 use jiff::Timestamp;
 use tokio::sync::watch;
 
@@ -36,7 +36,7 @@ pub(super) struct GasDaemon {
     pub outbox: watch::Sender<Option<Region>>,
     /// A revision that the next must exceed, though its cycle is not at hand.
     pub revision_taken: AtomicU64,
-    model: Model,
+    model: StoredModel,
     /// Whether the last cycle ran on other figures, devices or contingencies, before a restart.
     is_case_new: AtomicBool,
     /// What the storages held at the restart. A start from steady flow must not refill them.
@@ -50,7 +50,7 @@ impl GasDaemon {
             .with_normal_density(case.normal_density_kg_m3);
         let stored: Option<CycleRecord> = service.restore(kind::CYCLE, 1).pop().map(|(_, stored)| stored);
         let revision_taken = stored.as_ref().map_or(0, |stored| stored.cycle.region.revision);
-        let model = Model::new(&case.network).map_err(Failure::other)?;
+        let model = StoredModel::new(&case.network).map_err(Failure::other)?;
         let is_case_new = stored.as_ref().is_some_and(|stored| !stored.is_of(&case, &model));
         let stocks = stored.as_ref().map(|stored| stored.stocks(&case)).unwrap_or_default();
         let last = stored.filter(|stored| stored.fits(&case)).map(|stored| stored.cycle);

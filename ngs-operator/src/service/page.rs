@@ -1,8 +1,9 @@
 //! The gas side's status page.
 
-use headroom_shared::message::Status;
-use headroom_shared::service::Service;
-use headroom_shared::service::page::{Chart, Fact, Page, Section, Trace, clock_time};
+use headroom_shared::exchange::message::Status;
+use headroom_shared::exchange::time::clock_time;
+use headroom_shared::runtime::Service;
+use headroom_shared::runtime::page::{Chart, Fact, Page, Section, Trace};
 
 use super::feed;
 use crate::case::Case;

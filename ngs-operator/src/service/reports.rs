@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use headroom_shared::fault::{Allowed, quoted};
-use headroom_shared::service::{Alarm, Entry, Service};
+use headroom_shared::input::fault::{Allowed, quoted};
+use headroom_shared::runtime::{Alarm, Entry, Service};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use tonic::Status;

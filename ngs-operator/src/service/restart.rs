@@ -1,6 +1,6 @@
 //! What a restart may take from the last cycle on record, though the case may have changed since.
 
-use headroom_shared::service::Model;
+use headroom_shared::runtime::StoredModel;
 
 use crate::case::Case;
 use crate::cycle::{Cycle, Stocks};
@@ -9,7 +9,7 @@ use crate::stored::v1::CycleRecord;
 
 impl CycleRecord {
     /// Whether it ran on this very network, with these devices and contingencies.
-    pub(super) fn is_of(&self, case: &Case, model: &Model) -> bool {
+    pub(super) fn is_of(&self, case: &Case, model: &StoredModel) -> bool {
         let inputs = &self.cycle.inputs;
         self.network == model.digest
             && inputs.devices == case.devices

@@ -1,7 +1,7 @@
 //! When the gas side plans which window, and how long it may take.
 
-use headroom_shared::agreement::Agreement;
-use headroom_shared::time::{floor, shifted};
+use headroom_shared::exchange::agreement::Agreement;
+use headroom_shared::exchange::time::{floor, shifted};
 use jiff::Timestamp;
 
 /// A period that began this recently may still be planned.

@@ -4,11 +4,10 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-use headroom_shared::exchange::Receipt;
+use headroom_shared::exchange::message::{Reason, Region};
 use headroom_shared::exchange::wire::{self, proto::exchange_client::ExchangeClient};
-use headroom_shared::message::{Reason, Region};
-use headroom_shared::service::{Alarm, Entry, Service};
-use headroom_shared::tls;
+use headroom_shared::exchange::{Receipt, tls};
+use headroom_shared::runtime::{Alarm, Entry, Service};
 
 use super::daemon::GasDaemon;
 use crate::stored::v1::kind;

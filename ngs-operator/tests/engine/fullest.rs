@@ -1,9 +1,9 @@
 //! A daemon's cycle answers for a trip from the fullest state that unmetered units may have left.
 
-use headroom_shared::message::Status;
+use headroom_shared::exchange::message::Status;
 use ngs_operator::case::Case;
+use ngs_operator::cycle::{Cycle, Inputs, OperatingData};
 use ngs_operator::region::{Plan, search};
-use ngs_operator::service::cycle::{Cycle, Inputs, Known};
 
 use crate::audit::Promise;
 
@@ -31,7 +31,9 @@ fn a_cycle_narrows_a_region_that_a_trip_would_overfill_from_the_fullest_state() 
     std::fs::write(folder.path().join("case.toml"), CASE).unwrap();
     let case = Case::load(folder.path()).unwrap();
     let cycle = |last: Option<&Cycle>, start| {
-        Cycle::run(&case, Inputs::gather(&case, &Known::default(), last, start, start, 300), &|| false)
+        Cycle::run(&case, Inputs::gather(&case, &OperatingData::default(), last, start, start, 300), &|| {
+            false
+        })
     };
     let first = cycle(None, case.start);
     assert_eq!(first.region.status, Status::Safe);

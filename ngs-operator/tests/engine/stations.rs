@@ -1,6 +1,6 @@
 //! The readings of a compressor's and a valve's limits, and the search for an operating point.
 
-use ngs_operator::hydraulics::{Place, Quantity, Reading, Simulator};
+use ngs_operator::hydraulics::{LimitStatus, Place, Quantity, Simulator};
 use ngs_operator::network::*;
 use ngs_operator::region::{Error, operating_point};
 
@@ -14,7 +14,7 @@ fn across(add: impl FnOnce(&mut Network)) -> Network {
     network
 }
 
-fn other_limit(network: &Network) -> Reading {
+fn other_limit(network: &Network) -> LimitStatus {
     let outlook = outlook(network, 1);
     let (set_points, scenario) = unchanged(&outlook);
     Simulator::new(network, FINE).judge(&outlook, &set_points, &[scenario]).unwrap()[0].other.unwrap()

@@ -1,7 +1,7 @@
 use std::path::Path;
 
-use headroom_shared::message::Status;
-use headroom_shared::time::shifted;
+use headroom_shared::exchange::message::Status;
+use headroom_shared::exchange::time::shifted;
 use ngs_operator::case::Case;
 use ngs_operator::network::{LeakSites, LinkKind, Site, StationKind, StationMode};
 use ngs_operator::region::{self, Plan};

@@ -1,6 +1,6 @@
 //! A case's contingencies.
 
-use ngs_operator::network::Contingency;
+use ngs_operator::contingency::Contingency;
 use ngs_operator::network::Equipment::{Compressor, FixedSupply, Well};
 
 use crate::folder::{Folder, assert_said, assert_unsaid};

@@ -1,6 +1,6 @@
 //! `init` and `prepare`: the operating point, the accepted contingencies, and the verdict.
 
-use ngs_operator::network::Contingency;
+use ngs_operator::contingency::Contingency;
 use ngs_operator::region::Plan;
 use serde_json::{Value, json};
 

@@ -1,8 +1,8 @@
 use std::path::Path;
 
-use headroom_shared::document::Document;
-use headroom_shared::fault::{Allowed, Faults};
-use headroom_shared::text;
+use headroom_shared::input::document::Document;
+use headroom_shared::input::fault::{Allowed, Faults};
+use headroom_shared::input::text;
 
 use crate::damage::damaged;
 

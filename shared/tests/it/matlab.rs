@@ -1,5 +1,5 @@
-use headroom_shared::matlab::{self, Cell, Kind, Value};
-use headroom_shared::text;
+use headroom_shared::input::matlab::{self, Cell, Kind, Value};
+use headroom_shared::input::text;
 
 use crate::damage::damaged;
 

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use headroom_shared::fault::{Allowed, Faults};
-use headroom_shared::table::{self, Between, Options, Quantity, Series, Table};
-use headroom_shared::text;
+use headroom_shared::input::fault::{Allowed, Faults};
+use headroom_shared::input::table::{self, Between, Options, Quantity, Series, Table};
+use headroom_shared::input::text;
 
 use crate::damage::damaged;
 

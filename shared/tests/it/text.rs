@@ -1,4 +1,4 @@
-use headroom_shared::{limits, text};
+use headroom_shared::input::{limits, text};
 
 #[test]
 fn every_encoding_and_line_end_gives_the_same_text() {

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use headroom_shared::fault::Faults;
-use headroom_shared::table::{Options, Quantity, Table};
+use headroom_shared::input::fault::Faults;
+use headroom_shared::input::table::{Options, Quantity, Table};
 
 fn town(text: &str, quantity: Quantity) -> Result<f64, Faults> {
     let table = Table::parse(text, Path::new("t.csv"), &Options::default())?.with_normal_density(0.8);

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use headroom_shared::exit::Failure;
+use headroom_shared::output::exit::Failure;
 use ngs_operator::case::Case;
 use ngs_operator::hydraulics::Outlook;
 use ngs_operator::network::Leak;

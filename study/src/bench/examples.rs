@@ -2,7 +2,7 @@
 
 use eps_operator::dispatch::{Formulation, Inputs, dispatch};
 use eps_operator::renewables::{Sampling, Uncertainty};
-use headroom_shared::exit::Failure;
+use headroom_shared::output::exit::Failure;
 use ngs_operator::hydraulics::{Outlook, Scenario, Simulator};
 use ngs_operator::network::{LeakSites, Network, Site};
 use ngs_operator::paper;

@@ -1,6 +1,6 @@
 //! How the time for a region grows with the network, and where it would pass the cycle.
 
-use headroom_shared::exit::Failure;
+use headroom_shared::output::exit::Failure;
 use ngs_operator::hydraulics::{Outlook, steady_start};
 use ngs_operator::network::{LeakSites, Network, Pipe, StationKind};
 use ngs_operator::region::{Request, Settings, search};

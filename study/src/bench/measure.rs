@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use headroom_shared::exit::Failure;
+use headroom_shared::output::exit::Failure;
 use serde::{Deserialize, Serialize};
 
 use crate::reporting::table::duration;

@@ -14,9 +14,9 @@ mod rows;
 
 use std::process::{Command, Stdio};
 
-use headroom_shared::exit::{Exit, Failure};
-use headroom_shared::fault::{Fault, quoted};
+use headroom_shared::input::fault::{Fault, quoted};
 use headroom_shared::output;
+use headroom_shared::output::exit::{Exit, Failure};
 use serde::{Deserialize, Serialize};
 
 use crate::reporting::progress::Stage;

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::Instant;
 
-use headroom_shared::exit::Failure;
+use headroom_shared::output::exit::Failure;
 use ngs_operator::case::Case;
 use ngs_operator::network::Network;
 use ngs_operator::region::{Plan, last_check, search};

@@ -7,7 +7,7 @@ use eps_operator::case::Case;
 use eps_operator::dispatch::{Inputs, dispatch};
 use eps_operator::grid::Farm;
 use eps_operator::renewables::{History, Sampling, Uncertainty};
-use headroom_shared::exit::Failure;
+use headroom_shared::output::exit::Failure;
 
 use super::measure::{Line, Verdict, timed};
 

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use headroom_shared::exit::Failure;
+use headroom_shared::output::exit::Failure;
 
 use super::args::Args;
 use super::measure::{Line, Verdict};

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use headroom_shared::fault::Allowed;
+use headroom_shared::input::fault::Allowed;
 
 use crate::methods::Method;
 use crate::system::WindFiles;

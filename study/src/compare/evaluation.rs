@@ -2,7 +2,7 @@
 
 use eps_operator::dispatch::regulate;
 use eps_operator::renewables::ErrorPath;
-use headroom_shared::exit::Failure;
+use headroom_shared::output::exit::Failure;
 use ngs_operator::hydraulics::{Run, Scenario};
 use ngs_operator::network::Leak;
 use serde::Serialize;

@@ -1,7 +1,7 @@
 //! The data of Figures 5 and 6: draws and pressures with and without the bounds.
 
 use eps_operator::renewables::ErrorPath;
-use headroom_shared::exit::Failure;
+use headroom_shared::output::exit::Failure;
 use ngs_operator::hydraulics::{Place, Scenario};
 use ngs_operator::network::Leak;
 use serde::Serialize;

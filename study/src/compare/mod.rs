@@ -15,8 +15,8 @@ mod timing;
 
 use std::path::PathBuf;
 
-use headroom_shared::exit::{Exit, Failure};
 use headroom_shared::output;
+use headroom_shared::output::exit::{Exit, Failure};
 
 use crate::system::System;
 pub use args::Args;

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use eps_operator::renewables::ErrorPath;
-use headroom_shared::exit::Failure;
-use headroom_shared::fault::Fault;
+use headroom_shared::input::fault::Fault;
+use headroom_shared::output::exit::Failure;
 use serde::Serialize;
 
 use super::args::Args;

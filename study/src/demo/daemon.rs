@@ -6,7 +6,7 @@ use std::process::{Child, Command, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use headroom_shared::exit::Failure;
+use headroom_shared::output::exit::Failure;
 use serde_json::Value;
 
 const PATIENCE: Duration = Duration::from_secs(900);

@@ -7,10 +7,11 @@ mod trip;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use headroom_shared::exit::{Exit, Failure};
-use headroom_shared::output::{self, printable};
-use headroom_shared::time::shifted;
-use headroom_shared::tls::issue;
+use headroom_shared::exchange::time::shifted;
+use headroom_shared::exchange::tls::issue;
+use headroom_shared::input::fault::printable;
+use headroom_shared::output;
+use headroom_shared::output::exit::{Exit, Failure};
 use jiff::Timestamp;
 use ngs_operator::network::Equipment;
 use serde_json::{Value, json};

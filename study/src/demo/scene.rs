@@ -3,15 +3,15 @@
 use std::fmt;
 
 use eps_operator::dispatch::{Dispatch, Inputs, dispatch};
+use headroom_shared::exchange::message::{Region, Status};
+use headroom_shared::exchange::time::clock_time;
 use headroom_shared::exchange::wire::encode_region;
-use headroom_shared::exit::Failure;
-use headroom_shared::message::{Region, Status};
-use headroom_shared::output::printable;
-use headroom_shared::service::by_period;
-use headroom_shared::service::page::clock_time;
-use ngs_operator::hydraulics::{Outlook, Place, Reading};
+use headroom_shared::input::fault::printable;
+use headroom_shared::output::exit::Failure;
+use headroom_shared::runtime::by_period;
+use ngs_operator::cycle::Cycle;
+use ngs_operator::hydraulics::{LimitStatus, Outlook, Place};
 use ngs_operator::network::Leak;
-use ngs_operator::service::cycle::Cycle;
 use prost::Message;
 use serde::Serialize;
 use serde_json::Value;
@@ -103,7 +103,7 @@ fn lowest(
     cycle: &Cycle,
     draws: &[Vec<f64>],
     windows: usize,
-) -> Result<(Reading, Vec<Leak>), Failure> {
+) -> Result<(LimitStatus, Vec<Leak>), Failure> {
     let outlook = cycle.inputs.outlook(cycle.found.as_ref().map_err(Failure::other)?.start.clone());
     let (leak_check, periods) = (LeakCheck::new(&system.gas), windows * outlook.periods);
     let outlook = Outlook { periods, load_kg_s: held_over(periods, &outlook.load_kg_s), ..outlook };

@@ -3,12 +3,12 @@
 use std::fmt;
 
 use eps_operator::dispatch::Dispatch;
-use headroom_shared::exit::Failure;
-use headroom_shared::message::{Region, Status};
-use headroom_shared::output::printable;
-use headroom_shared::service::by_period;
+use headroom_shared::exchange::message::{Region, Status};
+use headroom_shared::input::fault::printable;
+use headroom_shared::output::exit::Failure;
+use headroom_shared::runtime::by_period;
 use jiff::Timestamp;
-use ngs_operator::service::cycle::Cycle;
+use ngs_operator::cycle::Cycle;
 use serde::Serialize;
 use serde_json::Value;
 

@@ -5,8 +5,8 @@
 //! running sum of the differences is the price. Only LPs are at hand, so the square is drawn in straight pieces.
 
 use eps_operator::dispatch;
-use headroom_shared::exit::Failure;
 use headroom_shared::lp::{Col, Model, Row, Solution, Unsolved};
+use headroom_shared::output::exit::Failure;
 use ngs_operator::network::Unit;
 use ngs_operator::region::{self, Columns, Goal, Outcome, Plan};
 

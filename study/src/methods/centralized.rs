@@ -4,8 +4,8 @@
 //! and need only hold what AGC can ask. Physics, leaks, margins and last check are those of the default search.
 
 use eps_operator::dispatch;
-use headroom_shared::exit::Failure;
 use headroom_shared::lp::{Col, Model, Row, Solution, Unsolved};
+use headroom_shared::output::exit::Failure;
 use ngs_operator::network::Unit;
 use ngs_operator::region::{self, Columns, Goal, Plan};
 

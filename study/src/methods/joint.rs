@@ -2,7 +2,7 @@
 
 use eps_operator::dispatch::Inputs;
 use eps_operator::grid::Cost;
-use headroom_shared::exit::Failure;
+use headroom_shared::output::exit::Failure;
 use ngs_operator::region::Request;
 
 use crate::system::Situation;
@@ -18,6 +18,7 @@ pub(super) fn joint_request<'a>(situation: &Situation, stop: &'a (dyn Fn() -> bo
     let mut request = situation.system.gas.request();
     request.firm_kg_s.clear();
     request.settings.move_price = JOINT_MOVE_PRICE;
+    request.unreported_s = situation.unreported_s;
     request.stop = Some(stop);
     request
 }

@@ -11,7 +11,7 @@ mod solved;
 use std::time::Instant;
 
 use eps_operator::dispatch::Limits;
-use headroom_shared::exit::Failure;
+use headroom_shared::output::exit::Failure;
 use ngs_operator::paper::{self, Proof, Variant};
 use ngs_operator::region;
 use serde::Serialize;

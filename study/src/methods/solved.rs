@@ -3,9 +3,9 @@
 use std::time::Instant;
 
 use eps_operator::dispatch::{Dispatch, Inputs};
+use headroom_shared::exchange::message::Region;
 use headroom_shared::exchange::wire;
-use headroom_shared::exit::Failure;
-use headroom_shared::message::Region;
+use headroom_shared::output::exit::Failure;
 use ngs_operator::region::{self, Finding, Plan};
 use prost::Message;
 use serde::Serialize;

@@ -3,14 +3,14 @@
 use eps_operator::cycle as power;
 use eps_operator::dispatch::{self, Dispatch, regulate};
 use eps_operator::renewables::History;
-use headroom_shared::exit::Failure;
-use headroom_shared::message::{Region, Status};
-use headroom_shared::time::{Window, shifted};
+use headroom_shared::exchange::message::{Region, Status};
+use headroom_shared::exchange::time::{Window, shifted};
+use headroom_shared::output::exit::Failure;
 use jiff::Timestamp;
-use ngs_operator::hydraulics::{Judgement, Reading};
+use ngs_operator::cycle::{self as gas, Cycle};
+use ngs_operator::hydraulics::{Judgement, LimitStatus};
 use ngs_operator::network::Leak;
 use ngs_operator::region::Plan;
-use ngs_operator::service::cycle::{self as gas, Cycle};
 use serde::Serialize;
 
 use super::plant::Plant;
@@ -38,7 +38,7 @@ pub(super) struct Record {
     /// Periods in which AGC asked for more than the reserve.
     pub reserve_shortages: usize,
     #[serde(skip)]
-    pub lowest: Reading,
+    pub lowest: LimitStatus,
     /// `[unit][period]`, in the periods that were used.
     #[serde(skip)]
     pub width_kg_s: Vec<Vec<f64>>,
@@ -50,7 +50,7 @@ pub(super) struct ClosedLoop<'a> {
     wind: &'a History,
     fixed_weights: bool,
     pub plant: Plant<'a>,
-    gas: gas::Known,
+    gas: gas::OperatingData,
     power: power::Known,
     last: Option<Cycle>,
     last_draw_kg_s: Vec<Vec<f64>>,
@@ -114,7 +114,8 @@ impl<'a> ClosedLoop<'a> {
         let judgements = self.live_through(window, &cycle.plan, &regulated.output_mw)?;
 
         let joint = centralized.zip(cycle.found.as_ref().ok()).and_then(|(allowance, found)| {
-            let situation = Situation { system, outlook: cycle.inputs.outlook(found.start.clone()), inputs };
+            let outlook = cycle.inputs.outlook(found.start.clone());
+            let situation = Situation { system, outlook, unreported_s: found.unreported_s, inputs };
             Method::Centralized.solve(&situation, allowance).ok().filter(|solved| !solved.dispatch.degraded)
         });
         let widths =

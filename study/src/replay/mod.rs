@@ -7,9 +7,9 @@ mod summary;
 
 use std::path::PathBuf;
 
-use headroom_shared::exit::{Exit, Failure};
-use headroom_shared::fault::{Allowed, Fault, quoted};
+use headroom_shared::input::fault::{Allowed, Fault, quoted};
 use headroom_shared::output;
+use headroom_shared::output::exit::{Exit, Failure};
 use ngs_operator::hydraulics::Place;
 use ngs_operator::network::{Leak, Site};
 

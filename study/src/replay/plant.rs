@@ -1,7 +1,7 @@
 //! The gas network as it really is, on a finer grid than the gas side's own.
 
-use headroom_shared::exit::Failure;
-use headroom_shared::time::Window;
+use headroom_shared::exchange::time::Window;
+use headroom_shared::output::exit::Failure;
 use jiff::Timestamp;
 use ngs_operator::case::Case;
 use ngs_operator::hydraulics::{Judgement, Outlook, Resolution, Scenario, Simulator, State};

@@ -11,8 +11,9 @@ use std::sync::OnceLock;
 use good_lp::{Expression, ProblemVariables, Solution, SolverModel, Variable, constraint, highs, variable};
 use headroom_shared::lp::solve_once;
 use ngs_operator::case::Case;
+use ngs_operator::contingency::Contingency;
 use ngs_operator::hydraulics::{Outlook, Resolution, Scenario, Simulator, State, steady_start_with};
-use ngs_operator::network::{Contingency, Devices, Leak, Network, Outage};
+use ngs_operator::network::{Devices, Leak, Network, Outage};
 use rayon::prelude::*;
 
 use crate::system::leak_check::leaks_to_survive;

@@ -1,6 +1,6 @@
 //! What a replay comes to.
 
-use headroom_shared::time::Window;
+use headroom_shared::exchange::time::Window;
 use serde::Serialize;
 
 use super::closed_loop::Record;

@@ -17,7 +17,7 @@ pub(crate) struct Stage {
 
 impl Stage {
     pub fn new(what: String, steps: usize) -> Self {
-        let what = headroom_shared::output::printable(&what).into_owned();
+        let what = headroom_shared::input::fault::printable(&what).into_owned();
         let style = ProgressStyle::with_template("{msg} [{bar:24}] {pos}/{len}, {elapsed}");
         let style = style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> ");
         let bar = ProgressBar::new(steps as u64)

@@ -34,7 +34,9 @@ impl fmt::Display for Table {
         if !self.notes.is_empty() {
             writeln!(f)?;
         }
-        self.notes.iter().try_for_each(|note| writeln!(f, "{}", headroom_shared::output::printable(note)))
+        self.notes
+            .iter()
+            .try_for_each(|note| writeln!(f, "{}", headroom_shared::input::fault::printable(note)))
     }
 }
 

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use eps_operator::dispatch::{self, Dispatch, Inputs};
 use eps_operator::renewables::History;
-use headroom_shared::exit::Failure;
-use headroom_shared::fault::{Fault, Faults};
-use headroom_shared::message::Region;
+use headroom_shared::exchange::message::Region;
+use headroom_shared::input::fault::{Fault, Faults};
+use headroom_shared::output::exit::Failure;
 use ngs_operator::hydraulics::{Outlook, steady_start_with};
 use ngs_operator::network::Network;
 
@@ -121,7 +121,7 @@ impl System {
         let start = steady_start_with(self.network(), &self.gas.devices, &first_kg_s)
             .map_err(|error| Fault::new(error.to_string()).file(&self.gas.path))?;
         let outlook = Outlook { period_s: window.period_s.into(), periods: window.periods, start, load_kg_s };
-        Ok(Situation { system: self, outlook, inputs })
+        Ok(Situation { system: self, outlook, unreported_s: 0.0, inputs })
     }
 }
 
@@ -129,6 +129,8 @@ impl System {
 pub(crate) struct Situation<'a> {
     pub system: &'a System,
     pub outlook: Outlook,
+    /// How long before it a contingency may have started unseen.
+    pub unreported_s: f64,
     pub inputs: Inputs,
 }
 

@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use headroom_shared::exit::Failure;
-use headroom_shared::fault::Fault;
+use headroom_shared::input::fault::Fault;
 use headroom_shared::output;
+use headroom_shared::output::exit::Failure;
 
 const FILES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/examples.rs"));
 

@@ -1,10 +1,10 @@
 //! The leaks that a case must survive, each judged for as long as the case says.
 
-use headroom_shared::exit::Failure;
+use headroom_shared::output::exit::Failure;
 use ngs_operator::case::Case;
-use ngs_operator::hydraulics::{Judgement, Outlook, Reading, Scenario, Simulator};
-use ngs_operator::network::{Contingency, Leak};
-use ngs_operator::region::leak_conditions;
+use ngs_operator::contingency::{Contingency, leak_conditions};
+use ngs_operator::hydraulics::{Judgement, LimitStatus, Outlook, Scenario, Simulator};
+use ngs_operator::network::Leak;
 
 /// The case's network and devices, on the grid of the last check.
 pub(crate) struct LeakCheck<'a> {
@@ -81,7 +81,7 @@ impl<'a> LeakCheck<'a> {
         set_points_mpa: &[Vec<f64>],
         draws: &[Vec<f64>],
         counts: impl Fn(&[Leak]) -> bool,
-    ) -> Result<(Reading, &[Leak]), Failure> {
+    ) -> Result<(LimitStatus, &[Leak]), Failure> {
         let judged = self.judge(outlook, set_points_mpa, &[draws.to_vec()])?;
         let readings = judged.into_iter().map(|judgement| judgement.low_pressure);
         let counted =
@@ -93,7 +93,7 @@ impl<'a> LeakCheck<'a> {
 }
 
 fn keep_worse(worst: &mut Judgement, other: Judgement) {
-    let worse = |a: Reading, b: Reading| if b.slack < a.slack { b } else { a };
+    let worse = |a: LimitStatus, b: LimitStatus| if b.slack < a.slack { b } else { a };
     worst.low_pressure = worse(worst.low_pressure, other.low_pressure);
     worst.high_pressure = worse(worst.high_pressure, other.high_pressure);
     worst.other = worst.other.into_iter().chain(other.other).reduce(worse);

@@ -5,7 +5,7 @@ mod cases;
 pub(crate) mod examples;
 pub(crate) mod leak_check;
 
-use headroom_shared::service::Side;
+use headroom_shared::runtime::Side;
 
 pub(crate) use cases::{HeldOut, Situation, System, WindFiles};
 

@@ -5,7 +5,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 use std::process::Command;
 
-use headroom_shared::tls::issue::{self, in_days};
+use headroom_shared::exchange::tls::issue::{self, in_days};
 use headroom_tests::{Operator, Pair, Process, assert_fails, binary, repository, run, wait_until};
 
 use crate::caller::{publish, publish_as, region};

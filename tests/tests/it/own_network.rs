@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use headroom_shared::message::{Region, Status};
+use headroom_shared::exchange::message::{Region, Status};
 use headroom_tests::{binary, numbers, repository, run};
 use serde_json::Value;
 

@@ -7,8 +7,8 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::path::Path;
 
-use headroom_shared::fault::{Allowed, Fault, Faults};
-use headroom_shared::{limits, matlab};
+use headroom_shared::input::fault::{Allowed, Fault, Faults};
+use headroom_shared::input::{limits, matlab};
 
 use super::{ANY_MW, SOME_MW, rating, susceptance, usual_unit};
 use crate::grid::{Bus, Cost, DcLine, Grid, Line, Unit};

@@ -3,8 +3,8 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 
-use headroom_shared::fault::{Allowed, Fault, Faults, quoted};
-use headroom_shared::matlab::{Cell, Row};
+use headroom_shared::input::fault::{Allowed, Fault, Faults, quoted};
+use headroom_shared::input::matlab::{Cell, Row};
 
 use crate::formats::{ANY_MW, MOST_MW, costs};
 use crate::grid::Cost;

@@ -5,8 +5,8 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use headroom_shared::fault::{Fault, Faults, quoted};
-use headroom_shared::matlab::{self, Cell, Kind, Row, Statement, Value};
+use headroom_shared::input::fault::{Fault, Faults, quoted};
+use headroom_shared::input::matlab::{self, Cell, Kind, Row, Statement, Value};
 
 /// Each conversion passes over a whole table.
 const MOST_CONVERSIONS: usize = 100;

@@ -1,7 +1,7 @@
 //! Which column of a table belongs to which item of the case.
 
-use headroom_shared::fault::{Faults, nearest};
-use headroom_shared::table::Series;
+use headroom_shared::input::fault::{Faults, nearest};
+use headroom_shared::input::table::Series;
 
 /// Pairs each item that has a column with that column. A column of numbers that names no item is a fault,
 /// since a slip in its heading would otherwise pass unseen.

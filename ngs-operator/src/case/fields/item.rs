@@ -3,8 +3,8 @@
 
 use std::collections::HashSet;
 
-use headroom_shared::document::Section;
-use headroom_shared::fault::{Allowed, Faults, quoted};
+use headroom_shared::input::document::Section;
+use headroom_shared::input::fault::{Allowed, Faults, quoted};
 
 use super::quantities::Quantities;
 use crate::formats::{ItemList, NetworkInput};

@@ -1,7 +1,7 @@
 //! Keys in the units that the field uses: `min_mpa` may also be `min_barg`, and `length_m` `length_miles`.
 
-use headroom_shared::document::Section;
-use headroom_shared::fault::Allowed;
+use headroom_shared::input::document::Section;
+use headroom_shared::input::fault::Allowed;
 
 use crate::conversions::*;
 use crate::formats::NetworkInput;

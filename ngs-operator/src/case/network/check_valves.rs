@@ -3,7 +3,7 @@
 //! A short pipe, a valve or a fixed loss is a check valve itself when its flow ends at exactly 0. A pipe or a
 //! drag resistor needs such a short pipe at its upstream end.
 
-use headroom_shared::fault::Place;
+use headroom_shared::input::fault::Place;
 
 use super::given::Given;
 use crate::case::defaults::{Defaults, warn_of_trap};

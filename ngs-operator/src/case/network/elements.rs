@@ -1,7 +1,7 @@
 //! A case's nodes, pipes, links and loads.
 
-use headroom_shared::document::Section;
-use headroom_shared::fault::Allowed;
+use headroom_shared::input::document::Section;
+use headroom_shared::input::fault::Allowed;
 
 use super::check_valves::read_flow;
 use super::given::Given;

@@ -1,6 +1,6 @@
 //! `[gas]`: the gas's properties, where a case gives them or changes a network file's.
 
-use headroom_shared::document::Section;
+use headroom_shared::input::document::Section;
 
 use crate::case::fields::Quantities;
 use crate::formats::{NetworkInput, plausible};

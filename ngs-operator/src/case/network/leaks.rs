@@ -1,7 +1,7 @@
 //! `[leaks]`: where a hole may open, and how large it is.
 
-use headroom_shared::document::Section;
-use headroom_shared::fault::{Allowed, quoted};
+use headroom_shared::input::document::Section;
+use headroom_shared::input::fault::{Allowed, quoted};
 
 use crate::case::fields::{Quantities, position_of};
 use crate::formats::NetworkInput;

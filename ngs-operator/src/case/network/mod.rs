@@ -15,8 +15,8 @@ pub(super) use elements::load_items;
 pub(super) use given::Given;
 pub(super) use stations::{missing_ability, mode_fault};
 
-use headroom_shared::document::Section;
-use headroom_shared::fault::Allowed;
+use headroom_shared::input::document::Section;
+use headroom_shared::input::fault::Allowed;
 
 use super::defaults::{self, Defaults};
 use super::fields::Quantities;

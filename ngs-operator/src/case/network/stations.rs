@@ -1,7 +1,7 @@
 //! A case's wells, storages, compressors and regulators.
 
-use headroom_shared::document::Section;
-use headroom_shared::fault::Allowed;
+use headroom_shared::input::document::Section;
+use headroom_shared::input::fault::Allowed;
 
 use super::given::Given;
 use crate::case::fields::{CaseItem, UNKNOWN_NODE, position_of};

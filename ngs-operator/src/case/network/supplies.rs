@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use headroom_shared::document::Section;
+use headroom_shared::input::document::Section;
 
 use super::given::Given;
 use crate::case::defaults::{Defaults, SupplyRule, warn_of_trap};

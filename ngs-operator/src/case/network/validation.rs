@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use headroom_shared::document::Section;
-use headroom_shared::fault::{Allowed, Faults, Place};
+use headroom_shared::input::document::Section;
+use headroom_shared::input::fault::{Allowed, Faults, Place};
 
 use crate::conversions::ATMOSPHERE_MPA;
 use crate::formats::{NetworkInput, rounded, some_of};

@@ -4,11 +4,11 @@ mod template;
 
 use std::path::{Path, PathBuf};
 
-use headroom_shared::document::Document;
-use headroom_shared::exit::{Exit, Failure};
-use headroom_shared::fault::{Allowed, Fault};
-use headroom_shared::output::{Readers, Staged, printable};
-use headroom_shared::{limits, text};
+use headroom_shared::input::document::Document;
+use headroom_shared::input::fault::{Allowed, Fault, printable};
+use headroom_shared::input::{limits, text};
+use headroom_shared::output::exit::{Exit, Failure};
+use headroom_shared::output::{Readers, Staged};
 
 use super::common::flag;
 use super::prepare::{Options, prepare};

@@ -8,12 +8,12 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
-use headroom_shared::document::Document;
-use headroom_shared::exit::{Exit, Failure};
-use headroom_shared::fault::Fault;
-use headroom_shared::message::Status;
-use headroom_shared::output::{self, printable};
-use headroom_shared::text;
+use headroom_shared::exchange::message::Status;
+use headroom_shared::input::document::Document;
+use headroom_shared::input::fault::{Fault, printable};
+use headroom_shared::input::text;
+use headroom_shared::output;
+use headroom_shared::output::exit::{Exit, Failure};
 use serde_json::json;
 
 use super::common::tell_of;

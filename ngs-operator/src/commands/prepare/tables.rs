@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use headroom_shared::fault::Fault;
+use headroom_shared::input::fault::Fault;
 
 use crate::commands::common::mode_name;
 use crate::contingency::Contingency;

@@ -1,7 +1,7 @@
 //! Each way to a region, with what it has to say of it.
 
-use headroom_shared::exit::Failure;
-use headroom_shared::fault::Fault;
+use headroom_shared::input::fault::Fault;
+use headroom_shared::output::exit::Failure;
 
 use crate::case::Case;
 use crate::contingency::Contingency;

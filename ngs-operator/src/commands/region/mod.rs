@@ -7,10 +7,10 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use headroom_shared::exit::{Exit, Failure};
-use headroom_shared::fault::Fault;
-use headroom_shared::message::{Region, Status};
-use headroom_shared::output::{self, Readers, Staged, printable};
+use headroom_shared::exchange::message::{Region, Status};
+use headroom_shared::input::fault::{Fault, printable};
+use headroom_shared::output::exit::{Exit, Failure};
+use headroom_shared::output::{self, Readers, Staged};
 use serde_json::{Value, json};
 
 use super::common::{Common, note, note_missing_forecast};

@@ -1,8 +1,9 @@
 //! A region as CSV, and as tables for the terminal.
 
-use headroom_shared::message::Region;
-use headroom_shared::output::{Cell, Sheet, printable};
-use headroom_shared::service::page::clock_time;
+use headroom_shared::exchange::message::Region;
+use headroom_shared::exchange::time::clock_time;
+use headroom_shared::input::fault::printable;
+use headroom_shared::output::{Cell, Sheet};
 
 use super::methods::Answer;
 use crate::case::Case;

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use headroom_shared::fault::{Allowed, Fault, Faults};
-use headroom_shared::table::{Axis, Quantity, Series, Table};
-use headroom_shared::time;
+use headroom_shared::exchange::time;
+use headroom_shared::input::fault::{Allowed, Fault, Faults};
+use headroom_shared::input::table::{Axis, Quantity, Series, Table};
 use jiff::Timestamp;
 
 use crate::case::{Case, columns_of};

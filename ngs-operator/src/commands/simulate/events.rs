@@ -1,6 +1,6 @@
 //! What goes wrong in the run: a leak, trips and lost supplies.
 
-use headroom_shared::fault::{Allowed, Fault, quoted};
+use headroom_shared::input::fault::{Allowed, Fault, quoted};
 
 use crate::commands::common::flag;
 use crate::contingency::Contingency;

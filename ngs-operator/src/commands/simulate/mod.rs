@@ -7,9 +7,9 @@ mod steps;
 
 use std::path::PathBuf;
 
-use headroom_shared::exit::{Exit, Failure};
+use headroom_shared::exchange::time::Window;
 use headroom_shared::output;
-use headroom_shared::time::Window;
+use headroom_shared::output::exit::{Exit, Failure};
 
 use super::common::{Common, note_missing_forecast, warn};
 use crate::hydraulics::{Outlook, Resolution, Scenario, Simulation, Simulator, TimedScenario};

@@ -1,6 +1,7 @@
 //! A run as JSON, as CSV, and as a summary for the terminal.
 
-use headroom_shared::output::{Cell, Sheet, printable};
+use headroom_shared::input::fault::printable;
+use headroom_shared::output::{Cell, Sheet};
 use jiff::Timestamp;
 use serde_json::{Value, json};
 

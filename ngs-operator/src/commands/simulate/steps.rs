@@ -1,7 +1,8 @@
 //! The run's grid.
 
-use headroom_shared::fault::{Allowed, Fault};
-use headroom_shared::{limits, time};
+use headroom_shared::exchange::time;
+use headroom_shared::input::fault::{Allowed, Fault};
+use headroom_shared::input::limits;
 use jiff::Timestamp;
 
 use super::draws::Draws;

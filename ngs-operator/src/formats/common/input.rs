@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use headroom_shared::fault::{Faults, Place, quoted};
+use headroom_shared::input::fault::{Faults, Place, quoted};
 
 use super::list::ItemList;
 use super::messages::Messages;

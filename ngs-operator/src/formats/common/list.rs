@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use headroom_shared::fault::{Faults, Place, quoted};
-use headroom_shared::limits;
+use headroom_shared::input::fault::{Faults, Place, quoted};
+use headroom_shared::input::limits;
 
 #[derive(Clone, Debug)]
 pub(crate) struct ItemList<T> {

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use headroom_shared::fault::{nearest, quoted};
+use headroom_shared::input::fault::{nearest, quoted};
 
 use crate::display::first_few;
 use crate::network::Span;

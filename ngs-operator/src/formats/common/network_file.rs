@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use headroom_shared::fault::Fault;
+use headroom_shared::input::fault::Fault;
 
 use super::input::NetworkInput;
 

@@ -1,6 +1,6 @@
 //! Ranges wide enough for any real network, which catch a figure in the wrong unit.
 
-use headroom_shared::fault::Allowed::{self, Between};
+use headroom_shared::input::fault::Allowed::{self, Between};
 
 pub const MPA: Allowed = Between(0.0, 100.0);
 pub const ELEVATION_M: Allowed = Between(-12_000.0, 12_000.0);

@@ -3,8 +3,8 @@
 use std::io::{Cursor, Read};
 use std::path::{Path, PathBuf};
 
-use headroom_shared::fault::Fault;
-use headroom_shared::{limits, text};
+use headroom_shared::input::fault::Fault;
+use headroom_shared::input::{limits, text};
 use zip::ZipArchive;
 
 use super::xml::Text;

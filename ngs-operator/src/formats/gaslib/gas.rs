@@ -1,6 +1,6 @@
 //! One gas for the whole network: the mean of its sources'.
 
-use headroom_shared::fault::Allowed::{self, Between, Positive};
+use headroom_shared::input::fault::Allowed::{self, Between, Positive};
 
 use super::xml::{self, Element, Units};
 use crate::formats::common::{NetworkInput, plausible};

@@ -3,7 +3,7 @@
 //! Each turbo compressor is taken at full speed on its choke line. It gives at least that head at every
 //! lower flow, so the ratio errs on the safe side. A station is taken in its most powerful configuration.
 
-use headroom_shared::fault::{Allowed, Faults};
+use headroom_shared::input::fault::{Allowed, Faults};
 
 use super::xml::{self, Element};
 use crate::formats::common::{NetworkInput, plausible};

@@ -9,7 +9,7 @@ mod xml;
 
 pub(super) use files::{is_network, paths};
 
-use headroom_shared::fault::Faults;
+use headroom_shared::input::fault::Faults;
 
 use super::common::{NetworkFile, NetworkInput};
 use crate::network::StationKind;

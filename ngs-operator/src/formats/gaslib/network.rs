@@ -1,6 +1,6 @@
 //! A network (.net): its nodes and connections.
 
-use headroom_shared::fault::Allowed;
+use headroom_shared::input::fault::Allowed;
 
 use super::gas::Quality;
 use super::xml::{self, Element, LENGTH, PLAIN, PRESSURE, PRESSURE_DIFFERENCE};

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use headroom_shared::fault::{Allowed, Fault, quoted};
+use headroom_shared::input::fault::{Allowed, Fault, quoted};
 
 use super::network::Reader;
 use super::xml::{self, Element};

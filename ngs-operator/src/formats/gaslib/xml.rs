@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use headroom_shared::fault::{Allowed, Fault, Faults, Place, nearest, quoted};
-use headroom_shared::limits;
-use headroom_shared::text::Lines;
+use headroom_shared::input::fault::{Allowed, Fault, Faults, Place, nearest, quoted};
+use headroom_shared::input::limits;
+use headroom_shared::input::text::Lines;
 
 use crate::conversions::{ATMOSPHERE_MPA, NORMAL_K};
 

@@ -10,8 +10,8 @@ mod unused;
 
 use std::collections::HashSet;
 
-use headroom_shared::fault::{Allowed, Faults};
-use headroom_shared::matlab;
+use headroom_shared::input::fault::{Allowed, Faults};
+use headroom_shared::input::matlab;
 
 use super::common::{Delivery, NetworkFile, NetworkInput, Supply, plausible};
 use crate::network::{Link, LinkKind, Load, Node, Pipe, Span, Station, StationKind, Storage};

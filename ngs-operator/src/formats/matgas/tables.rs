@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use headroom_shared::fault::{Allowed, Fault, Faults, Place, quoted};
-use headroom_shared::matlab::{Cell, Kind, Row, Statement, Value};
+use headroom_shared::input::fault::{Allowed, Fault, Faults, Place, quoted};
+use headroom_shared::input::matlab::{Cell, Kind, Row, Statement, Value};
 
 /// Tables that say nothing of the flow.
 const BOOKKEEPING: [&str; 2] = ["sources", "price_zone"];

@@ -1,6 +1,6 @@
 //! A matgas file's gas, and what turns its SI, US customary or per-unit figures into ours.
 
-use headroom_shared::fault::{Allowed, Fault};
+use headroom_shared::input::fault::{Allowed, Fault};
 
 use super::tables::Contents;
 use crate::conversions::{ATMOSPHERE_MPA, CUBIC_FOOT_M3, DAY_S, INCH_M, MILE_M, NORMAL_K, PSI_MPA};

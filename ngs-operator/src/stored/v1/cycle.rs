@@ -1,8 +1,8 @@
 //! The record of one cycle.
 
-use headroom_shared::message::Region;
-use headroom_shared::service::Model;
-use headroom_shared::time::Window;
+use headroom_shared::exchange::message::Region;
+use headroom_shared::exchange::time::Window;
+use headroom_shared::runtime::StoredModel;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
@@ -26,7 +26,7 @@ pub(crate) struct CycleRecord {
 type Layout = [Vec<String>; 6];
 
 impl CycleRecord {
-    pub fn new(network: &Network, model: &Model, cycle: Cycle) -> Self {
+    pub fn new(network: &Network, model: &StoredModel, cycle: Cycle) -> Self {
         Self { layout: Self::layout_of(network), network: model.digest.clone(), cycle }
     }
 

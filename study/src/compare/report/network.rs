@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use headroom_shared::output::printable;
+use headroom_shared::input::fault::printable;
 use minijinja::HtmlEscape;
 use ngs_operator::hydraulics::Place;
 use ngs_operator::network::{Leak, Network, Site, StationKind};
