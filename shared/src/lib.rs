@@ -9,7 +9,7 @@
 //! | [`lp`] | Linear and mixed-integer programs |
 //!
 //! Each of the first four uses only those above it, and `lp` uses none. Time-outs and intervals are in `tuning.rs`,
-//! and the keys of what is saved are in files named `stored.rs`. Every other module at the top is a path of release
+//! and the keys of what is saved are in `stored.rs`. Every other module at the top is a path of release
 //! 0.1.0, which `compat.rs` keeps working.
 
 mod compat;

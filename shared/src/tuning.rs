@@ -1,6 +1,6 @@
 //! Time-outs, intervals and other numbers that tune the daemons, each with its reason.
 //!
-//! What a user may set has its default in `runtime/config/settings.rs`. Limits on input are in `input/limits.rs`.
+//! What a user may set has its default in `runtime/settings.rs`. Limits on input are in `input/limits.rs`.
 
 use std::time::Duration;
 

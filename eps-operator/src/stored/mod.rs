@@ -4,31 +4,4 @@
 //! renamed, added or retyped live field does not compile until the format says what becomes of it. Users hold
 //! these names: keep a renamed field's with `#[serde(rename = "old")]`, and give a new field `#[serde(default)]`.
 
-/// For each live type that is named, declares a stored type with these fields or variants, and makes the live
-/// one read and write itself as that. Serde's `remote` is the conversion, and checks that the two agree.
-macro_rules! stored {
-    ($($(#[$attribute:meta])* $keyword:ident $live:ident $body:tt)*) => {$(
-        const _: () = {
-            type Live = $live;
-
-            #[derive(serde::Serialize, serde::Deserialize)]
-            #[serde(remote = "Live", rename_all = "snake_case")]
-            $(#[$attribute])*
-            $keyword Stored $body
-
-            impl serde::Serialize for Live {
-                fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                    Stored::serialize(self, serializer)
-                }
-            }
-
-            impl<'de> serde::Deserialize<'de> for Live {
-                fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                    Stored::deserialize(deserializer)
-                }
-            }
-        };
-    )*};
-}
-
 pub(crate) mod v1;

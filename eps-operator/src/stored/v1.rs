@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use headroom_shared::exchange::Receipt;
 use headroom_shared::exchange::message::Region;
 use headroom_shared::exchange::time::Window;
+use headroom_shared::stored;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
@@ -94,14 +95,13 @@ stored! {
         start_mw: Vec<Option<f64>>, gas_bounds: Vec<GasBounds>, settings: Settings,
     }
     struct GasBounds { id: String, min_mw: Series, max_mw: Series, source: Vec<BoundSource> }
-    // The empty bound has serde take the live type's defaults.
-    #[serde(default, bound = "")]
+    #[serde(default)]
     struct Settings {
         reserve_up_mw: f64, reserve_down_mw: f64, n_minus_1: bool,
         cost_tolerance: f64, penalties: Penalties, formulation: Formulation,
     }
     // A case's `penalties` are read by this too.
-    #[serde(default, bound = "", deny_unknown_fields, expecting = "struct Penalties")]
+    #[serde(default, deny_unknown_fields, expecting = "struct Penalties")]
     struct Penalties {
         reserve: f64, curtailment: f64, overload: f64, shedding: f64, ramp: f64, least_output: f64, gas_bound: f64,
     }

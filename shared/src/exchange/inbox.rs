@@ -5,8 +5,7 @@ use std::collections::BTreeMap;
 use jiff::Timestamp;
 
 use super::agreement::{AgreedUnit, Agreement};
-use super::message::{Reason, Region};
-use super::receipt::Refusal;
+use super::message::{Reason, Refusal, Region};
 use super::time::shifted;
 use crate::tuning::MOST_CYCLES_AHEAD;
 

@@ -1,4 +1,4 @@
-//! The region: the one message that crosses from the gas side to the power side, and its checks.
+//! The region, which is the one message from the gas side to the power side; its checks; and the receipt for it.
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -165,8 +165,7 @@ impl Region {
     }
 
     fn axis_fault(&self, agreement: Option<&Agreement>) -> Option<Fault> {
-        let window = self.window();
-        let (period_s, periods) = (window.period_s, window.periods);
+        let window @ Window { start, period_s, periods } = self.window();
         let (field, message) = match agreement {
             Some(agreed) if agreed.period_s != period_s => {
                 ("period_s", format!("is {period_s}, but the agreement says {}", agreed.period_s))
@@ -176,10 +175,9 @@ impl Region {
             }
             _ if period_s == 0 => ("period_s", "is 0, but must be above 0".into()),
             _ if periods == 0 => ("period_starts", "is empty".into()),
-            Some(_) if time::floor(window.start, period_s) != window.start => (
-                "period_starts",
-                format!("{} is not a multiple of {period_s} s after midnight", window.start),
-            ),
+            Some(_) if time::floor(start, period_s) != start => {
+                ("period_starts", format!("{start} is not a multiple of {period_s} s after midnight"))
+            }
             _ => {
                 let wrong = (0..periods).find(|&at| self.period_starts[at] != window.period_start(at))?;
                 let (found, wanted) = (self.period_starts[wrong], window.period_start(wrong));
@@ -209,5 +207,32 @@ impl UnitBounds {
         let period = (0..periods).find(|&period| self.min_mw[period] > self.max_mw[period])?;
         let (min, max) = (self.min_mw[period], self.max_mw[period]);
         flaw(Reason::MinAboveMax, "min_mw", format!("period {} is {min}, above max_mw of {max}", period + 1))
+    }
+}
+
+/// Why a region was not taken.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Refusal {
+    /// The kind of reason.
+    pub reason: Reason,
+    /// The cause, which repeats only the region and the agreement.
+    pub detail: String,
+}
+
+/// The answer to a region.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Receipt {
+    /// Why it was refused, or `None` if it was accepted.
+    pub refusal: Option<Refusal>,
+    /// The highest revision that the receiver holds, or 0.
+    pub held_revision: u64,
+    /// The receiver's clock.
+    pub received_at: Option<Timestamp>,
+}
+
+impl Receipt {
+    /// The outcome in a line.
+    pub fn summary(&self) -> String {
+        self.refusal.as_ref().map_or("accepted".into(), |refusal| format!("refused: {}", refusal.detail))
     }
 }

@@ -8,13 +8,11 @@
 pub mod agreement;
 mod inbox;
 pub mod message;
-mod receipt;
-mod stored;
 pub mod time;
 pub mod tls;
 pub mod wire;
 
 pub use crate::compat::exchange::*;
 pub use inbox::{Admission, Inbox};
-pub use receipt::{Receipt, Refusal};
+pub use message::{Receipt, Refusal};
 pub use wire::MESSAGE_BYTES;

@@ -2,8 +2,7 @@
 
 use jiff::Timestamp;
 
-use super::message::{Reason, Region, Status, UnitBounds};
-use super::receipt::{Receipt, Refusal};
+use super::message::{Reason, Receipt, Refusal, Region, Status, UnitBounds};
 
 /// The types generated from `exchange.proto`.
 #[allow(missing_docs, clippy::all)]
@@ -47,7 +46,7 @@ pub fn encode_region(region: &Region, sent_at: Timestamp) -> proto::Region {
         Status::Safe => proto::Status::Safe,
         Status::Degraded => proto::Status::Degraded,
     };
-    let units = region.units.iter().cloned();
+    let unit = |UnitBounds { id, min_mw, max_mw }| proto::UnitBounds { id, min_mw, max_mw };
     proto::Region {
         format: region.format,
         revision: region.revision,
@@ -55,9 +54,7 @@ pub fn encode_region(region: &Region, sent_at: Timestamp) -> proto::Region {
         tightened: region.tightened,
         period_s: region.period_s,
         period_starts: region.period_starts.iter().copied().map(encode_time).collect(),
-        units: units
-            .map(|UnitBounds { id, min_mw, max_mw }| proto::UnitBounds { id, min_mw, max_mw })
-            .collect(),
+        units: region.units.iter().cloned().map(unit).collect(),
         sent_at: Some(encode_time(sent_at)),
     }
 }
@@ -68,12 +65,10 @@ pub fn decode_region(region: proto::Region) -> Result<Region, Refusal> {
     let status = match region.status() {
         proto::Status::Safe => Status::Safe,
         proto::Status::Degraded => Status::Degraded,
-        proto::Status::Unspecified => {
-            return Err(refusal(Reason::Malformed, "status: is not set, or unknown"));
-        }
+        proto::Status::Unspecified => Err(refusal(Reason::Malformed, "status: is not set, or unknown"))?,
     };
     let starts: Option<Vec<_>> = region.period_starts.into_iter().map(decode_time).collect();
-    let units = region.units.into_iter();
+    let unit = |proto::UnitBounds { id, min_mw, max_mw }| UnitBounds { id, min_mw, max_mw };
     Ok(Region {
         format: region.format,
         revision: region.revision,
@@ -81,9 +76,7 @@ pub fn decode_region(region: proto::Region) -> Result<Region, Refusal> {
         tightened: region.tightened,
         period_s: region.period_s,
         period_starts: starts.ok_or_else(|| refusal(Reason::WrongPeriods, "period_starts: is not a time"))?,
-        units: units
-            .map(|proto::UnitBounds { id, min_mw, max_mw }| UnitBounds { id, min_mw, max_mw })
-            .collect(),
+        units: region.units.into_iter().map(unit).collect(),
     })
 }
 

@@ -43,7 +43,7 @@ pub fn decode(bytes: &[u8]) -> Result<String, Fault> {
         Some((encoding, mark)) => {
             let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
             if damaged {
-                let line = line_at(&text, text.find('\u{fffd}').unwrap_or(0));
+                let line = Lines::new(&text).at(text.find('\u{fffd}').unwrap_or(0));
                 return Err(Fault::new(format!("is not valid {}", encoding.name())).line(line));
             }
             text
@@ -55,7 +55,7 @@ pub fn decode(bytes: &[u8]) -> Result<String, Fault> {
     // DOS programs end a file with Ctrl-Z, and a file saved twice may have two marks.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
     if let Some(at) = text.find('\0') {
-        return Err(Fault::new("is not text: it holds a zero byte").line(line_at(text, at)));
+        return Err(Fault::new("is not text: it holds a zero byte").line(Lines::new(text).at(at)));
     }
     if !text.contains('\r') {
         return Ok(text.to_owned());
@@ -64,9 +64,8 @@ pub fn decode(bytes: &[u8]) -> Result<String, Fault> {
 }
 
 fn binary_kind(bytes: &[u8]) -> Option<&'static str> {
-    const WORKBOOK: &str = "a zip archive or a spreadsheet workbook, not text; save a sheet as CSV";
     let signatures: [(&[u8], &str); 6] = [
-        (b"PK\x03\x04", WORKBOOK),
+        (b"PK\x03\x04", "a zip archive or a spreadsheet workbook, not text; save a sheet as CSV"),
         (b"\xd0\xcf\x11\xe0", "a spreadsheet workbook, not text; save the sheet as CSV"),
         (b"\x1f\x8b", "compressed with gzip; unpack it first"),
         (b"MATLAB 5.0 MAT", "a binary MAT-file; save the case as an .m file"),
@@ -84,10 +83,6 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
         zeros * 4 > start.len()
     };
     [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(side, _)| mostly_zero(side)).map(|(_, found)| found)
-}
-
-fn line_at(text: &str, offset: usize) -> usize {
-    Lines::new(text).at(offset)
 }
 
 /// Finds the line of a byte offset.

@@ -6,6 +6,7 @@ use super::solution::{Col, Row, Solution, Unsolved};
 use super::solver::{Changes, NewCols, NewRows, Solver};
 
 /// A minimisation. It stays on the thread that made it.
+#[derive(Default)]
 pub struct Model {
     solver: Solver,
     cols: usize,
@@ -15,23 +16,10 @@ pub struct Model {
     changes: Changes,
 }
 
-impl Default for Model {
-    fn default() -> Self {
-        Self::new()
-    }
-}
-
 impl Model {
     /// An empty program.
     pub fn new() -> Self {
-        Self {
-            solver: Solver::new(),
-            cols: 0,
-            rows: 0,
-            new_cols: NewCols::default(),
-            new_rows: NewRows::default(),
-            changes: Changes::default(),
-        }
+        Self::default()
     }
 
     /// Adds a variable with a cost for each unit, such as `col(2.0, 0.0..=5.0)` or `col(0.0, ..)`.
@@ -100,7 +88,7 @@ impl Model {
     /// Lifts a constraint for good. It leaves the program as soon as that keeps the basis whole.
     pub fn drop_row(&mut self, row: Row) {
         self.set_row_bounds(row, ..);
-        self.solver.delete_when_basic(row);
+        self.solver.dropped.push(row);
     }
 
     /// Limits each later solve to this many seconds.
@@ -149,10 +137,8 @@ mod tests {
         let dear = model.col(3.0, 0.0..);
         let demand = model.row(6.0..=6.0, [(cheap, 0.5), (dear, 1.0), (cheap, 0.5)]);
         let first = model.solve().unwrap();
-        assert_eq!(
-            (first.cost, first[dear], first.dual(demand), first.reduced_cost(cheap)),
-            (10.0, 2.0, 3.0, -2.0)
-        );
+        assert_eq!((first.cost, first[dear]), (10.0, 2.0));
+        assert_eq!((first.dual(demand), first.reduced_cost(cheap)), (3.0, -2.0));
 
         model.set_row_bounds(demand, 3.0..=3.0);
         assert_eq!(model.solve().unwrap().cost, 3.0);

@@ -19,6 +19,10 @@ type NewBounds = (Vec<HighsInt>, (Vec<f64>, Vec<f64>));
 type BoundsBySet =
     unsafe extern "C" fn(*mut c_void, HighsInt, *const HighsInt, *const f64, *const f64) -> HighsInt;
 
+fn count<T>(array: &[T]) -> HighsInt {
+    array.len() as HighsInt
+}
+
 /// Columns that HiGHS has not seen yet.
 #[derive(Default)]
 pub(super) struct NewCols {
@@ -54,13 +58,13 @@ pub(super) struct Solver {
     held: Vec<Row>,
     rows_ever: usize,
     /// Rows to delete once they are basic.
-    dropped: Vec<Row>,
+    pub dropped: Vec<Row>,
     /// The first change that HiGHS refused. The model is not the one meant from then on.
     refusal: Option<String>,
 }
 
-impl Solver {
-    pub fn new() -> Self {
+impl Default for Solver {
+    fn default() -> Self {
         let highs = highs::RowProblem::default().optimise(highs::Sense::Minimise);
         let mut solver = Self {
             highs,
@@ -75,7 +79,9 @@ impl Solver {
         solver.set_option("threads", 1);
         solver
     }
+}
 
+impl Solver {
     pub fn set_option(&mut self, name: &str, value: impl highs::HighsOptionValue) {
         let accepted = self.highs.try_set_option(name, value).is_ok();
         self.expect(accepted, name);
@@ -85,9 +91,8 @@ impl Solver {
         let (cols, costs): (Vec<HighsInt>, Vec<f64>) =
             changes.costs.iter().map(|(col, cost)| (col.0 as HighsInt, cost)).unzip();
         if !cols.is_empty() {
-            let count = cols.len() as HighsInt;
-            let status =
-                unsafe { sys::Highs_changeColsCostBySet(self.ptr(), count, cols.as_ptr(), costs.as_ptr()) };
+            let (set, new) = (cols.as_ptr(), costs.as_ptr());
+            let status = unsafe { sys::Highs_changeColsCostBySet(self.ptr(), count(&cols), set, new) };
             self.expect(status != sys::STATUS_ERROR && costs.iter().all(|cost| cost.is_finite()), "a cost");
         }
         let cols = changes.col_bounds.iter().map(|(col, &ends)| (col.0 as HighsInt, ends)).collect();
@@ -99,18 +104,11 @@ impl Solver {
 
     fn change_bounds(&mut self, call: BoundsBySet, (set, (lower, upper)): NewBounds, what: &str) {
         if !set.is_empty() {
-            let status = unsafe {
-                call(self.ptr(), set.len() as HighsInt, set.as_ptr(), lower.as_ptr(), upper.as_ptr())
-            };
-            self.expect(
-                status != sys::STATUS_ERROR && !lower.iter().chain(&upper).any(|end| end.is_nan()),
-                what,
-            );
+            let status =
+                unsafe { call(self.ptr(), count(&set), set.as_ptr(), lower.as_ptr(), upper.as_ptr()) };
+            let has_nan = lower.iter().chain(&upper).any(|end| end.is_nan());
+            self.expect(status != sys::STATUS_ERROR && !has_nan, what);
         }
-    }
-
-    pub fn delete_when_basic(&mut self, row: Row) {
-        self.dropped.push(row);
     }
 
     fn delete_dropped(&mut self) {
@@ -127,9 +125,7 @@ impl Solver {
         if positions.is_empty() {
             return;
         }
-        let status = unsafe {
-            sys::Highs_deleteRowsBySet(self.ptr(), positions.len() as HighsInt, positions.as_ptr())
-        };
+        let status = unsafe { sys::Highs_deleteRowsBySet(self.ptr(), count(&positions), positions.as_ptr()) };
         self.expect(status != sys::STATUS_ERROR, "to delete constraints");
         for &position in positions.iter().rev() {
             let row = self.held.remove(position as usize);
@@ -143,38 +139,27 @@ impl Solver {
         self.rows_ever += rows.lower.len();
         let finite = cols.costs.iter().chain(&rows.factors).all(|value| value.is_finite());
         let bounds = [&cols.lower, &cols.upper, &rows.lower, &rows.upper];
-        self.expect(
-            finite && !bounds.into_iter().flatten().any(|value| value.is_nan()),
-            "a number that is not finite",
-        );
+        let has_nan = bounds.into_iter().flatten().any(|value| value.is_nan());
+        self.expect(finite && !has_nan, "a number that is not finite");
+        let highs = self.ptr();
         if !cols.costs.is_empty() {
-            let (costs, lower, upper) = (cols.costs.as_ptr(), cols.lower.as_ptr(), cols.upper.as_ptr());
-            let count = cols.costs.len() as HighsInt;
-            let status = unsafe {
-                sys::Highs_addCols(self.ptr(), count, costs, lower, upper, 0, null(), null(), null())
-            };
+            let [costs, lower, upper] = [&cols.costs, &cols.lower, &cols.upper].map(|array| array.as_ptr());
+            let added = count(&cols.costs);
+            let status =
+                unsafe { sys::Highs_addCols(highs, added, costs, lower, upper, 0, null(), null(), null()) };
             self.expect(status != sys::STATUS_ERROR, "new variables");
         }
-        for col in &cols.integers {
-            let status = unsafe {
-                sys::Highs_changeColIntegrality(self.ptr(), col.0 as HighsInt, sys::VAR_TYPE_INTEGER)
-            };
+        for &Col(at) in &cols.integers {
+            let status = unsafe { sys::Highs_changeColIntegrality(highs, at as _, sys::VAR_TYPE_INTEGER) };
             self.expect(status != sys::STATUS_ERROR, "an integer variable");
             self.has_integers = true;
         }
         if !rows.lower.is_empty() {
-            let status = unsafe {
-                sys::Highs_addRows(
-                    self.ptr(),
-                    rows.lower.len() as HighsInt,
-                    rows.lower.as_ptr(),
-                    rows.upper.as_ptr(),
-                    rows.factors.len() as HighsInt,
-                    rows.starts.as_ptr(),
-                    rows.cols.as_ptr(),
-                    rows.factors.as_ptr(),
-                )
-            };
+            let [lower, upper, factors] = [&rows.lower, &rows.upper, &rows.factors].map(|all| all.as_ptr());
+            let (starts, cols) = (rows.starts.as_ptr(), rows.cols.as_ptr());
+            let (added, terms) = (count(&rows.lower), count(&rows.factors));
+            let status =
+                unsafe { sys::Highs_addRows(highs, added, lower, upper, terms, starts, cols, factors) };
             self.expect(status != sys::STATUS_ERROR, "new constraints");
         }
     }
@@ -197,9 +182,7 @@ impl Solver {
 
     fn run_once(&mut self) -> Result<Solution, Unsolved> {
         unsafe { sys::Highs_run(self.ptr()) };
-        let mut validity = 0;
-        unsafe { sys::Highs_getIntInfoValue(self.ptr(), c"basis_validity".as_ptr(), &mut validity) };
-        self.has_basis = validity == 1;
+        self.has_basis = self.int_info(c"basis_validity") == 1;
         match unsafe { sys::Highs_getModelStatus(self.ptr()) } {
             sys::MODEL_STATUS_OPTIMAL | sys::MODEL_STATUS_MODEL_EMPTY => Ok(self.solution(true)),
             sys::MODEL_STATUS_INFEASIBLE => Err(Unsolved::Infeasible),
@@ -207,12 +190,8 @@ impl Solver {
                 Err(Unsolved::Unbounded)
             }
             sys::MODEL_STATUS_REACHED_TIME_LIMIT | sys::MODEL_STATUS_REACHED_SOLUTION_LIMIT => {
-                let mut found = sys::SOLUTION_STATUS_NONE;
-                unsafe {
-                    sys::Highs_getIntInfoValue(self.ptr(), c"primal_solution_status".as_ptr(), &mut found)
-                };
-                let best = (found == sys::SOLUTION_STATUS_FEASIBLE).then(|| Box::new(self.solution(false)));
-                Err(Unsolved::OutOfTime(best))
+                let is_found = self.int_info(c"primal_solution_status") == sys::SOLUTION_STATUS_FEASIBLE;
+                Err(Unsolved::OutOfTime(is_found.then(|| Box::new(self.solution(false)))))
             }
             other => Err(Unsolved::Failed(format!("HiGHS model status {other}"))),
         }
@@ -222,15 +201,8 @@ impl Solver {
         let (cols, rows) = (self.highs.num_cols(), self.highs.num_rows());
         let (mut values, mut reduced_costs) = (vec![0.0; cols], vec![0.0; cols]);
         let (mut activities, mut duals) = (vec![0.0; rows], vec![0.0; rows]);
-        unsafe {
-            sys::Highs_getSolution(
-                self.ptr(),
-                values.as_mut_ptr(),
-                reduced_costs.as_mut_ptr(),
-                activities.as_mut_ptr(),
-                duals.as_mut_ptr(),
-            )
-        };
+        let into = [&mut values, &mut reduced_costs, &mut activities, &mut duals].map(|all| all.as_mut_ptr());
+        unsafe { sys::Highs_getSolution(self.ptr(), into[0], into[1], into[2], into[3]) };
         let by_row = |held: Vec<f64>| {
             let mut all = vec![0.0; self.rows_ever];
             self.held.iter().zip(held).for_each(|(row, value)| all[row.0] = value);
@@ -244,6 +216,12 @@ impl Solver {
             (false, false) => f64::NEG_INFINITY,
         };
         Solution { cost, bound, values, reduced_costs, activities, duals }
+    }
+
+    fn int_info(&mut self, name: &CStr) -> HighsInt {
+        let mut value = 0;
+        unsafe { sys::Highs_getIntInfoValue(self.ptr(), name.as_ptr(), &mut value) };
+        value
     }
 
     fn info(&mut self, name: &CStr) -> f64 {

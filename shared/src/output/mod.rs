@@ -3,11 +3,9 @@
 
 pub mod chart;
 pub mod exit;
-mod file;
 mod sheet;
-mod terminal;
+mod write;
 
 pub use crate::compat::output::*;
-pub use file::{Readers, Staged, write, write_json, write_private};
 pub use sheet::{Cell, Sheet};
-pub use terminal::{grouped, print, print_json};
+pub use write::{Readers, Staged, grouped, print, print_json, write, write_json, write_private};

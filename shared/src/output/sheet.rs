@@ -7,7 +7,7 @@ use std::path::Path;
 use comfy_table::presets::NOTHING;
 use comfy_table::{CellAlignment, Table};
 
-use super::file::write;
+use super::write::write;
 use crate::input::fault::printable;
 
 /// One value of a [`Sheet`].

@@ -35,6 +35,8 @@ impl Addresses {
     }
 }
 
+type Answer<T> = Result<Response<T>, Status>;
+
 /// Answers a call with work that may wait for the disk.
 pub async fn blocking<T: Send + 'static>(
     work: impl FnOnce() -> Result<T, Status> + Send + 'static,
@@ -47,16 +49,12 @@ pub(crate) struct Api(pub Arc<dyn Daemon>);
 
 #[tonic::async_trait]
 impl proto::operator_server::Operator for Api {
-    async fn send(
-        &self,
-        request: Request<proto::SendRequest>,
-    ) -> Result<Response<proto::SendResponse>, Status> {
+    async fn send(&self, request: Request<proto::SendRequest>) -> Answer<proto::SendResponse> {
         let (daemon, request) = (self.0.clone(), request.into_inner());
         let point = |proto::Reading { id, time, value }| {
             let bad = |fault| Status::invalid_argument(format!("{}: {fault}", quoted(&id)));
-            let time =
-                time.map(|time| decode_time(time).ok_or_else(|| bad("time: is not a time"))).transpose()?;
-            let value = value.ok_or_else(|| bad("value: is not set"))?;
+            let time = time.map(|time| decode_time(time).ok_or_else(|| bad("time: is not a time")));
+            let (time, value) = (time.transpose()?, value.ok_or_else(|| bad("value: is not set"))?);
             Ok((id, time, value))
         };
         blocking(move || {
@@ -68,20 +66,14 @@ impl proto::operator_server::Operator for Api {
         .await
     }
 
-    async fn get_status(
-        &self,
-        _: Request<proto::GetStatusRequest>,
-    ) -> Result<Response<proto::DaemonStatus>, Status> {
+    async fn get_status(&self, _: Request<proto::GetStatusRequest>) -> Answer<proto::DaemonStatus> {
         Ok(Response::new(self.0.service().status()))
     }
 }
 
 #[tonic::async_trait]
 impl proto::conversions_server::Conversions for Api {
-    async fn get_density(
-        &self,
-        _: Request<proto::GetDensityRequest>,
-    ) -> Result<Response<proto::Density>, Status> {
+    async fn get_density(&self, _: Request<proto::GetDensityRequest>) -> Answer<proto::Density> {
         Ok(Response::new(proto::Density { normal_kg_m3: self.0.service().normal_density_kg_m3 }))
     }
 }
@@ -109,9 +101,7 @@ impl Service {
 impl proto::DaemonStatus {
     /// As `status --json` prints it, and `/status.json` serves it.
     pub(crate) fn json(&self) -> serde_json::Value {
-        let time = |time: Option<prost_types::Timestamp>| {
-            time.and_then(decode_time).map(|time| format!("{time:.0}"))
-        };
+        let time = |time: Option<_>| time.and_then(decode_time).map(|time| format!("{time:.0}"));
         let alarm = |alarm: &proto::Alarm| serde_json::json!({"name": alarm.name, "since": time(alarm.since), "detail": alarm.detail});
         serde_json::json!({
             "now": time(self.now),

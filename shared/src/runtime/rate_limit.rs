@@ -51,10 +51,8 @@ pub fn rate_limited(daemon: Arc<dyn Daemon>, receiver: impl Exchange) -> Routes 
                 return Status::resource_exhausted(cause).into_http();
             }
             let response: Response = next.run(request).await;
-            let unread = Status::from_header_map(response.headers());
-            if let Some(status) =
-                unread.filter(|status| matches!(status.code(), Code::OutOfRange | Code::Internal))
-            {
+            let is_unread = |status: &Status| matches!(status.code(), Code::OutOfRange | Code::Internal);
+            if let Some(status) = Status::from_header_map(response.headers()).filter(is_unread) {
                 service.metrics.count_message("unreadable");
                 service.note_event(Alarm::RegionRefused, status.message().into());
             }
@@ -75,8 +73,7 @@ mod tests {
     fn calls_are_earned_back_evenly_and_never_saved_up() {
         let start = Instant::now();
         let mut bucket = TokenBucket::new(6, start);
-        let mut allowed_at =
-            |second| (0..99).filter(|_| bucket.take(start + Duration::from_secs(second))).count();
+        let mut allowed_at = |s| (0..99).filter(|_| bucket.take(start + Duration::from_secs(s))).count();
         assert_eq!([0, 9, 11, 32, 3600].map(&mut allowed_at), [6, 0, 1, 2, 6]);
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::thread;
 
 use tokio::net::TcpListener;
+use tokio::runtime::Builder;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::watch;
 use tokio::task::JoinSet;
@@ -58,8 +59,8 @@ impl Tasks {
             Ok(_) => {}
             Err(cause) => {
                 let listener = if is_exchange { "exchange" } else { "operator API" };
-                told.service()
-                    .note_event(Alarm::PeerRejected, format!("{} on the {listener}: {cause}", peer.ip()));
+                let cause = format!("{} on the {listener}: {cause}", peer.ip());
+                told.service().note_event(Alarm::PeerRejected, cause);
             }
         };
         let mut server = Server::builder()
@@ -84,10 +85,7 @@ pub fn run(
     control: Routes,
     start: impl AsyncFnOnce(&mut Tasks) -> Result<(), Failure>,
 ) -> Result<Exit, Failure> {
-    let runtime = tokio::runtime::Builder::new_multi_thread()
-        .worker_threads(tuning::NETWORK_THREADS)
-        .enable_all()
-        .build()?;
+    let runtime = Builder::new_multi_thread().worker_threads(tuning::NETWORK_THREADS).enable_all().build()?;
     let result = runtime.block_on(serve(daemon, control, start));
     runtime.shutdown_timeout(tuning::LAST_STOP_TIME);
     result
@@ -102,18 +100,14 @@ async fn serve(
     let service = daemon.service();
     let settings = &service.settings;
     let (api, http) = (bind("api", &settings.api).await?, bind("http", &settings.http).await?);
-    let exchange = settings.exchange.clone();
-    let mut tasks =
-        Tasks { daemon: daemon.clone(), servers: JoinSet::new(), stop: watch::channel(false).0, exchange };
+    let (exchange, stop) = (settings.exchange.clone(), watch::Sender::new(false));
+    let mut tasks = Tasks { daemon: daemon.clone(), servers: JoinSet::new(), stop, exchange };
     service.check_keys();
     service.check_feeds();
     service.check_store();
     start(&mut tasks).await?;
-    let bound = Addresses {
-        api: api.local_addr()?.to_string(),
-        http: http.local_addr()?.to_string(),
-        exchange: tasks.exchange.clone(),
-    };
+    let address = |listener: &TcpListener| listener.local_addr().map(|address| address.to_string());
+    let bound = Addresses { api: address(&api)?, http: address(&http)?, exchange: tasks.exchange.clone() };
 
     let (health, health_server) = tonic_health::server::health_reporter();
     health.set_service_status("", ServingStatus::NotServing).await;
@@ -145,17 +139,9 @@ async fn serve(
     if let Err(error) = output::write_json(&addresses, &bound) {
         tracing::warn!(%error, "client commands will need --api");
     }
-    let (side, version, real_clock) =
-        (settings.side.name(), env!("CARGO_PKG_VERSION"), service.clock.is_real());
-    tracing::info!(
-        side,
-        version,
-        api = bound.api,
-        http = bound.http,
-        exchange = bound.exchange,
-        real_clock,
-        "started"
-    );
+    let (side, version) = (settings.side.name(), env!("CARGO_PKG_VERSION"));
+    let Addresses { api, http, exchange } = bound;
+    tracing::info!(side, version, api, http, exchange, real_clock = service.clock.is_real(), "started");
 
     // A daemon that has lost one of its parts exits, so that its supervisor starts it afresh.
     let is_asked = tokio::select! {
@@ -165,16 +151,11 @@ async fn serve(
     };
     service.stop();
     tasks.stop.send_replace(true);
-    let _ =
-        tokio::time::timeout(tuning::STOP_TIME, async { while tasks.servers.join_next().await.is_some() {} })
-            .await;
+    let all_ended = async { while tasks.servers.join_next().await.is_some() {} };
+    let _ = tokio::time::timeout(tuning::STOP_TIME, all_ended).await;
     let _ = std::fs::remove_file(addresses);
     tracing::info!("stopped");
-    if is_asked {
-        Ok(Exit::Done)
-    } else {
-        Err(Failure::other("a part of the daemon ended unasked; see the log"))
-    }
+    is_asked.then_some(Exit::Done).ok_or(Failure::other("a part of the daemon ended unasked; see the log"))
 }
 
 fn start_thread(tasks: &mut Tasks, name: &str, work: fn(&dyn Daemon)) -> std::io::Result<()> {

@@ -3,6 +3,7 @@
 use headroom_shared::exchange::message::Region;
 use headroom_shared::exchange::time::Window;
 use headroom_shared::runtime::StoredModel;
+use headroom_shared::stored;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 

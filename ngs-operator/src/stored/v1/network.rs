@@ -1,5 +1,7 @@
 //! The network, which is stored once under the digest of these bytes, and what may befall it.
 
+use headroom_shared::stored;
+
 use crate::contingency::{Contingencies, Contingency};
 use crate::network::{
     Devices, Equipment, Gas, Hole, Leak, LeakSites, Leaks, Link, LinkKind, Load, Network, Node, Outage, Pipe,

@@ -1,5 +1,7 @@
 //! A search's settings, and what it finds. A case's `[region]` table has the names of `Settings` too.
 
+use headroom_shared::stored;
+
 use crate::contingency::Contingency;
 use crate::hydraulics::{Limit, LimitStatus, Place, Quantity, Resolution};
 use crate::network::{Leak, Outage, Site};

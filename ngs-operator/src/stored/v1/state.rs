@@ -1,6 +1,7 @@
 //! The network's state, and a search's result. Format 1 keeps a figure of the result inside its starting state, so
 //! these two are converted by hand.
 
+use headroom_shared::stored;
 use serde::{Deserialize, Serialize};
 
 use crate::cycle::{Estimate, SearchResult};

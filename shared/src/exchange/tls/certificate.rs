@@ -6,6 +6,7 @@ use jiff::Timestamp;
 use rustls::pki_types::CertificateDer;
 use rustls::pki_types::pem::PemObject;
 use sha2::{Digest, Sha256};
+use x509_parser::certificate::Validity;
 
 use crate::input::fault::Fault;
 
@@ -27,12 +28,12 @@ pub(crate) struct CertificateInfo {
 impl CertificateInfo {
     pub(crate) fn of(certificate: &CertificateDer<'_>) -> Option<Self> {
         let (_, parsed) = x509_parser::parse_x509_certificate(certificate).ok()?;
+        let Validity { not_before, not_after } = parsed.validity();
         Some(Self {
             subject: parsed.subject().to_string(),
             issuer: parsed.issuer().to_string(),
-            valid_from: Timestamp::from_second(parsed.validity().not_before.timestamp()).ok()?,
-            valid_until: Timestamp::from_second(parsed.validity().not_after.timestamp())
-                .unwrap_or(Timestamp::MAX),
+            valid_from: Timestamp::from_second(not_before.timestamp()).ok()?,
+            valid_until: Timestamp::from_second(not_after.timestamp()).unwrap_or(Timestamp::MAX),
             pin: pin(parsed.public_key().raw),
         })
     }
@@ -47,15 +48,12 @@ pub(crate) fn sha256_hex(bytes: &[u8]) -> String {
     Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
+type Parsed = (CertificateDer<'static>, CertificateInfo);
+
 /// At least one certificate, each with what it says.
-pub(super) fn certificates(
-    pem: &str,
-    path: &Path,
-) -> Result<Vec<(CertificateDer<'static>, CertificateInfo)>, Fault> {
-    let with_info = |der: Result<CertificateDer<'static>, _>| {
-        let der = der.ok()?;
-        CertificateInfo::of(&der).map(|info| (der, info))
-    };
-    let all: Option<Vec<_>> = CertificateDer::pem_slice_iter(pem.as_bytes()).map(with_info).collect();
+pub(super) fn certificates(pem: &str, path: &Path) -> Result<Vec<Parsed>, Fault> {
+    let with_info = |der| CertificateInfo::of(&der).map(|info| (der, info));
+    let ders = CertificateDer::pem_slice_iter(pem.as_bytes());
+    let all: Option<Vec<_>> = ders.map(|der| with_info(der.ok()?)).collect();
     all.filter(|all| !all.is_empty()).ok_or_else(|| Fault::new("is not a certificate in PEM form").file(path))
 }

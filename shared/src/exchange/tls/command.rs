@@ -85,12 +85,8 @@ impl CertCommand {
             Self::Authority { folder, name, days } => issue::authority(&folder, &name, issue::in_days(days))?,
             Self::Request { folder, name, hosts } => output::print(issue::request(&folder, &name, &hosts)?)?,
             Self::Issue { request, authority, out, days, until } => {
-                issue::certificate(
-                    &request,
-                    &authority,
-                    until.unwrap_or_else(|| issue::in_days(days)),
-                    &out,
-                )?;
+                let until = until.unwrap_or_else(|| issue::in_days(days));
+                issue::certificate(&request, &authority, until, &out)?;
                 show(&out, false)?;
             }
             Self::Pin { file } => output::print(issue::pin_of(&file)?)?,

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use hyper_util::rt::TokioIo;
 use rustls::ServerConfig;
 use rustls::pki_types::ServerName;
+use tokio::io::{copy, sink};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::mpsc;
 use tokio::task::JoinHandle;
@@ -45,10 +46,7 @@ pub async fn connect(address: &str, credentials: &Credentials) -> Result<Channel
 /// The root of an error, since the outer layers say only "transport error".
 pub fn cause(error: &(dyn Error + 'static)) -> String {
     let root = std::iter::successors(Some(error), |&error| error.source()).last().unwrap_or(error);
-    match root.downcast_ref::<tonic::Status>() {
-        Some(status) => status.message().to_owned(),
-        None => root.to_string(),
-    }
+    root.downcast_ref::<tonic::Status>().map_or_else(|| root.to_string(), |status| status.message().into())
 }
 
 /// The connections that pass the handshake. `tell` hears of each peer's certificate, or why it was refused.
@@ -81,8 +79,7 @@ pub(crate) fn accept(
                     Ok(Err((error, mut socket))) if error.kind() == io::ErrorKind::InvalidData => {
                         tell(peer, Err(cause(&error)));
                         // Closing on unread bytes would reset the connection, and lose the alert that says why.
-                        let _ = timeout(HANDSHAKE_TIME, tokio::io::copy(&mut socket, &mut tokio::io::sink()))
-                            .await;
+                        let _ = timeout(HANDSHAKE_TIME, copy(&mut socket, &mut sink())).await;
                     }
                     // A port probe that says nothing is no refusal.
                     _ => {}

@@ -113,15 +113,12 @@ fn read_pins(path: &Path) -> Result<Vec<String>, Fault> {
     let mut pins = Vec::new();
     for (index, line) in text::read(path)?.lines().enumerate() {
         let pin = line.split('#').next().unwrap_or_default().trim().to_lowercase();
-        match pin.strip_prefix("sha256:") {
-            Some(hex) if hex.len() == 64 && hex.bytes().all(|digit| digit.is_ascii_hexdigit()) => {
-                pins.push(pin)
-            }
-            _ if pin.is_empty() => {}
-            _ => {
-                let message = format!("{} is not \"sha256:\" and 64 hexadecimal digits", quoted(&pin));
-                return Err(Fault::new(message).file(path).line(index + 1));
-            }
+        let is_digest = |hex: &str| hex.len() == 64 && hex.bytes().all(|digit| digit.is_ascii_hexdigit());
+        if pin.strip_prefix("sha256:").is_some_and(is_digest) {
+            pins.push(pin);
+        } else if !pin.is_empty() {
+            let message = format!("{} is not \"sha256:\" and 64 hexadecimal digits", quoted(&pin));
+            return Err(Fault::new(message).file(path).line(index + 1));
         }
     }
     Ok(pins)

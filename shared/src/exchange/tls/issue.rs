@@ -12,8 +12,7 @@ use super::certificate::{AUTHORITY, CERTIFICATE, KEY, PINS, certificates, pin};
 use crate::exchange::time::shifted;
 use crate::input::fault::Fault;
 use crate::input::text;
-use crate::output;
-use crate::output::exit::Failure;
+use crate::output::{self, exit::Failure};
 use crate::tuning::BACKDATED_S;
 
 const AUTHORITY_KEY: &str = "authority-key.pem";

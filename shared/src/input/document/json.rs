@@ -48,9 +48,7 @@ struct CountingReader<'a> {
 
 impl Read for CountingReader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let (Some(&byte), Some(slot)) = (self.text.get(self.offset), buffer.first_mut()) else {
-            return Ok(0);
-        };
+        let Some((&byte, slot)) = self.text.get(self.offset).zip(buffer.first_mut()) else { return Ok(0) };
         if !byte.is_ascii_whitespace() {
             self.position.offset.set(self.offset);
             self.position.line.set(self.line);
@@ -89,6 +87,14 @@ impl<'de> DeserializeSeed<'de> for Builder<'_> {
     }
 }
 
+macro_rules! visit_plain {
+    ($($visit:ident: $type:ty),*) => {$(
+        fn $visit<E>(self, value: $type) -> Result<Node, E> {
+            self.plain(value)
+        }
+    )*};
+}
+
 impl<'de> Visitor<'de> for Builder<'_> {
     type Value = Node;
 
@@ -100,25 +106,7 @@ impl<'de> Visitor<'de> for Builder<'_> {
         self.plain(Json::Null)
     }
 
-    fn visit_bool<E>(self, truth: bool) -> Result<Node, E> {
-        self.plain(truth)
-    }
-
-    fn visit_i64<E>(self, number: i64) -> Result<Node, E> {
-        self.plain(number)
-    }
-
-    fn visit_u64<E>(self, number: u64) -> Result<Node, E> {
-        self.plain(number)
-    }
-
-    fn visit_f64<E>(self, number: f64) -> Result<Node, E> {
-        self.plain(number)
-    }
-
-    fn visit_str<E>(self, text: &str) -> Result<Node, E> {
-        self.plain(text)
-    }
+    visit_plain!(visit_bool: bool, visit_i64: i64, visit_u64: u64, visit_f64: f64, visit_str: &str);
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut entries: A) -> Result<Node, A::Error> {
         let line = self.0.line.get();
@@ -134,9 +122,8 @@ impl<'de> Visitor<'de> for Builder<'_> {
         let mut table = Table::default();
         while let Some(key) = entries.next_key::<String>()? {
             let node = self.within(Step::Key(key.clone()), || entries.next_value_seed(self))?;
-            if let (Some(id), Some(last @ Step::Index(_))) =
-                (node.name().filter(|_| key == "id"), self.0.path.borrow_mut().last_mut())
-            {
+            let id = node.name().filter(|_| key == "id");
+            if let (Some(id), Some(last @ Step::Index(_))) = (id, self.0.path.borrow_mut().last_mut()) {
                 *last = Step::Id(id);
             }
             if !table.insert(key.clone(), node) {

@@ -3,12 +3,10 @@
 //! A file that people write is read key by key through a [`Document`], which reports all of its faults at
 //! once, unknown keys among them. A file that a program writes is read in one go by [`read_json`].
 
-mod file;
 mod json;
 mod node;
-mod section;
+mod reader;
 mod toml;
 
 pub use crate::compat::input_document::*;
-pub use file::{Document, read_json};
-pub use section::Section;
+pub use reader::{Document, Section, read_json};

@@ -118,9 +118,8 @@ impl Node {
     /// It as a type. A fault has its line, and the item and field within this node.
     pub fn parse<T: DeserializeOwned>(&self) -> Result<T, Fault> {
         let mut path = Vec::new();
-        let json = self
-            .json(&mut path)
-            .map_err(|number| self.locate(&path, format!("is {number}, but must be a finite number")))?;
+        let not_finite = |number| format!("is {number}, but must be a finite number");
+        let json = self.json(&mut path).map_err(|number| self.locate(&path, not_finite(number)))?;
         serde_path_to_error::deserialize(json).map_err(|error| {
             let steps = error.path().iter().filter_map(|segment| match segment {
                 Segment::Seq { index } => Some(Step::Index(*index)),
@@ -188,8 +187,8 @@ pub(super) fn fault_at(path: &[Step], message: String) -> Fault {
         });
         (!steps.is_empty()).then(|| words.collect::<Vec<_>>().join(" "))
     };
-    let (item, field) =
-        path.split_at(path.iter().rposition(|step| matches!(step, Step::Key(_))).unwrap_or(0));
+    let last_key = path.iter().rposition(|step| matches!(step, Step::Key(_)));
+    let (item, field) = path.split_at(last_key.unwrap_or(0));
     Fault { item: words(item), field: words(field), ..Fault::new(message) }
 }
 

@@ -25,6 +25,7 @@ fn node(value: &DeValue<'_>, line: usize, lines: &Lines, depth: usize) -> Result
     if depth > limits::NESTING {
         return Err(Fault::new(format!("nests deeper than the limit of {}", limits::NESTING)).line(line));
     }
+    let child = |entry, offset| node(entry, lines.at(offset), lines, depth + 1);
     let value = match value {
         DeValue::String(text) => Value::Plain(text.as_ref().into()),
         DeValue::Boolean(truth) => Value::Plain((*truth).into()),
@@ -38,9 +39,7 @@ fn node(value: &DeValue<'_>, line: usize, lines: &Lines, depth: usize) -> Result
             number => Value::NotFinite(number),
         },
         DeValue::Array(entries) => {
-            let nodes = entries
-                .iter()
-                .map(|entry| node(entry.get_ref(), lines.at(entry.span().start), lines, depth + 1));
+            let nodes = entries.iter().map(|entry| child(entry.get_ref(), entry.span().start));
             Value::List(nodes.collect::<Result<_, _>>()?)
         }
         DeValue::Table(entries) => {
@@ -48,8 +47,7 @@ fn node(value: &DeValue<'_>, line: usize, lines: &Lines, depth: usize) -> Result
             in_order.sort_by_key(|(key, _)| key.span().start);
             let mut table = Table::default();
             for (key, entry) in in_order {
-                let child = node(entry.get_ref(), lines.at(key.span().start), lines, depth + 1)?;
-                table.insert(key.get_ref().to_string(), child);
+                table.insert(key.get_ref().to_string(), child(entry.get_ref(), key.span().start)?);
             }
             Value::Table(table)
         }

@@ -1,7 +1,6 @@
 //! The part of MATLAB's syntax in which MATPOWER and matgas files are written. Nothing is run: an
 //! assignment of constants is evaluated, and any other statement is handed to the caller as text.
 
-mod expression;
 mod parse;
 mod statement;
 mod token;

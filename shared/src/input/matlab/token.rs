@@ -39,16 +39,12 @@ pub(super) struct Lexer<'a> {
     line: usize,
     at_line_start: bool,
     tokens_read: usize,
-    comments: Vec<String>,
+    pub comments: Vec<String>,
 }
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str) -> Self {
         Self { rest: text, line: 1, at_line_start: true, tokens_read: 0, comments: Vec::new() }
-    }
-
-    pub fn take_comments(&mut self) -> Vec<String> {
-        std::mem::take(&mut self.comments)
     }
 
     /// The next statement, which is never empty; `None` at the end.

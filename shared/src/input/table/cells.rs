@@ -1,4 +1,4 @@
-//! A table's headings and cells, and the options by which they are read.
+//! A table's headings and cells, the options by which they are read, and which columns hold values.
 
 use std::path::PathBuf;
 
@@ -8,7 +8,7 @@ use jiff::tz::TimeZone;
 use super::date::{DateOrder, parse_zone};
 use super::heading::Heading;
 use super::number::{self, Decimal};
-use super::unit::{Quantity, Unit};
+use super::unit::{Quantity, Unit, is_unit};
 use crate::input::document::Section;
 use crate::input::fault::{Fault, Faults, quoted, suggestion};
 use crate::input::text::fold;
@@ -30,8 +30,7 @@ pub struct Options {
 impl Options {
     /// Reads the keys `time_zone`, `date_order` and `decimal`, which a case has under `[tables]`.
     pub fn read(section: &Section<'_>) -> Self {
-        let zone =
-            |name: String| parse_zone(&name).map_err(|message| section.fault("time_zone", message)).ok();
+        let zone = |name: String| parse_zone(&name).map_err(|why| section.fault("time_zone", why)).ok();
         Self {
             time_zone: section.optional("time_zone").and_then(zone),
             date_order: section.optional("date_order"),
@@ -43,7 +42,7 @@ impl Options {
 /// Headings, and the rows of cells under them.
 #[derive(Clone, Debug)]
 pub struct Table {
-    pub(super) path: PathBuf,
+    pub(crate) path: PathBuf,
     pub(super) options: Options,
     /// What the file's numbers say of their decimal mark.
     pub(super) seen_decimal: Option<Decimal>,
@@ -152,10 +151,8 @@ impl Table {
     /// A whole column of numbers, in which an empty cell is a fault.
     pub fn numbers(&self, column: usize, quantity: Quantity) -> Result<Vec<f64>, Faults> {
         self.unit(column, quantity)?;
-        self.each_row(|row| {
-            self.number(row, column, quantity)?
-                .ok_or_else(|| self.fault(row, column, "is empty; a gap is not filled in"))
-        })
+        let gap = |row| self.fault(row, column, "is empty; a gap is not filled in");
+        self.each_row(|row| self.number(row, column, quantity)?.ok_or_else(|| gap(row)))
     }
 
     /// A fault in a cell.
@@ -175,22 +172,14 @@ impl Table {
     fn unit(&self, column: usize, quantity: Quantity) -> Result<Unit, Fault> {
         let stated = self.headings[column].unit(quantity, self.normal_density_kg_m3);
         let hint = self.unit_hints.iter().find(|hint| hint.0 == quantity);
-        match (stated.map_err(|message| self.column_fault(column, message))?, hint) {
-            (None, Some((_, line))) => {
-                let message = format!(
-                    "has no unit, though line {line} names one; write its unit in brackets after its name"
-                );
-                Err(self.column_fault(column, message))
-            }
-            (stated, _) => Ok(stated.unwrap_or(Unit::OWN)),
-        }
+        let stated = stated.map_err(|message| self.column_fault(column, message))?;
+        let (None, Some((_, line))) = (stated, hint) else { return Ok(stated.unwrap_or(Unit::OWN)) };
+        let advice = "write its unit in brackets after its name";
+        Err(self.column_fault(column, format!("has no unit, though line {line} names one; {advice}")))
     }
 
     /// A value from each row, or the first few faults.
-    pub(super) fn each_row<T>(
-        &self,
-        mut read: impl FnMut(usize) -> Result<T, Fault>,
-    ) -> Result<Vec<T>, Faults> {
+    pub(super) fn each_row<T>(&self, read: impl Fn(usize) -> Result<T, Fault>) -> Result<Vec<T>, Faults> {
         let mut faults = Faults::new();
         let mut values = Vec::with_capacity(self.rows.len());
         for row in 0..self.rows.len() {
@@ -201,4 +190,40 @@ impl Table {
         }
         faults.or(values)
     }
+
+    /// Whether its heading says that it holds words, and it holds no number.
+    pub(crate) fn is_headed_as_words(&self, column: usize) -> bool {
+        self.headings[column].is_of_words() && !self.cells(column).any(number::is_number)
+    }
+
+    /// Whether it holds values, or what is left where they are missing. A column that is taken for remarks is
+    /// never read, so doubt counts for values.
+    pub(super) fn holds_values(&self, column: usize) -> bool {
+        !self.is_headed_as_words(column)
+            && (self.cells(column).any(is_value) || self.cells(column).all(is_missing))
+    }
+
+    /// A fault for each column of numbers that has no heading. The first may number the rows.
+    pub(crate) fn unheaded_values(&self, time_columns: &[usize]) -> Faults {
+        let is_unheaded = |at: &usize| self.heading(*at).is_empty() && !time_columns.contains(at);
+        let fault = |at| self.column_fault(at, "has values, but no heading to say what they are for");
+        let unheaded = (1..self.headings.len()).filter(is_unheaded);
+        unheaded.filter(|&at| self.cells(at).any(is_value)).map(fault).collect()
+    }
+
+    fn cells(&self, column: usize) -> impl Iterator<Item = &str> {
+        self.rows.iter().map(move |row| row.cell(column))
+    }
+}
+
+/// A number, with or without a unit after it.
+fn is_value(cell: &str) -> bool {
+    let (figure, unit) = cell.split_at(cell.find(char::is_alphabetic).unwrap_or(0));
+    number::is_number(cell) || (number::is_number(figure.trim_end()) && is_unit(unit))
+}
+
+/// Nothing, a spreadsheet's error, or a program's word for no value.
+fn is_missing(cell: &str) -> bool {
+    let is_error = cell.starts_with('#') && (cell.ends_with(['!', '?']) || cell == "#N/A");
+    is_error || ["", "n/a", "na", "nan", "null"].iter().any(|word| cell.eq_ignore_ascii_case(word))
 }

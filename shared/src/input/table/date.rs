@@ -7,41 +7,19 @@ use serde::{Deserialize, Serialize};
 
 use crate::input::fault::quoted;
 
-const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-];
-const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+const MONTHS: &str = "january february march april may june july august september october november december";
+const WEEKDAYS: &str = "monday tuesday wednesday thursday friday saturday sunday";
 /// Abbreviations that mean one offset, in hours, wherever they are used.
-const ABBREVIATIONS: [(&str, i32); 18] = [
-    ("z", 0),
-    ("utc", 0),
-    ("gmt", 0),
-    ("wet", 0),
-    ("west", 1),
-    ("cet", 1),
-    ("mez", 1),
-    ("cest", 2),
-    ("mesz", 2),
-    ("eet", 2),
+const ABBREVIATIONS: [(&str, i32); 9] = [
+    ("z utc gmt wet", 0),
+    ("west cet mez", 1),
+    ("cest mesz eet", 2),
     ("eest", 3),
-    ("est", -5),
     ("edt", -4),
-    ("cdt", -5),
-    ("mst", -7),
+    ("est cdt", -5),
     ("mdt", -6),
+    ("mst pdt", -7),
     ("pst", -8),
-    ("pdt", -7),
 ];
 /// No spelling of a time is longer.
 const MOST_BYTES: usize = 100;
@@ -66,11 +44,10 @@ pub(super) enum Day {
 
 impl Day {
     pub fn read(self, order: DateOrder) -> Option<Date> {
-        match (self, order) {
-            (Self::Known(date), _) => Some(date),
-            (Self::Either(date, _), DateOrder::DayFirst) | (Self::Either(_, date), DateOrder::MonthFirst) => {
-                date
-            }
+        match self {
+            Self::Known(date) => Some(date),
+            Self::Either(day_first, _) if order == DateOrder::DayFirst => day_first,
+            Self::Either(_, month_first) => month_first,
         }
     }
 }
@@ -109,13 +86,10 @@ pub(super) fn spelt(cell: &str) -> Option<WrittenTime> {
     let cell = cell.trim().to_ascii_lowercase();
     // An interval stands for its start, and a zone in square brackets repeats the offset before it.
     let cell = cell.split_once(" - ").map_or(cell.as_str(), |(start, _)| start);
-    let cell = cell
-        .split_once('[')
-        .filter(|(time, _)| time.contains(['+', '-', 'z']))
-        .map_or(cell, |(time, _)| time);
+    let zoned = cell.split_once('[').filter(|(time, _)| time.contains(['+', '-', 'z']));
+    let cell = zoned.map_or(cell, |(time, _)| time);
     let Some(colon) = cell.find(':') else {
-        return compact(cell)
-            .or_else(|| Some(WrittenTime { day: Some(day(cell)?), ..WrittenTime::default() }));
+        return compact(cell).or_else(|| Some(WrittenTime { day: Some(day(cell)?), ..Default::default() }));
     };
     let (date, time) = cell.split_at(cell[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len());
     let date = date.strip_suffix('t').unwrap_or(date).trim_matches([' ', ',', '_']);
@@ -159,17 +133,15 @@ fn compact(cell: &str) -> Option<WrittenTime> {
 
 fn day(text: &str) -> Option<Day> {
     let position =
-        |names: &[&str], word: &str| names.iter().position(|name| word.len() >= 3 && name.starts_with(word));
+        |names: &str, word: &str| names.split(' ').position(|name| word.len() >= 3 && name.starts_with(word));
     let words = text.split([' ', ',', '-', '/', '.']).filter(|word| !word.is_empty());
-    let words: Vec<&str> = words.filter(|word| position(&WEEKDAYS, word).is_none()).collect();
+    let words: Vec<&str> = words.filter(|word| position(WEEKDAYS, word).is_none()).collect();
     let [first, second, third] = words[..] else { return None };
-    let month = |word| position(&MONTHS, word).map(|index| index as i64 + 1);
+    let month = |word| position(MONTHS, word).map(|index| index as i64 + 1);
     let ordinal = |word: &str| {
         whole(["st", "nd", "rd", "th"].iter().find_map(|end| word.strip_suffix(end)).unwrap_or(word))
     };
-    if first.len() == 4
-        && let Some(year) = whole(first)
-    {
+    if let Some(year) = whole(first).filter(|_| first.len() == 4) {
         return date(year, month(second).or_else(|| whole(second))?, whole(third)?).map(Day::Known);
     }
     let year = match (third.len(), whole(third)?) {
@@ -177,9 +149,8 @@ fn day(text: &str) -> Option<Day> {
         (2, year) => year + if year < 70 { 2000 } else { 1900 },
         _ => return None,
     };
-    if let Some((month, day)) =
-        month(first).map(|month| (month, second)).or_else(|| Some((month(second)?, first)))
-    {
+    let named = month(first).map(|month| (month, second)).or_else(|| Some((month(second)?, first)));
+    if let Some((month, day)) = named {
         return date(year, month, ordinal(day)?).map(Day::Known);
     }
     let (first, second) = (whole(first)?, whole(second)?);
@@ -200,14 +171,13 @@ fn whole(digits: &str) -> Option<i64> {
 
 fn offset(text: &str) -> Option<Offset> {
     let text = text.trim_matches(['(', ')']);
-    if let Some((_, hours)) = ABBREVIATIONS.iter().find(|(name, _)| *name == text) {
+    let is_named = |(names, _): &(&str, i32)| names.split(' ').any(|name| name == text);
+    if let Some((_, hours)) = ABBREVIATIONS.into_iter().find(is_named) {
         return Offset::from_seconds(hours * 3600).ok();
     }
     let text = text.trim_start_matches("utc").trim_start_matches("gmt").trim();
-    let (sign, digits) = text
-        .strip_prefix('+')
-        .map(|rest| (1, rest))
-        .or_else(|| Some((-1, text.strip_prefix(['-', '\u{2212}'])?)))?;
+    let behind = || Some((-1, text.strip_prefix(['-', '\u{2212}'])?));
+    let (sign, digits) = text.strip_prefix('+').map(|rest| (1, rest)).or_else(behind)?;
     let unparted = || digits.split_at_checked(2).filter(|_| digits.len() == 4).unwrap_or((digits, "0"));
     let (hours, minutes) = digits.split_once(':').unwrap_or_else(unparted);
     let (hours, minutes) = (whole(hours)?, whole(minutes).filter(|&minutes| minutes < 60)?);
@@ -223,11 +193,7 @@ pub fn parse_zone(name: &str) -> Result<TimeZone, String> {
 pub(super) fn zone(name: &str) -> Option<TimeZone> {
     let name = name.trim();
     // "CET/CEST" is the zone that changes between the two.
-    let winter = name
-        .split_once('/')
-        .map(|(winter, _)| winter)
-        .filter(|winter| ["CET", "EET", "WET"].contains(winter));
-    TimeZone::get(winter.unwrap_or(name))
-        .ok()
-        .or_else(|| offset(&name.to_ascii_lowercase()).map(TimeZone::fixed))
+    let winter = name.split_once('/').filter(|(winter, _)| ["CET", "EET", "WET"].contains(winter));
+    let named = TimeZone::get(winter.map_or(name, |(winter, _)| winter));
+    named.ok().or_else(|| offset(&name.to_ascii_lowercase()).map(TimeZone::fixed))
 }

@@ -1,7 +1,6 @@
 //! A column's heading: its name, its unit, and whether it tells the time.
 
-use super::unit::{Quantity, Unit, is_unit, is_volume};
-use super::volume::is_multiple;
+use super::unit::{Quantity, Unit, is_multiple, is_unit, is_volume};
 use crate::input::text::fold;
 
 /// Headings, as [`fold`] leaves them, of columns that tell of the others.
@@ -57,14 +56,9 @@ impl Heading {
     }
 
     /// The unit that stands in it or under it, if one does.
-    pub fn unit(
-        &self,
-        quantity: Quantity,
-        normal_density_kg_m3: Option<f64>,
-    ) -> Result<Option<Unit>, String> {
+    pub fn unit(&self, quantity: Quantity, normal_kg_m3: Option<f64>) -> Result<Option<Unit>, String> {
         let Some(note) = self.note.as_ref().filter(|_| quantity != Quantity::Plain) else { return Ok(None) };
-        let (under, noted) =
-            (unbracketed(&self.under), |text| quantity.noted_unit(text, normal_density_kg_m3));
+        let (under, noted) = (unbracketed(&self.under), |text| quantity.noted_unit(text, normal_kg_m3));
         match (noted(note)?, noted(under)?) {
             (Some(own), Some(below)) if own != below => {
                 Err(format!("is in {note}, but has {under} under it"))
@@ -74,7 +68,7 @@ impl Heading {
             }
             // A bare word in the row of units can be nothing but a unit.
             (None, None) if under == self.under && !["", "-"].contains(&under) => {
-                Err(quantity.refusal(under, normal_density_kg_m3))
+                Err(quantity.refusal(under, normal_kg_m3))
             }
             (own, below) => Ok(own.or(below)),
         }
@@ -105,10 +99,8 @@ impl Heading {
             ("time_min" | "minutes", _) | ("time" | "t", "min" | "minutes") => TimePart::Elapsed(60.0),
             ("time_h" | "hours", _) | ("time" | "t", "h" | "hours") => TimePart::Elapsed(3600.0),
             ("time" | "date" | "datetime" | "date_time" | "timestamp" | "time_stamp" | "utc" | "mtu", _)
-            | (
-                "start" | "start_time" | "period_start" | "interval_start" | "datum" | "zeit" | "uhrzeit",
-                _,
-            ) => TimePart::Stamp,
+            | ("start" | "start_time" | "period_start" | "interval_start", _)
+            | ("datum" | "zeit" | "uhrzeit", _) => TimePart::Stamp,
             ("end" | "end_time" | "period_end" | "interval_end", _)
             | ("period_ending" | "interval_ending" | "time_ending", _) => TimePart::End,
             ("year", _) => TimePart::Year,

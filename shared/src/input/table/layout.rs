@@ -36,10 +36,8 @@ fn table(text: &str, path: &Path, options: &Options) -> Result<Table, Faults> {
     let at = header_position(&rows[..rows.len().min(MOST_ROWS_ABOVE_HEADER)])?;
     let above: Vec<Row> = rows.drain(..at).collect();
     let header = rows.remove(0);
-    let units = rows
-        .first()
-        .is_some_and(|row| is_units_row(row) || has_only_a_unit_of_time(row))
-        .then(|| rows.remove(0));
+    let has_units = rows.first().is_some_and(|row| is_units_row(row) || has_only_a_unit_of_time(row));
+    let units = has_units.then(|| rows.remove(0));
     rows.retain(|row| !is_comment(row));
     while rows.pop_if(|row| is_total(row)).is_some() {}
     if rows.is_empty() {
@@ -63,9 +61,8 @@ fn table(text: &str, path: &Path, options: &Options) -> Result<Table, Faults> {
 }
 
 fn separator(text: &str) -> u8 {
-    if let Some([named]) =
-        text.lines().next().and_then(|line| line.trim_matches('"').strip_prefix("sep=")).map(str::as_bytes)
-    {
+    let named = text.lines().next().and_then(|line| line.trim_matches('"').strip_prefix("sep="));
+    if let Some([named]) = named.map(str::as_bytes) {
         return *named;
     }
     // Titles stand at the top, so the last lines are the surest. Commas come last, being decimal marks too.
@@ -79,16 +76,13 @@ fn separator(text: &str) -> u8 {
 /// The rows that hold anything.
 fn rows(text: &str, separator: u8) -> Result<Vec<Row>, Fault> {
     let lines = Lines::new(text);
-    let mut reader = csv::ReaderBuilder::new()
-        .delimiter(separator)
-        .has_headers(false)
-        .flexible(true)
-        .from_reader(text.as_bytes());
+    let (mut builder, bytes) = (csv::ReaderBuilder::new(), text.as_bytes());
+    let mut reader = builder.delimiter(separator).has_headers(false).flexible(true).from_reader(bytes);
     let (mut rows, mut values) = (Vec::new(), 0);
     let mut cells = csv::StringRecord::new();
     while reader.read_record(&mut cells).map_err(|error| Fault::new(error.to_string()))? {
         let start = cells.position().map_or(0, |position| position.byte() as usize);
-        let source = &text.as_bytes()[start..reader.position().byte() as usize];
+        let source = &bytes[start..reader.position().byte() as usize];
         let line = lines.at(start + source.iter().take_while(|&&byte| byte == b'\n').count());
         values += cells.len();
         let counts = [
@@ -171,16 +165,16 @@ fn is_total(row: &Row) -> bool {
 fn stated_zone(row: &Row) -> Option<String> {
     let text = row.text();
     let text = text.trim_start_matches(['#', ' ']);
-    let label = ["time zone", "time_zone", "timezone"]
-        .into_iter()
-        .find(|label| text.get(..label.len()).is_some_and(|start| start.eq_ignore_ascii_case(label)))?;
+    let starts =
+        |label: &&str| text.get(..label.len()).is_some_and(|start| start.eq_ignore_ascii_case(label));
+    let label = ["time zone", "time_zone", "timezone"].into_iter().find(starts)?;
     Some(text[label.len()..].trim_matches([':', '=', ' ']).to_owned())
 }
 
 /// The zones in a column of them, as one name such as `CET/CEST`.
 fn listed_zones(headings: &[Heading], rows: &[Row]) -> Option<String> {
     let column = headings.iter().position(Heading::is_of_zones)?;
-    let zones: BTreeSet<&str> =
+    let zones: BTreeSet<_> =
         rows.iter().map(|row| row.cell(column)).filter(|zone| !zone.is_empty()).collect();
     (!zones.is_empty()).then(|| zones.into_iter().rev().collect::<Vec<_>>().join("/"))
 }
@@ -202,17 +196,14 @@ fn decimal(rows: &[Row], separator: u8) -> Option<Decimal> {
     let cells = || rows.iter().flat_map(Row::filled);
     let any_comma = cells().any(|cell| cell.contains(',') && number::is_number(cell));
     let shown = |mark| cells().any(|cell| number::only_mark(cell) == Some(mark));
+    let is_dotted = |cell: &str| cell.matches('.').count() == 2 && date::is_spelt_time(cell);
     match (shown(Decimal::Point), any_comma && shown(Decimal::Comma)) {
         (true, true) => None,
         (true, false) => Some(Decimal::Point),
         (false, true) => Some(Decimal::Comma),
         // Semicolons are used where the comma is the decimal mark.
         (false, false) if any_comma => (separator == b';').then_some(Decimal::Comma),
-        (false, false) => {
-            let has_dotted_date =
-                rows[0].filled().any(|cell| cell.matches('.').count() == 2 && date::is_spelt_time(cell));
-            (separator == b',' || !has_dotted_date).then_some(Decimal::Point)
-        }
+        (false, false) => (separator == b',' || !rows[0].filled().any(is_dotted)).then_some(Decimal::Point),
     }
 }
 
@@ -224,11 +215,9 @@ fn shape_faults(table: &Table) -> Faults {
             .then(|| table.column_fault(column, format!("is the heading of column {} too", first + 1)))
     });
     let too_wide = table.rows.iter().filter(|row| row.width() > table.headings.len()).map(|row| {
-        let message = format!(
-            "{} stands beyond the last heading; with decimal commas, part the columns by semicolons",
-            quoted(row.cell(row.width() - 1))
-        );
-        Fault::new(message).line(row.line)
+        let advice = "with decimal commas, part the columns by semicolons";
+        let cell = quoted(row.cell(row.width() - 1));
+        Fault::new(format!("{cell} stands beyond the last heading; {advice}")).line(row.line)
     });
     twice.chain(too_wide.take(MOST_FAULTS_A_COLUMN)).collect()
 }

@@ -4,7 +4,6 @@
 //! cannot is a fault that names the line and the [`Options`] key that settles it.
 
 mod cells;
-mod columns;
 mod date;
 mod heading;
 mod layout;
@@ -13,8 +12,6 @@ mod numbered;
 mod series;
 mod times;
 mod unit;
-mod volume;
-mod zone;
 
 pub use cells::{Options, Table};
 pub use date::{DateOrder, parse_time, parse_zone};

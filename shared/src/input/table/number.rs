@@ -4,6 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::input::fault::quoted;
 
+const AMBIGUOUS: &str =
+    "could have a decimal mark or a mark between thousands; set decimal to \"comma\" or \"point\"";
+
 /// The decimal mark.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
@@ -19,12 +22,7 @@ pub(super) fn parse(cell: &str, chosen: Option<Decimal>, seen: Option<Decimal>) 
     let mark = match chosen.or_else(|| only_mark(cell)).or(seen) {
         Some(mark) => mark,
         None if with_mark(cell, Decimal::Point) == with_mark(cell, Decimal::Comma) => Decimal::Point,
-        None => {
-            return Err(format!(
-                "{} could have a decimal mark or a mark between thousands; set decimal to \"comma\" or \"point\"",
-                quoted(cell)
-            ));
-        }
+        None => return Err(format!("{} {AMBIGUOUS}", quoted(cell))),
     };
     with_mark(cell, mark).ok_or_else(|| match chosen {
         Some(_) if is_number(cell) => format!("{} does not have the decimal mark that was set", quoted(cell)),

@@ -8,6 +8,9 @@ use super::heading::TimePart;
 use super::unit::Quantity;
 use crate::input::fault::{Fault, Faults, quoted};
 
+/// Finds the column that holds a part of the time.
+pub(super) type Parts<'a> = &'a dyn Fn(TimePart) -> Option<usize>;
+
 /// A row's time before its date order and zone are known.
 #[derive(Clone, Copy, Default)]
 pub(super) struct RowTime {
@@ -32,24 +35,19 @@ impl Table {
     }
 
     /// Adds the time of day from columns of hours and minutes, or of the period's number in its day.
-    pub(super) fn add_counted_times(
-        &self,
-        times: &mut [RowTime],
-        part: &dyn Fn(TimePart) -> Option<usize>,
-        period_s: u32,
-    ) -> Result<(), Faults> {
+    pub(super) fn add_counts(&self, times: &mut [RowTime], part: Parts, period_s: u32) -> Result<(), Faults> {
         let counts =
             |part: Option<usize>| part.map(|column| self.each_row(|row| self.count(row, column))).transpose();
         let ending = part(TimePart::HourEnding);
         let (hours, periods) = (counts(ending.or(part(TimePart::Hour)))?, counts(part(TimePart::Period))?);
         let minutes = counts(part(TimePart::Minute))?;
+        let minutes_s = |row: usize| minutes.as_ref().map_or(0, |all| all[row] * 60);
         let is_ending = ending.is_some();
         let (numbers, step_s) = match (hours, periods) {
             (Some(hours), _) if is_ending || (hours.contains(&24) && !hours.contains(&0)) => (hours, 3600),
             (Some(hours), periods) if periods.is_none() || minutes.is_some() => {
                 for (row, time) in times.iter_mut().enumerate() {
-                    time.spelt.clock_s =
-                        Some(hours[row] * 3600 + minutes.as_ref().map_or(0, |all| all[row] * 60));
+                    time.spelt.clock_s = Some(hours[row] * 3600 + minutes_s(row));
                 }
                 return Ok(());
             }
@@ -61,7 +59,7 @@ impl Table {
         };
         let first = i64::from(is_ending || !numbers.contains(&0));
         for (row, time) in times.iter_mut().enumerate() {
-            time.after_s = (numbers[row] - first) * step_s + minutes.as_ref().map_or(0, |all| all[row] * 60);
+            time.after_s = (numbers[row] - first) * step_s + minutes_s(row);
         }
         Ok(())
     }
@@ -72,9 +70,8 @@ fn period_length_s(times: &[RowTime], periods: &[i64]) -> Option<i64> {
     let first = i64::from(!periods.contains(&0));
     let mut last_of_day = BTreeMap::new();
     for (time, period) in times.iter().zip(periods) {
-        let last = last_of_day
-            .entry(time.spelt.day.map(|day| [day.read(DateOrder::DayFirst), day.read(DateOrder::MonthFirst)]))
-            .or_insert(0);
+        let day = time.spelt.day.map(|day| [day.read(DateOrder::DayFirst), day.read(DateOrder::MonthFirst)]);
+        let last = last_of_day.entry(day).or_insert(0);
         *last = (period + 1 - first).max(*last);
     }
     let most = *last_of_day.values().max()?;

@@ -5,7 +5,7 @@ use std::path::Path;
 use jiff::Timestamp;
 
 use super::cells::{MOST_FAULTS_A_COLUMN, Options, Table};
-use super::times::Axis;
+use super::times::{Axis, Times};
 use super::unit::Quantity;
 use crate::input::fault::{Allowed, Fault, Faults};
 use crate::input::limits;
@@ -44,19 +44,13 @@ impl Series {
         let mut order: Vec<usize> = (0..table.row_count()).collect();
         order.sort_by(|&a, &b| times.seconds[a].total_cmp(&times.seconds[b]));
         let seconds = order.iter().map(|&row| times.seconds[row]).collect();
-        let series = Self {
-            table,
-            axis: times.axis,
-            period_s: period_s.into(),
-            time_columns: times.columns,
-            order,
-            seconds,
-        };
-        let repeats =
-            (1..series.order.len()).filter(|&at| series.seconds[at] == series.seconds[at - 1]).map(|at| {
-                let first = series.table.rows[series.order[at - 1]].line;
-                series.time_fault(at, format!("repeats the time of line {first}{}", series.clock_hint()))
-            });
+        let Times { axis, columns: time_columns, .. } = times;
+        let series = Self { table, axis, period_s: period_s.into(), time_columns, order, seconds };
+        let repeated = (1..series.order.len()).filter(|&at| series.seconds[at] == series.seconds[at - 1]);
+        let repeats = repeated.map(|at| {
+            let first = series.table.rows[series.order[at - 1]].line;
+            series.time_fault(at, format!("repeats the time of line {first}{}", series.clock_hint()))
+        });
         repeats.take(MOST_FAULTS_A_COLUMN).collect::<Faults>().or(series)
     }
 
@@ -82,19 +76,15 @@ impl Series {
 
     /// The columns of values: not those of the time, nor those of remarks, which hold words and no number.
     pub fn columns(&self) -> Vec<usize> {
-        self.table
-            .columns()
-            .filter(|column| !self.time_columns.contains(column))
-            .filter(|&column| self.table.holds_values(column))
-            .collect()
+        let untimed = self.table.columns().filter(|column| !self.time_columns.contains(column));
+        untimed.filter(|&column| self.table.holds_values(column)).collect()
     }
 
     /// A column's value in each row.
     pub fn values(&self, column: usize, quantity: Quantity, allowed: Allowed) -> Result<Vec<f64>, Faults> {
         let values = self.table.numbers(column, quantity)?;
-        self.table.each_row(|row| {
-            allowed.check(values[row]).map_err(|message| self.table.fault(row, column, message))
-        })?;
+        let check = |row: usize| allowed.check(values[row]).map_err(|why| self.table.fault(row, column, why));
+        self.table.each_row(check)?;
         Ok(self.order.iter().map(|&row| values[row]).collect())
     }
 
@@ -133,16 +123,13 @@ impl Series {
         let periods = (values.len() as f64 / rows_a_period + 1e-6).floor();
         let limit = limits::PERIODS.min(limits::VALUES / self.table.headings.len());
         if !(1.0..=limit as f64).contains(&periods) {
-            let message = format!(
-                "spans {periods} periods of {} s, but must span from 1 to the limit of {limit}",
-                self.period_s
-            );
+            let span = format!("spans {periods} periods of {} s", self.period_s);
+            let message = format!("{span}, but must span from 1 to the limit of {limit}");
             return Err(Fault::new(message).file(&self.table.path).into());
         }
         let row = |at: usize| values[at.min(values.len() - 1)];
         let value = |period: usize| {
-            let (from, to) =
-                (period as f64 * self.period_s / step_s, (period + 1) as f64 * self.period_s / step_s);
+            let [from, to] = [period, period + 1].map(|edge| edge as f64 * self.period_s / step_s);
             let first = from as usize;
             if between == Between::Ramp && rows_a_period < 1.0 {
                 return row(first) + from.fract() * (row(first + 1) - row(first));
@@ -162,10 +149,7 @@ impl Series {
 
     fn clock_hint(&self) -> &'static str {
         let could_be_clocks = self.axis == Axis::Dated && self.table.options.time_zone.is_none();
-        if could_be_clocks {
-            "; if the clocks changed then, set time_zone, or write times with their offset"
-        } else {
-            ""
-        }
+        let hint = "; if the clocks changed then, set time_zone, or write times with their offset";
+        if could_be_clocks { hint } else { "" }
     }
 }

@@ -1,13 +1,13 @@
-//! The time of each row, from whichever columns tell it.
+//! The time of each row, from whichever columns tell it, and the zone of times that carry no offset.
 
 use jiff::Timestamp;
-use jiff::civil::Date;
 use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
 
 use super::cells::Table;
-use super::date::{self, DateOrder, Day, WrittenTime};
-use super::heading::TimePart;
-use super::numbered::RowTime;
+use super::date::{self, DateOrder, Day, WrittenTime, parse_zone};
+use super::heading::{Heading, TimePart};
+use super::number::is_number;
+use super::numbered::{Parts, RowTime};
 use super::unit::Quantity;
 use crate::input::fault::{Fault, Faults, quoted};
 
@@ -71,9 +71,8 @@ impl Table {
 
     /// The columns of dates and times of day at which rows start: by their headings, and else by their cells.
     fn stamp_columns(&self) -> Result<Vec<usize>, Fault> {
-        let is_end = |column: usize| {
-            matches!(self.headings[column].time_part(), Some(TimePart::End | TimePart::HourEnding))
-        };
+        let part = |column: usize| self.headings[column].time_part();
+        let is_end = |column| matches!(part(column), Some(TimePart::End | TimePart::HourEnding));
         let first = |column: usize| date::spelt(self.text(0, column));
         let is_spelt = |column: &usize| date::is_spelt_time(self.text(0, *column));
         let mut spelt = (0..self.headings.len()).filter(is_spelt).filter(|&column| !is_end(column));
@@ -95,28 +94,19 @@ impl Table {
         (0..self.headings.len()).filter(move |&column| self.headings[column].time_part() == Some(part))
     }
 
-    fn calendar(
-        &self,
-        stamps: &[usize],
-        part: &dyn Fn(TimePart) -> Option<usize>,
-        period_s: u32,
-    ) -> Result<(Axis, Vec<f64>), Faults> {
+    fn calendar(&self, stamps: &[usize], part: Parts, period_s: u32) -> Result<(Axis, Vec<f64>), Faults> {
         let hour = part(TimePart::Hour).or(part(TimePart::HourEnding));
         let column = stamps.first().copied().or(part(TimePart::Day)).or(hour).unwrap_or(0);
         let mut times = self.each_row(|row| self.row_time(row, stamps, part))?;
         if times.iter().all(|time| time.spelt.clock_s.is_none()) {
-            self.add_counted_times(&mut times, part, period_s)?;
+            self.add_counts(&mut times, part, period_s)?;
         }
         if times.iter().all(|time| time.spelt.day.is_none()) {
             let seconds = times.iter().map(|time| (time.spelt.clock_s.unwrap_or(0) + time.after_s) as f64);
             return Ok((Axis::TimeOfDay, seconds.collect()));
         }
-        let telling: Vec<usize> = [column]
-            .into_iter()
-            .chain(stamps.iter().copied())
-            .chain(hour)
-            .chain(part(TimePart::Period))
-            .collect();
+        let others = stamps.iter().copied().chain(hour).chain(part(TimePart::Period));
+        let telling: Vec<usize> = [column].into_iter().chain(others).collect();
         let has_offsets = times.iter().all(|time| time.spelt.offset.is_some());
         let zone = if has_offsets { TimeZone::UTC } else { self.zone(&telling)? };
         let read = |order| self.instants(&times, order, &zone, column);
@@ -141,19 +131,12 @@ impl Table {
             }
             (Ok(seconds), Err(_)) | (Err(_), Ok(seconds)) => seconds,
             // The order that got further is the likelier one.
-            (Err(first), Err(second)) => {
-                return Err(if second.line > first.line { second } else { first }.into());
-            }
+            (Err(first), Err(second)) => Err(if second.line > first.line { second } else { first })?,
         };
         Ok((Axis::Dated, seconds))
     }
 
-    fn row_time(
-        &self,
-        row: usize,
-        stamps: &[usize],
-        part: &dyn Fn(TimePart) -> Option<usize>,
-    ) -> Result<RowTime, Fault> {
+    fn row_time(&self, row: usize, stamps: &[usize], part: Parts) -> Result<RowTime, Fault> {
         let mut spelt = WrittenTime::default();
         for &column in stamps {
             let cell = self.stamp(row, column)?;
@@ -169,9 +152,8 @@ impl Table {
                 return Err(self.column_fault(day, "needs columns Year and Month beside it"));
             };
             let date = date::date(self.count(row, year)?, self.count(row, month)?, self.count(row, day)?);
-            spelt.day = Some(Day::Known(
-                date.ok_or_else(|| self.fault(row, day, "is no day of that month and year"))?,
-            ));
+            let date = date.ok_or_else(|| self.fault(row, day, "is no day of that month and year"))?;
+            spelt.day = Some(Day::Known(date));
         }
         Ok(RowTime { spelt, after_s: 0 })
     }
@@ -195,8 +177,7 @@ impl Table {
             Some(WrittenTime { day: Some(Day::Known(time.date())), clock_s, offset })
         };
         date::spelt(cell).or_else(counted).ok_or_else(|| {
-            let hint =
-                if super::number::is_number(cell) { "; a column of seconds is headed time_s" } else { "" };
+            let hint = if is_number(cell) { "; a column of seconds is headed time_s" } else { "" };
             self.fault(row, column, format!("{} is not a time like 2026-01-15 06:00{hint}", quoted(cell)))
         })
     }
@@ -225,24 +206,66 @@ impl Table {
             let RowTime { spelt, after_s } = times[row];
             let fault =
                 |why: &str| self.fault(row, column, format!("{} {why}", quoted(self.text(row, column))));
-            let local =
-                date_of(&times[row]).and_then(|date: Date| date::on_clock(date, spelt.clock_s.unwrap_or(0)));
+            let local = date_of(&times[row]).and_then(|day| date::on_clock(day, spelt.clock_s.unwrap_or(0)));
             let local = local.ok_or_else(|| fault("has no date that fits the other rows"))?;
-            let at = |offset: Offset| {
-                offset.to_timestamp(local).map(|time| time.as_second()).map_err(|_| fault("is out of range"))
-            };
+            let instant = |offset: Offset| offset.to_timestamp(local).map_err(|_| fault("is out of range"));
+            let at = |offset| instant(offset).map(Timestamp::as_second);
             previous_s = match (spelt.offset, zone.to_ambiguous_timestamp(local).offset()) {
                 (Some(offset), _) | (None, AmbiguousOffset::Unambiguous { offset }) => at(offset)?,
                 // The hour that comes twice is in summer time until the clock runs back.
                 (None, AmbiguousOffset::Fold { before, .. }) if at(before)? > previous_s => at(before)?,
                 (None, AmbiguousOffset::Fold { after, .. }) => at(after)?,
                 (None, AmbiguousOffset::Gap { before, .. }) if spelt.clock_s.is_none() => at(before)?,
-                (None, AmbiguousOffset::Gap { .. }) => {
-                    return Err(fault("does not exist: the clocks skip it"));
-                }
+                (None, AmbiguousOffset::Gap { .. }) => Err(fault("does not exist: the clocks skip it"))?,
             };
             seconds[row] = (previous_s + after_s) as f64;
         }
         Ok(seconds)
     }
+}
+
+/// What stands before the slash in the names of zones.
+const AREAS: [&str; 7] = ["Europe", "America", "Asia", "Africa", "Australia", "US", "Canada"];
+
+impl Table {
+    /// What these columns' headings, the table or the options say; UTC only if none speaks of a zone.
+    fn zone(&self, columns: &[usize]) -> Result<TimeZone, Fault> {
+        let headings = || columns.iter().map(|&column| &self.headings[column]);
+        let zone = (headings().find_map(noted_zone))
+            .or_else(|| self.stated_zone.as_deref().and_then(date::zone))
+            .or_else(|| self.options.time_zone.clone())
+            .or_else(|| headings().find_map(zone_in_words));
+        if let Some(zone) = zone {
+            return Ok(zone);
+        }
+        match self.stated_zone.as_deref().or_else(|| headings().find_map(unknown_zone)).map(parse_zone) {
+            Some(Err(why)) => Err(self.column_fault(columns[0], format!("{why}, here or as time_zone"))),
+            _ => Ok(TimeZone::UTC),
+        }
+    }
+}
+
+/// As in `Time (CET)` and `time_utc`.
+fn noted_zone(heading: &Heading) -> Option<TimeZone> {
+    let is_utc = heading.folded.split('_').any(|word| word == "utc" || word == "gmt");
+    let utc = || is_utc.then(|| zone_in_words(heading).unwrap_or(TimeZone::UTC));
+    heading.note.as_deref().and_then(date::zone).or_else(utc)
+}
+
+/// As in `Time CET` and `time_cet`.
+fn zone_in_words(heading: &Heading) -> Option<TimeZone> {
+    let written = &heading.written;
+    written.match_indices([' ', '_']).find_map(|(at, _)| date::zone(&written[at + 1..]))
+}
+
+/// What looks like a zone and is none, as in `Time (BST)`, `Time (Berlin)` and `Local time`.
+fn unknown_zone(heading: &Heading) -> Option<&str> {
+    let is_zone_like = |note: &&str| {
+        let is_place = |area: &&str| {
+            note.starts_with(&format!("{area}/"))
+                || date::zone(&format!("{area}/{}", note.replace(' ', "_"))).is_some()
+        };
+        (note.ends_with('T') && note.len() <= 4) || AREAS.iter().any(is_place)
+    };
+    heading.note.as_deref().filter(is_zone_like).or(heading.folded.contains("local").then_some("local"))
 }

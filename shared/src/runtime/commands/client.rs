@@ -13,7 +13,7 @@ use crate::input::fault::{Fault, Faults};
 use crate::output::exit::Failure;
 use crate::output::{self, Cell, Sheet};
 use crate::runtime::api::Addresses;
-use crate::runtime::config::{LocationArgs, Settings, Side};
+use crate::runtime::settings::{LocationArgs, Settings, Side};
 
 /// The arguments that find a running daemon.
 #[derive(Clone, Debug, clap::Args)]

@@ -8,7 +8,7 @@ use super::send::send;
 use crate::output::exit::{Exit, Failure};
 use crate::output::{self, Sheet};
 use crate::runtime::api::proto::{self, operator_client::OperatorClient};
-use crate::runtime::config::Side;
+use crate::runtime::settings::Side;
 
 /// The client commands that both daemons have.
 #[derive(Debug, clap::Subcommand)]

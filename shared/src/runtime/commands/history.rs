@@ -11,8 +11,8 @@ use crate::input::fault::{Fault, quoted};
 use crate::input::table::parse_time;
 use crate::output::exit::{Exit, Failure};
 use crate::output::{self, Cell, Sheet};
-use crate::runtime::config::{LocationArgs, Settings, Side};
 use crate::runtime::records::Store;
+use crate::runtime::settings::{LocationArgs, Settings, Side};
 
 /// How many records are listed on a terminal if nothing else is asked.
 const USUALLY_LISTED: u32 = 30;
@@ -60,8 +60,8 @@ impl HistoryArgs {
         let store = Store::inspect(&Settings::load(side, &self.case, &self.locations)?.state, side)?;
         let is_plain = !self.json && self.csv.is_none() && self.export.is_none() && self.since.is_none();
         let made = self.since.unwrap_or(Timestamp::MIN)..self.until.unwrap_or(Timestamp::MAX);
-        let search =
-            || store.search(self.kind.as_deref(), made, self.last.or(is_plain.then_some(USUALLY_LISTED)));
+        let last = self.last.or(is_plain.then_some(USUALLY_LISTED));
+        let search = || store.ids(self.kind.as_deref(), made, last);
         let ids = self.id.map_or_else(search, |id| Ok(vec![id])).map_err(|error| store.fault(&error))?;
 
         let mut sheet = Sheet::new(["id", "kind", "made_at", "window_start", "revision", "summary"]);
@@ -121,11 +121,9 @@ impl RerunArgs {
         let store = Store::inspect(&Settings::load(side, &self.case, &self.locations)?.state, side)?;
         let fault = |error| store.fault(&error);
         let record = store.record(self.id).map_err(fault)?;
-        if record.entry.kind != kind {
-            let message = format!(
-                "record {} is of kind {}; only a {kind} can be run again",
-                self.id, record.entry.kind
-            );
+        let (id, found) = (self.id, &record.entry.kind);
+        if found != kind {
+            let message = format!("record {id} is of kind {found}; only a {kind} can be run again");
             return Err(Fault::new(message).into());
         }
         Ok((store.model(&record).map_err(fault)?, record.body().map_err(fault)?))

@@ -10,15 +10,14 @@ use crate::exchange::wire::encode_time;
 use crate::input::fault::{Fault, Faults, printable, quoted};
 use crate::input::table::{self, Quantity, Table};
 use crate::output::exit::{Exit, Failure};
-use crate::runtime::api::proto::{
-    self, conversions_client::ConversionsClient, operator_client::OperatorClient,
-};
-use crate::runtime::config::Side;
-use crate::runtime::feeds::{SentReading, notes, quantity, readings_in};
+use crate::runtime::api::proto::conversions_client::ConversionsClient;
+use crate::runtime::api::proto::{self, Reading, operator_client::OperatorClient};
+use crate::runtime::feeds::{Sent, SentReading, notes, quantity, readings_in};
+use crate::runtime::settings::Side;
 
 /// One argument, read but not yet converted.
 enum Source<'a> {
-    Table(&'a Path, Box<Table>),
+    Table(Box<Table>),
     Value { id: &'a str, figure: f64, unit: &'a str },
 }
 
@@ -26,7 +25,7 @@ impl<'a> Source<'a> {
     fn read(argument: &'a str, options: &table::Options) -> Result<Self, Faults> {
         let path = Path::new(argument);
         let Some((id, value)) = argument.rsplit_once('=').filter(|_| !path.exists()) else {
-            return Ok(Self::Table(path, Table::read(path, options)?.into()));
+            return Ok(Self::Table(Table::read(path, options)?.into()));
         };
         let split = |at: usize| {
             let (figure, unit) = value.split_at_checked(at)?;
@@ -41,23 +40,17 @@ impl<'a> Source<'a> {
 
     fn has_volumes(&self) -> bool {
         match self {
-            Self::Table(_, table) => table.has_volumes(),
+            Self::Table(table) => table.has_volumes(),
             Self::Value { unit, .. } => table::is_volume(unit),
         }
     }
 
-    fn points(
-        self,
-        quantity: Quantity,
-        normal_density_kg_m3: Option<f64>,
-    ) -> Result<Vec<SentReading>, Faults> {
+    fn points(self, quantity: Quantity, normal_kg_m3: Option<f64>) -> Result<Sent, Faults> {
         match self {
-            Self::Table(path, table) => readings_in(*table, path, quantity, normal_density_kg_m3),
+            Self::Table(table) => readings_in(*table, quantity, normal_kg_m3),
             Self::Value { id, figure, unit: "" } => Ok(vec![(id.into(), None, figure)]),
             Self::Value { id, figure, unit } => {
-                let unit = quantity
-                    .unit(unit, normal_density_kg_m3)
-                    .map_err(|refusal| Fault::new(refusal).item(id))?;
+                let unit = quantity.unit(unit, normal_kg_m3).map_err(|why| Fault::new(why).item(id))?;
                 Ok(vec![(id.into(), None, unit.to_own(figure))])
             }
         }
@@ -66,10 +59,8 @@ impl<'a> Source<'a> {
 
 /// The daemon is asked, since the client may have no case, or a newer one than the daemon runs on.
 fn normal_density_kg_m3(client: &Client, side: Side) -> Result<Option<f64>, Failure> {
-    let ask = async |channel| match ConversionsClient::new(channel)
-        .get_density(proto::GetDensityRequest {})
-        .await
-    {
+    let request = proto::GetDensityRequest {};
+    let ask = async |channel| match ConversionsClient::new(channel).get_density(request).await {
         // A daemon of an earlier release takes no volumes.
         Err(status) if status.code() == Code::Unimplemented => Ok(Response::new(proto::Density::default())),
         answer => answer,
@@ -79,34 +70,23 @@ fn normal_density_kg_m3(client: &Client, side: Side) -> Result<Option<f64>, Fail
 
 pub(super) fn send(client: &Client, side: Side, feed: String, arguments: &[String]) -> Result<Exit, Failure> {
     let (settings, quantity, mut faults) = (client.settings(side)?, quantity(side, &feed), Faults::new());
-    let sources: Vec<Source> = arguments
-        .iter()
-        .filter_map(|argument| faults.keep(Source::read(argument, &settings.tables)))
-        .collect();
+    let read = |argument| Source::read(argument, &settings.tables);
+    let sources: Vec<Source> = arguments.iter().filter_map(|argument| faults.keep(read(argument))).collect();
     let needs_density = quantity == Quantity::KgS && sources.iter().any(Source::has_volumes);
     let density = if needs_density { normal_density_kg_m3(client, side)? } else { None };
-    let points: Vec<SentReading> = sources
-        .into_iter()
-        .filter_map(|source| faults.keep(source.points(quantity, density)))
-        .flatten()
-        .collect();
+    let converted = sources.into_iter().map(|source| source.points(quantity, density));
+    let points: Sent = converted.filter_map(|points| faults.keep(points)).flatten().collect();
     faults.or(())?;
 
     let notes = notes(&feed, &points);
-    let reading = |(id, time, value): SentReading| proto::Reading {
-        id,
-        time: time.map(encode_time),
-        value: Some(value),
-    };
+    let reading =
+        |(id, at, value): SentReading| Reading { id, time: at.map(encode_time), value: Some(value) };
     let request = proto::SendRequest { readings: points.into_iter().map(reading).collect(), feed };
     let sent = client.call(side, async |channel| OperatorClient::new(channel).send(request).await);
     let taken = match (sent, arguments) {
-        (Err(Failure::BadInput(faults)), [file]) if Path::new(file).exists() => {
-            Err(faults.in_file(file).into())
-        }
-        (sent, _) => sent,
-    }?
-    .taken;
+        (Err(Failure::BadInput(faults)), [file]) if Path::new(file).exists() => Err(faults.in_file(file))?,
+        (sent, _) => sent?.taken,
+    };
     notes.iter().for_each(|note| eprintln!("note: {}", printable(note)));
     client.show(&json!({"taken": taken, "notes": notes}), format_args!("Readings taken: {taken}"))?;
     Ok(Exit::Done)

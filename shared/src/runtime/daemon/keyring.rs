@@ -27,9 +27,8 @@ impl Keyring {
             return Err(Fault::new(message).file(folder).into());
         }
         let mut faults = Faults::new();
-        let [Some(exchange), Some(operator)] = read(folder).map(|read| faults.keep(read)) else {
-            return Err(faults);
-        };
+        let [exchange, operator] = read(folder).map(|read| faults.keep(read));
+        let (exchange, operator) = exchange.zip(operator).ok_or(faults)?;
         operator.check_apart_from(&exchange)?;
         Ok(Self { folder: folder.into(), held: Mutex::new([exchange, operator]), peer: Mutex::default() })
     }

@@ -14,12 +14,12 @@ use crate::exchange::time::{seconds_between, shifted};
 use crate::exchange::tls::Credentials;
 use crate::input::fault::{Fault, Faults, quoted};
 use crate::output::exit::Failure;
-use crate::runtime::config::{Clock, Settings};
-use crate::runtime::feeds::{Feed, FeedKind, FeedReadings, SentReading, notes};
+use crate::runtime::feeds::{Feed, FeedKind, FeedReadings, Sent, notes};
 use crate::runtime::lock::lock;
 use crate::runtime::monitoring::page::Page;
-use crate::runtime::monitoring::{Alarm, Alarms, Metrics, Raised, logging};
+use crate::runtime::monitoring::{Alarm, Alarms, Metrics, Raised, start_log};
 use crate::runtime::records::{Entry, Store, StoreError};
+use crate::runtime::{clock::Clock, settings::Settings};
 use crate::tuning::{FORECAST_HOLDS_S, READINGS_HELD_S};
 
 /// What is a side's own. The rest is in its [`Service`].
@@ -41,6 +41,8 @@ pub struct Progress {
     pub acknowledged: Option<(Timestamp, u64)>,
 }
 
+pub(super) type Held = (Feed, Mutex<FeedReadings>);
+
 /// The parts that both daemons have.
 pub struct Service {
     /// Its settings.
@@ -52,7 +54,7 @@ pub struct Service {
     /// Its counters and gauges.
     pub metrics: Metrics,
     pub(super) store: Store,
-    pub(super) feeds: Vec<(Feed, Mutex<FeedReadings>)>,
+    pub(super) feeds: Vec<Held>,
     /// Of the gas, where flows may be fed as volumes.
     pub(crate) normal_density_kg_m3: Option<f64>,
     pub(crate) keys: Keyring,
@@ -66,7 +68,7 @@ impl Service {
     /// Reads the keys, opens the store and takes up the readings that it kept.
     pub fn open(settings: Settings, agreement: Agreement, feeds: Vec<Feed>) -> Result<Self, Failure> {
         settings.check_against(&agreement)?;
-        logging::start(settings.log_format);
+        start_log(settings.log_format);
         let service = Self {
             clock: Clock::new(&settings.clock)?,
             keys: Keyring::load(&settings.keys)?,
@@ -97,7 +99,7 @@ impl Service {
         Self { normal_density_kg_m3: Some(kg_m3), ..self }
     }
 
-    fn feed(&self, name: &str) -> Result<&(Feed, Mutex<FeedReadings>), Fault> {
+    fn feed(&self, name: &str) -> Result<&Held, Fault> {
         self.feeds.iter().find(|(feed, _)| feed.name == name).ok_or_else(|| {
             let names: Vec<_> = self.feeds.iter().map(|(feed, _)| feed.name).collect();
             Fault::new(format!("{} is none of the feeds: {}", quoted(name), names.join(", ")))
@@ -113,7 +115,7 @@ impl Service {
     }
 
     /// Takes all of the readings, or none, from the operator API or the drop folder.
-    pub(crate) fn take(&self, feed: &str, points: Vec<SentReading>) -> Result<usize, Faults> {
+    pub(crate) fn take(&self, feed: &str, points: Sent) -> Result<usize, Faults> {
         let ((feed, held), now, count) = (self.feed(feed)?, self.clock.now(), points.len());
         if count == 0 {
             return Err(Fault::new("holds no reading").into());
@@ -126,7 +128,7 @@ impl Service {
             _ => READINGS_HELD_S.max(self.settings.max_age_s.into()),
         };
         let mut held = lock(held);
-        let change = held.merge(new, feed.kind == FeedKind::Forecast, shifted(now, -held_s));
+        let change = held.merge(new, feed.is_forecast(), shifted(now, -held_s));
         self.write(|store| store.change_readings(feed.name, &change));
         drop(held);
         self.metrics.count_readings(feed.name, count);
@@ -138,15 +140,11 @@ impl Service {
     /// Raises or clears the alarms for feeds that have fallen silent.
     pub(crate) fn check_feeds(&self) {
         let now = self.clock.now();
-        for (alarm, is_forecast, max_age_s) in [
-            (Alarm::MeasurementsStale, false, self.settings.max_age_s),
-            (Alarm::ForecastExpired, true, FORECAST_HOLDS_S),
-        ] {
-            let feeds =
-                self.feeds.iter().filter(|(feed, _)| (feed.kind == FeedKind::Forecast) == is_forecast);
-            let causes: Vec<String> = feeds
-                .filter_map(|(feed, held)| feed.describe_stale(&lock(held).stale(now, max_age_s)))
-                .collect();
+        let measured = (Alarm::MeasurementsStale, false, self.settings.max_age_s);
+        for (alarm, is_forecast, max_age_s) in [measured, (Alarm::ForecastExpired, true, FORECAST_HOLDS_S)] {
+            let feeds = self.feeds.iter().filter(|(feed, _)| feed.is_forecast() == is_forecast);
+            let describe = |(feed, held): &Held| feed.describe_stale(&lock(held).stale(now, max_age_s));
+            let causes: Vec<String> = feeds.filter_map(describe).collect();
             self.set_alarm(alarm, (!causes.is_empty()).then(|| causes.join("; ")));
         }
     }
@@ -178,10 +176,8 @@ impl Service {
         });
         self.set_alarm(Alarm::RegionDegraded, degraded);
         if region.tightened {
-            self.note_event(
-                Alarm::RegionTightened,
-                format!("revision {revision} takes back bounds given before"),
-            );
+            let cause = format!("revision {revision} takes back bounds given before");
+            self.note_event(Alarm::RegionTightened, cause);
         }
         self.metrics.show_bounds(region);
     }

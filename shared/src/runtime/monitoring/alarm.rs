@@ -1,11 +1,14 @@
-//! Alarms. docs/runbook.md has a row for each.
+//! Alarms, and the log on stderr in which they appear. docs/runbook.md has a row for each alarm.
 
 use std::collections::BTreeMap;
+use std::io::IsTerminal;
 use std::sync::Mutex;
 
 use jiff::Timestamp;
+use tracing_subscriber::EnvFilter;
 
 use crate::runtime::lock::lock;
+use crate::runtime::settings::LogFormat;
 
 macro_rules! alarms {
     ($($alarm:ident $name:literal $meaning:literal,)*) => {
@@ -75,9 +78,8 @@ impl Alarms {
             (None, Some(_)) => tracing::info!(alarm = alarm.name(), "alarm cleared"),
             _ => {}
         }
-        raised.extend(
-            cause.map(|detail| (alarm, Raised { alarm, since: since.unwrap_or(now), detail, until })),
-        );
+        let since = since.unwrap_or(now);
+        raised.extend(cause.map(|detail| (alarm, Raised { alarm, since, detail, until })));
     }
 
     pub fn stands(&self, alarm: Alarm) -> bool {
@@ -94,14 +96,26 @@ impl Alarms {
     }
 }
 
+pub(crate) fn start_log(format: Option<LogFormat>) {
+    let is_terminal = std::io::stderr().is_terminal();
+    let filter = EnvFilter::try_from_env("HEADROOM_LOG").unwrap_or_else(|_| EnvFilter::new("info"));
+    let log = tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr);
+    // A log that cannot be written, as on a full disk, must not stop the daemon.
+    let log = log.log_internal_errors(false).with_target(false).with_ansi(is_terminal);
+    let _ = match format.unwrap_or(if is_terminal { LogFormat::Text } else { LogFormat::Json }) {
+        LogFormat::Text => log.try_init(),
+        LogFormat::Json => log.json().flatten_event(true).try_init(),
+    };
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
     fn the_runbook_has_one_row_for_each_alarm() {
-        let rows =
-            include_str!("../../../../docs/runbook.md").lines().filter_map(|line| line.strip_prefix("| `"));
+        let runbook = include_str!("../../../../docs/runbook.md");
+        let rows = runbook.lines().filter_map(|line| line.strip_prefix("| `"));
         let documented: Vec<_> = rows.filter_map(|row| row.split('`').next()).collect();
         assert_eq!(documented, Alarm::ALL.iter().map(|alarm| alarm.name()).collect::<Vec<_>>());
     }

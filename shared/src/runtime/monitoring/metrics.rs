@@ -78,25 +78,18 @@ impl Metrics {
     pub(crate) fn show_bounds(&self, region: &Region) {
         for unit in &region.units {
             for (gauges, bounds) in [(&self.min_mw, &unit.min_mw), (&self.max_mw, &unit.max_mw)] {
-                gauges
-                    .get_or_create(&[("unit", unit.id.clone())])
-                    .set(bounds.first().copied().unwrap_or(0.0));
+                gauges.get_or_create(&[("unit", unit.id.clone())]).set(*bounds.first().unwrap_or(&0.0));
             }
         }
     }
 
-    /// The metrics as OpenMetrics text. `acknowledged` is the age in seconds of the last receipt, and its revision.
-    pub(crate) fn text(
-        &self,
-        standing: &[Raised],
-        is_healthy: bool,
-        acknowledged: Option<(f64, u64)>,
-    ) -> String {
+    /// The metrics as OpenMetrics text. `receipt` is the age in seconds of the last one, and its revision.
+    pub(crate) fn text(&self, standing: &[Raised], is_healthy: bool, receipt: Option<(f64, u64)>) -> String {
         for &alarm in Alarm::ALL {
             let stands = standing.iter().any(|raised| raised.alarm == alarm);
             self.alarms.get_or_create(&[("name", alarm.name().into())]).set(stands.into());
         }
-        let (age_s, revision) = acknowledged.unwrap_or((f64::INFINITY, 0));
+        let (age_s, revision) = receipt.unwrap_or((f64::INFINITY, 0));
         self.healthy.set(is_healthy.into());
         self.revision.set(revision as f64);
         self.message_age_s.set(age_s);

@@ -3,11 +3,10 @@
 //! A new alarm is a line in `alarm.rs`, a row in docs/runbook.md, and a call of `Service::set_alarm` or `note_event`.
 
 mod alarm;
-pub(crate) mod logging;
 mod metrics;
 pub mod page;
 
 pub use alarm::Alarm;
 pub use metrics::Metrics;
 
-pub(crate) use alarm::{Alarms, Raised};
+pub(crate) use alarm::{Alarms, Raised, start_log};

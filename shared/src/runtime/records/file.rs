@@ -4,9 +4,8 @@ use std::path::Path;
 
 use rusqlite::{Connection, OpenFlags};
 
-use super::error::StoreError;
-use super::record::{Record, StoredModel};
-use crate::runtime::config::Side;
+use super::record::{Record, StoreError, StoredModel};
+use crate::runtime::settings::Side;
 use crate::tuning::DATABASE_WAIT;
 
 pub(super) const NAME: &str = "history.sqlite";
@@ -38,8 +37,8 @@ pub(super) fn open(path: &Path, side: Side, is_owner: bool) -> Result<Connection
     let (id, format) = (number("application_id")?, number("user_version")?);
     let other = side.either(Side::Power, Side::Gas);
     if is_owner && number("page_count")? == 0 && path.metadata()?.len() == 0 {
-        let marks =
-            format!("PRAGMA application_id = {}; PRAGMA user_version = {FORMAT};", application_id(side));
+        let id = application_id(side);
+        let marks = format!("PRAGMA application_id = {id}; PRAGMA user_version = {FORMAT};");
         connection.execute_batch(&format!("BEGIN; {marks} {SCHEMA} COMMIT;"))?;
     } else if id == application_id(other) {
         return Err(StoreError::Foreign(format!("is the {} daemon's database", other.name())));
@@ -63,9 +62,8 @@ fn check(connection: &Connection) -> Result<(), StoreError> {
     }
     let prepare = |query| connection.prepare(query).map_err(|error| StoreError::Damaged(error.to_string()));
     prepare("SELECT feed, item, time, value FROM readings")?;
-    let mut records = prepare(
-        "SELECT id, kind, made_at, window_start, revision, summary, model, digest, body FROM records",
-    )?;
+    let all = "SELECT id, kind, made_at, window_start, revision, summary, model, digest, body FROM records";
+    let mut records = prepare(all)?;
     records.query_and_then([], Record::of_row)?.try_for_each(|record| record.map(drop))?;
     let mut models = prepare("SELECT digest, length(body) FROM models")?;
     let digests = models.query_map([], |row| row.get::<_, String>(0))?;

@@ -3,15 +3,12 @@
 //! It uses a rollback journal, not a write-ahead log, since that can still be read on a full disk.
 //! The tables and their format number are in `file.rs`. Rows are read and written by column, in `record.rs`.
 
-mod error;
 mod file;
 mod record;
 mod salvage;
 mod store;
-mod stored;
 #[cfg(test)]
 mod tests;
 
-pub use error::StoreError;
-pub use record::{Entry, StoredModel};
+pub use record::{Entry, StoreError, StoredModel};
 pub use store::Store;

@@ -1,12 +1,50 @@
-//! What the store holds. Each thing carries a digest, since SQLite does not notice a changed byte of text.
+//! What the store holds, and how damage is told from other failures. Each thing carries a digest, since SQLite does
+//! not notice a changed byte of text.
 
 use jiff::Timestamp;
 use rusqlite::{Connection, Row, params};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde_json::{Map, Value, json};
 
-use super::error::StoreError;
 use crate::exchange::tls::sha256_hex;
+
+/// Why the store could not do something.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum StoreError {
+    /// The file is not as it was written.
+    #[error("the database is damaged: {0}")]
+    Damaged(String),
+    /// The file is whole, but not for this daemon or this release.
+    #[error("{0}")]
+    Foreign(String),
+    /// Anything else, such as a full disk.
+    #[error("the database cannot be used: {0}")]
+    Failed(String),
+}
+
+impl From<rusqlite::Error> for StoreError {
+    fn from(error: rusqlite::Error) -> Self {
+        use rusqlite::Error::{FromSqlConversionFailure, InvalidColumnType, Utf8Error};
+        use rusqlite::ErrorCode::{DatabaseCorrupt, NotADatabase};
+        let is_damage = matches!(error, FromSqlConversionFailure(..) | InvalidColumnType(..) | Utf8Error(..))
+            || matches!(error.sqlite_error_code(), Some(DatabaseCorrupt | NotADatabase));
+        if is_damage { Self::Damaged(error.to_string()) } else { Self::Failed(error.to_string()) }
+    }
+}
+
+impl From<std::io::Error> for StoreError {
+    fn from(error: std::io::Error) -> Self {
+        Self::Failed(error.to_string())
+    }
+}
+
+impl From<serde_json::Error> for StoreError {
+    fn from(error: serde_json::Error) -> Self {
+        Self::Failed(error.to_string())
+    }
+}
 
 /// What `history` lists of a record.
 #[derive(Clone, Debug, PartialEq)]
@@ -53,28 +91,26 @@ impl Record {
         Ok(serde_json::from_str(&self.body)?)
     }
 
+    /// Format 1 of a record as `history` exports it.
+    pub fn exported(&self) -> Result<Value, StoreError> {
+        let mut whole = Map::from_iter([("format".into(), json!(1)), ("id".into(), json!(self.id))]);
+        whole.append(&mut serde_json::from_value(json!(self.entry))?);
+        whole.insert("body".into(), self.body()?);
+        Ok(whole.into())
+    }
+
     fn digest(&self) -> String {
         let Entry { kind, made_at, window_start, revision, summary } = &self.entry;
         let seconds = (made_at.as_second(), window_start.map(Timestamp::as_second));
-        let whole =
-            serde_json::json!([kind, seconds, revision, summary, self.model]).to_string() + &self.body;
+        let whole = json!([kind, seconds, revision, summary, self.model]).to_string() + &self.body;
         sha256_hex(whole.as_bytes())
     }
 
     pub(super) fn insert(&self, connection: &Connection, id: Option<i64>) -> Result<i64, StoreError> {
         let Entry { kind, made_at, window_start, revision, summary } = &self.entry;
         let (start, revision) = (window_start.map(Timestamp::as_second), revision.map(u64::cast_signed));
-        let values = params![
-            id,
-            kind,
-            made_at.as_second(),
-            start,
-            revision,
-            summary,
-            self.model,
-            self.digest(),
-            self.body
-        ];
+        let (made_at, digest) = (made_at.as_second(), self.digest());
+        let values = params![id, kind, made_at, start, revision, summary, self.model, digest, self.body];
         connection.execute("INSERT INTO records VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", values)?;
         Ok(connection.last_insert_rowid())
     }
@@ -119,8 +155,8 @@ impl StoredModel {
     }
 
     pub(super) fn find(connection: &Connection, digest: &str) -> Result<Self, StoreError> {
-        let body: String =
-            connection.query_row("SELECT body FROM models WHERE digest = ?", [digest], |row| row.get(0))?;
+        let query = "SELECT body FROM models WHERE digest = ?";
+        let body: String = connection.query_row(query, [digest], |row| row.get(0))?;
         if sha256_hex(body.as_bytes()) != digest {
             return Err(StoreError::Damaged("a model does not match its digest".into()));
         }

@@ -8,10 +8,9 @@ use jiff::Timestamp;
 use rusqlite::types::Value;
 use rusqlite::{Connection, OpenFlags, params_from_iter};
 
-use super::error::StoreError;
 use super::file;
-use super::record::StoredModel;
-use crate::runtime::config::Side;
+use super::record::{StoreError, StoredModel};
+use crate::runtime::settings::Side;
 
 const MARK: &str = ".damaged-";
 
@@ -54,9 +53,8 @@ pub(super) fn kept_aside(path: &Path) -> Vec<PathBuf> {
 /// Gives the number of records saved. Only a failure to write is an error.
 fn copy_readable(damaged: &Path, fresh: &Path, side: Side) -> Result<usize, StoreError> {
     let mut new = file::open(fresh, side, true)?;
-    let Ok(old) = Connection::open_with_flags(damaged, OpenFlags::SQLITE_OPEN_READ_ONLY) else {
-        return Ok(0);
-    };
+    let read_only = OpenFlags::SQLITE_OPEN_READ_ONLY;
+    let Ok(old) = Connection::open_with_flags(damaged, read_only) else { return Ok(0) };
     // This lets SQLite read a file that is shorter than its header says.
     let _ = old.execute_batch("PRAGMA writable_schema = ON");
     let transaction = new.transaction()?;

@@ -5,19 +5,21 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use jiff::Timestamp;
-use rusqlite::{Connection, params};
+use rusqlite::{Connection, Row, params};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::error::StoreError;
-use super::record::{Entry, Record, StoredModel, moment};
+use super::record::{Entry, Record, StoreError, StoredModel, moment};
 use super::{file, salvage};
 use crate::input::fault::Fault;
 use crate::output::exit::Failure;
-use crate::runtime::config::Side;
 use crate::runtime::feeds::Change;
 use crate::runtime::lock::lock;
+use crate::runtime::settings::Side;
 use crate::tuning::MOST_PRUNED_AT_ONCE;
+
+type Span = std::ops::Range<Timestamp>;
+type Result<T, E = StoreError> = std::result::Result<T, E>;
 
 /// A daemon's database.
 #[derive(Debug)]
@@ -32,14 +34,13 @@ pub struct Store {
 impl Store {
     /// Opens it for the daemon. Neither damage nor a full disk stops that; a foreign database does.
     pub(crate) fn open(folder: &Path, side: Side) -> Result<Self, Failure> {
-        let unusable =
-            |error| Failure::other(format!("{}: cannot hold the state: {error}", folder.display()));
-        let owner = fs::create_dir_all(folder).and_then(|()| File::open(folder)).map_err(unusable)?;
+        let failure = |cause: &str| Failure::other(format!("{}: {cause}", folder.display()));
+        let owner = fs::create_dir_all(folder).and_then(|()| File::open(folder));
+        let owner = owner.map_err(|error| failure(&format!("cannot hold the state: {error}")))?;
         if let Err(TryLockError::WouldBlock) = owner.try_lock() {
-            return Err(Failure::other(format!("{}: another daemon is using it", folder.display())));
+            return Err(failure("another daemon is using it"));
         }
-        let store =
-            Self { path: folder.join(file::NAME), side, connection: Mutex::default(), owner: Some(owner) };
+        let store = Self { path: folder.join(file::NAME), side, connection: None.into(), owner: Some(owner) };
         match store.with(|_| Ok(())) {
             Err(StoreError::Foreign(cause)) => Err(Fault::new(cause).file(&store.path).into()),
             _ => Ok(store),
@@ -60,10 +61,7 @@ impl Store {
         Fault::new(error.to_string()).file(&self.path)
     }
 
-    pub(super) fn with<T>(
-        &self,
-        work: impl Fn(&mut Connection) -> Result<T, StoreError>,
-    ) -> Result<T, StoreError> {
+    pub(super) fn with<T>(&self, work: impl Fn(&mut Connection) -> Result<T>) -> Result<T> {
         let mut held = lock(&self.connection);
         // After any error the connection is dropped, so that the next use starts from the file.
         let mut attempt = || {
@@ -85,12 +83,7 @@ impl Store {
     }
 
     /// Adds a record, which is on the disk when this returns.
-    pub fn append(
-        &self,
-        entry: Entry,
-        body: &impl Serialize,
-        model: Option<&StoredModel>,
-    ) -> Result<i64, StoreError> {
+    pub fn append(&self, entry: Entry, body: &impl Serialize, model: Option<&StoredModel>) -> Result<i64> {
         let body = serde_json::to_string(body)?;
         let record = Record { id: 0, entry, model: model.map(|model| model.digest.clone()), body };
         self.with(|connection| {
@@ -102,38 +95,31 @@ impl Store {
     }
 
     /// The last records of a kind, the oldest first.
-    pub(crate) fn latest(&self, kind: &str, count: u32) -> Result<Vec<Record>, StoreError> {
-        self.search(Some(kind), Timestamp::MIN..Timestamp::MAX, Some(count))?
-            .into_iter()
-            .map(|id| self.record(id))
-            .collect()
+    pub(crate) fn latest(&self, kind: &str, count: u32) -> Result<Vec<Record>> {
+        let ids = self.ids(Some(kind), Timestamp::MIN..Timestamp::MAX, Some(count))?;
+        ids.into_iter().map(|id| self.record(id)).collect()
     }
 
     /// The numbers of the last records that were made in a span, the oldest first.
-    pub(crate) fn search(
-        &self,
-        kind: Option<&str>,
-        made: std::ops::Range<Timestamp>,
-        count: Option<u32>,
-    ) -> Result<Vec<i64>, StoreError> {
+    pub(crate) fn ids(&self, kind: Option<&str>, made: Span, last: Option<u32>) -> Result<Vec<i64>> {
         self.with(|connection| {
             let mut query = connection.prepare(
                 "SELECT id FROM records WHERE (?1 IS NULL OR kind = ?1) AND made_at >= ?2 AND made_at < ?3 \
                  ORDER BY id DESC LIMIT ?4",
             )?;
-            let values =
-                params![kind, made.start.as_second(), made.end.as_second(), count.map_or(-1, i64::from)];
+            let (from, until) = (made.start.as_second(), made.end.as_second());
+            let values = params![kind, from, until, last.map_or(-1, i64::from)];
             let ids = query.query_map(values, |row| row.get(0))?.collect::<Result<Vec<i64>, _>>()?;
             Ok(ids.into_iter().rev().collect())
         })
     }
 
-    pub(crate) fn record(&self, id: i64) -> Result<Record, StoreError> {
+    pub(crate) fn record(&self, id: i64) -> Result<Record> {
         self.with(|connection| file::record(connection, id))
     }
 
     /// The model that a record was made with.
-    pub(crate) fn model<T: DeserializeOwned>(&self, record: &Record) -> Result<T, StoreError> {
+    pub(crate) fn model<T: DeserializeOwned>(&self, record: &Record) -> Result<T> {
         let digest = record.model.as_deref().unwrap_or_default();
         Ok(serde_json::from_str(&self.with(|connection| StoredModel::find(connection, digest))?.body)?)
     }
@@ -144,7 +130,7 @@ impl Store {
     }
 
     /// Drops records made before a moment, but never the last of a kind, from which a restart goes on.
-    pub(crate) fn prune(&self, before: Timestamp) -> Result<(), StoreError> {
+    pub(crate) fn prune(&self, before: Timestamp) -> Result<()> {
         self.with(|connection| {
             let dropped = connection.execute(
                 "DELETE FROM records WHERE id IN (SELECT id FROM records WHERE made_at < ? \
@@ -160,30 +146,27 @@ impl Store {
     }
 
     /// Makes a feed's stored readings follow a change in memory.
-    pub(crate) fn change_readings(&self, feed: &str, change: &Change) -> Result<(), StoreError> {
+    pub(crate) fn change_readings(&self, feed: &str, change: &Change) -> Result<()> {
         self.with(|connection| {
             let transaction = connection.transaction()?;
             for (id, time, value) in change {
+                let set = "INSERT OR REPLACE INTO readings VALUES (?, ?, ?, ?)";
+                let remove = "DELETE FROM readings WHERE feed = ? AND item = ? AND time = ?";
                 let second = time.as_second();
                 match value {
-                    Some(value) => transaction
-                        .prepare_cached("INSERT OR REPLACE INTO readings VALUES (?, ?, ?, ?)")?
-                        .execute(params![feed, id, second, value]),
-                    None => transaction
-                        .prepare_cached("DELETE FROM readings WHERE feed = ? AND item = ? AND time = ?")?
-                        .execute(params![feed, id, second]),
+                    Some(value) => transaction.prepare_cached(set)?.execute(params![feed, id, second, value]),
+                    None => transaction.prepare_cached(remove)?.execute(params![feed, id, second]),
                 }?;
             }
             Ok(transaction.commit()?)
         })
     }
 
-    pub(crate) fn readings(&self, feed: &str) -> Result<Vec<(String, Timestamp, f64)>, StoreError> {
+    pub(crate) fn readings(&self, feed: &str) -> Result<Vec<(String, Timestamp, f64)>> {
         self.with(|connection| {
             let mut query = connection.prepare("SELECT item, time, value FROM readings WHERE feed = ?")?;
-            query
-                .query_and_then([feed], |row| Ok((row.get(0)?, moment(row.get(1)?)?, row.get(2)?)))?
-                .collect()
+            let reading = |row: &Row<'_>| Ok((row.get(0)?, moment(row.get(1)?)?, row.get(2)?));
+            query.query_and_then([feed], reading)?.collect()
         })
     }
 }

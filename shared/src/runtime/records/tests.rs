@@ -6,7 +6,7 @@ use rand::{RngExt, SeedableRng};
 
 use super::*;
 use crate::exchange::time::shifted;
-use crate::runtime::config::Side;
+use crate::runtime::settings::Side;
 
 fn day(days: i64) -> Timestamp {
     shifted(Timestamp::UNIX_EPOCH, days * 86_400)

@@ -46,9 +46,8 @@ impl Chart {
         });
         let (window, periods) = (self.window, self.window.periods);
         let passed = seconds_between(window.start, now) / seconds_between(window.start, window.end());
-        let now = (0.0..=1.0)
-            .contains(&passed)
-            .then(|| Series::line("", Colour::Black, [(passed, 0.0)]).drawn_as(Shape::Moment));
+        let moment = Series::line("", Colour::Black, [(passed, 0.0)]).drawn_as(Shape::Moment);
+        let now = (0.0..=1.0).contains(&passed).then_some(moment);
         let labelled = (0..=periods).step_by(periods.div_ceil(4).max(1));
         let labels = labelled.map(|at| (at as f64 / periods as f64, clock_time(window.period_start(at))));
         let across = Axis { range: 0.0..1.0, labels: labels.collect() };
@@ -76,14 +75,12 @@ impl Page {
     pub(super) fn html(self, service: &Service) -> Result<String, minijinja::Error> {
         let now = service.clock.now();
         let acknowledged = service.progress().acknowledged;
+        let late_s = LATE_MESSAGE_CYCLES * f64::from(service.agreement.cycle_s());
         let message = Fact {
             label: "Last message",
             value: acknowledged.map_or("None yet".into(), |(at, _)| age(at, now)),
-            note: acknowledged
-                .map_or(String::new(), |(_, revision)| format!("revision {revision}, acknowledged")),
-            is_bad: acknowledged.is_none_or(|(at, _)| {
-                seconds_between(at, now) > LATE_MESSAGE_CYCLES * f64::from(service.agreement.cycle_s())
-            }),
+            note: acknowledged.map_or("".into(), |(_, number)| format!("revision {number}, acknowledged")),
+            is_bad: acknowledged.is_none_or(|(at, _)| seconds_between(at, now) > late_s),
         };
         let fact = |Fact { label, value, note, is_bad }| context! { label, value, note, is_bad };
         let alarms = service.standing_alarms(now).into_iter().map(|raised| {

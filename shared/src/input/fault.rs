@@ -1,13 +1,6 @@
 //! What is wrong with an input, and where. Readers collect faults, so that one run reports them all.
 
-mod allowed;
-mod words;
-
-pub use allowed::Allowed;
-pub use words::{nearest, printable, quoted};
-
-pub(crate) use words::suggestion;
-
+use std::borrow::Cow;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -91,13 +84,8 @@ impl Place {
 
     /// A fault in one of the item's fields, or in the whole item if `field` is empty.
     pub fn fault(&self, field: &str, message: impl Into<String>) -> Fault {
-        Fault {
-            file: Some(self.file.clone()),
-            line: self.line,
-            item: self.item.clone(),
-            field: (!field.is_empty()).then(|| field.to_owned()),
-            message: message.into(),
-        }
+        let field = (!field.is_empty()).then(|| field.to_owned());
+        Fault { line: self.line, item: self.item.clone(), field, ..Fault::new(message).file(&self.file) }
     }
 }
 
@@ -191,3 +179,75 @@ impl fmt::Display for Faults {
 }
 
 impl std::error::Error for Faults {}
+
+/// The values that a number may take. NaN and the infinities are never among them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Allowed {
+    /// Any finite number.
+    Any,
+    /// Above 0.
+    Positive,
+    /// 0 or more.
+    NotNegative,
+    /// This or more.
+    AtLeast(f64),
+    /// From the first to the second, both included.
+    Between(f64, f64),
+}
+
+impl Allowed {
+    /// The value, or a message that says what it should be.
+    pub fn check(self, value: f64) -> Result<f64, String> {
+        let wanted = match self {
+            _ if !value.is_finite() => "a finite number".to_owned(),
+            Self::Positive if value <= 0.0 => "above 0".to_owned(),
+            Self::NotNegative if value < 0.0 => "0 or more".to_owned(),
+            Self::AtLeast(least) if value < least => format!("{least} or more"),
+            Self::Between(least, most) if value < least || value > most => format!("from {least} to {most}"),
+            _ => return Ok(value),
+        };
+        let is_plain = value == 0.0 || (1e-9..1e15).contains(&value.abs());
+        let shown = if is_plain { value.to_string() } else { format!("{value:e}") };
+        Err(format!("is {shown}, but must be {wanted}"))
+    }
+}
+
+/// How much of a bad value a message repeats.
+const MOST_QUOTED_CHARS: usize = 60;
+
+/// A piece of the input for a message: in quotes, and cut short if long.
+pub fn quoted(text: &str) -> String {
+    match text.char_indices().nth(MOST_QUOTED_CHARS) {
+        Some((end, _)) => format!("\"{}...\"", &text[..end]),
+        None => format!("\"{text}\""),
+    }
+}
+
+/// The known word that `word` is most likely a slip for: a near spelling, or the same without its unit.
+pub fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let word = word.to_lowercase();
+    if word.len() > MOST_QUOTED_CHARS {
+        return None;
+    }
+    let stem = |name: &str| name.rsplit_once('_').map_or(name, |(stem, _)| stem).to_owned();
+    let scored = known.into_iter().filter(|name| name.len() <= MOST_QUOTED_CHARS).filter_map(|name| {
+        let lower = name.to_lowercase();
+        let distance = strsim::generic_levenshtein(&Vec::from(&*word), &Vec::from(&*lower));
+        let lacks_unit = lower.starts_with(&format!("{word}_")) || stem(&lower) == stem(&word);
+        (distance <= word.len() / 3 || lacks_unit).then_some((distance, name))
+    });
+    scored.min_by_key(|&(distance, _)| distance).map(|(_, name)| name)
+}
+
+/// The end of a message about an unknown word: the [`nearest`] known one as a question, or nothing.
+pub(crate) fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    nearest(word, known).map(|near| format!("; is it {}?", quoted(near))).unwrap_or_default()
+}
+
+/// Text from a file, with its control characters spelt out so that they cannot drive a terminal.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    if !text.contains(char::is_control) {
+        return text.into();
+    }
+    text.chars().map(|c| if c.is_control() { c.escape_default().to_string() } else { c.into() }).collect()
+}

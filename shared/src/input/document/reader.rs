@@ -1,12 +1,102 @@
-//! One table of a document, read key by key.
+//! A whole file with the faults found in it, and its tables, read key by key.
 
+use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
 
-use super::file::Document;
 use super::node::{Node, Value};
+use super::{json, toml};
 use crate::input::fault::{Allowed, Fault, Faults, Place};
+use crate::input::{limits, text};
+
+/// Reads a whole JSON file into a type. A `format` above `newest_format` is refused before all else.
+pub fn read_json<T: DeserializeOwned>(path: &Path, newest_format: u32) -> Result<T, Faults> {
+    Document::json(path)?.whole(newest_format)
+}
+
+/// A parsed file, with the faults found in it so far.
+#[derive(Debug)]
+pub struct Document {
+    path: PathBuf,
+    root: Node,
+    faults: RefCell<Faults>,
+}
+
+impl Document {
+    /// Reads a TOML file.
+    pub fn toml(path: &Path) -> Result<Self, Faults> {
+        Self::parse_toml(&read(path)?, path)
+    }
+
+    /// Reads a JSON file.
+    pub fn json(path: &Path) -> Result<Self, Faults> {
+        Self::parse_json(&read(path)?, path)
+    }
+
+    /// Parses TOML that faults will say came from `path`.
+    pub fn parse_toml(text: &str, path: &Path) -> Result<Self, Faults> {
+        Self::new(toml::parse(text), path)
+    }
+
+    /// Parses JSON that faults will say came from `path`.
+    pub fn parse_json(text: &str, path: &Path) -> Result<Self, Faults> {
+        if text.trim().is_empty() {
+            return Err(Fault::new("is empty").file(path).line(1).into());
+        }
+        Self::new(json::parse(text).map_err(Faults::from), path)
+    }
+
+    fn new(root: Result<Node, Faults>, path: &Path) -> Result<Self, Faults> {
+        let root = root.map_err(|faults| faults.in_file(path))?;
+        Ok(Self { path: path.to_owned(), root, faults: RefCell::default() })
+    }
+
+    /// Refuses a `format` newer than `newest`, whose other keys cannot be judged. None given means 1.
+    pub fn check_format(&self, newest: u32) -> Result<(), Faults> {
+        let Some(node) = self.root.ask("format") else { return Ok(()) };
+        let message = match node.parse::<u32>() {
+            Ok(format) if (1..=newest).contains(&format) => return Ok(()),
+            Ok(format) if format > newest => {
+                format!("is {format}, but this release reads up to format {newest}; use a newer release")
+            }
+            _ => format!("is {}, but must be a format's number, such as {newest}", node.described()),
+        };
+        Err(Fault::new(message).file(&self.path).line(node.line).field("format").into())
+    }
+
+    /// Adds faults found elsewhere, such as in a file that this one names, and gives the value if any.
+    pub fn keep<T>(&self, result: Result<T, impl Into<Faults>>) -> Option<T> {
+        self.faults.borrow_mut().keep(result)
+    }
+
+    /// The top-level keys.
+    pub fn root(&self) -> Section<'_> {
+        Section::new(self, &self.root, None)
+    }
+
+    /// Adds a fault.
+    pub fn push(&self, fault: Fault) {
+        self.faults.borrow_mut().push(fault);
+    }
+
+    /// All the faults, with one for each key that nothing asked for.
+    pub fn finish(self) -> Faults {
+        let mut faults = self.faults.into_inner();
+        self.root.report_unknown_keys(&mut faults);
+        faults.in_file(&self.path)
+    }
+
+    /// The whole document as one type.
+    pub fn whole<T: DeserializeOwned>(&self, newest_format: u32) -> Result<T, Faults> {
+        self.check_format(newest_format)?;
+        self.root.parse().map_err(|fault| fault.file(&self.path).into())
+    }
+}
+
+fn read(path: &Path) -> Result<String, Fault> {
+    text::decode(&text::read_bytes(path, limits::DOCUMENT_BYTES)?).map_err(|fault| fault.file(path))
+}
 
 /// A table of keys. A getter that meets a fault records it in the document and gives `None` or the default,
 /// so reading goes on. Ask for every key before using `?`: one that is never asked for is unknown.
@@ -16,13 +106,6 @@ pub struct Section<'a> {
     /// `None` for a table that the file leaves out.
     node: Option<&'a Node>,
     item: Option<String>,
-}
-
-impl Document {
-    /// The top-level keys.
-    pub fn root(&self) -> Section<'_> {
-        Section::new(self, &self.root, None)
-    }
 }
 
 impl<'a> Section<'a> {
@@ -64,7 +147,7 @@ impl<'a> Section<'a> {
     /// A value of any type that serde reads. A date is text to serde, so `jiff::Timestamp` works.
     pub fn optional<T: DeserializeOwned>(&self, key: &str) -> Option<T> {
         let parsed = self.ask(key)?.parse().map_err(|inner: Fault| {
-            let field: Vec<String> =
+            let field: Vec<_> =
                 [Some(key.to_owned()), inner.item, inner.field].into_iter().flatten().collect();
             Fault { line: inner.line, ..self.place().fault(&field.join(" "), inner.message) }
         });
@@ -148,11 +231,8 @@ impl<'a> Section<'a> {
     /// As [`Section::sections`], for a list in which a bare name stands for a table with only an `id`.
     pub fn named_sections(&self, key: &str, noun: &str) -> Vec<(String, Place, Section<'a>)> {
         let entries = self.list(key).unwrap_or_default().iter().filter_map(|node| {
-            let item = node
-                .peek("id")
-                .unwrap_or(node)
-                .name()
-                .map_or_else(|| noun.to_owned(), |id| format!("{noun} {id}"));
+            let id = node.peek("id").unwrap_or(node).name();
+            let item = id.map_or_else(|| noun.to_owned(), |id| format!("{noun} {id}"));
             let place = Place::new(&self.document.path, node.line, &item);
             if node.table().is_none() {
                 let bare = Section { document: self.document, node: None, item: Some(item) };
@@ -177,11 +257,8 @@ impl<'a> Section<'a> {
 
     /// Where one of its keys stands.
     pub fn place_of(&self, key: &str) -> Place {
-        let place = self.place();
-        Place {
-            line: self.node.and_then(|node| node.peek(key)).map(|node| node.line).or(place.line),
-            ..place
-        }
+        let (place, line) = (self.place(), self.node.and_then(|node| node.peek(key)).map(|node| node.line));
+        Place { line: line.or(place.line), ..place }
     }
 
     /// The document that it is part of.

@@ -1,4 +1,4 @@
-//! A daemon's settings: from flags, else the environment, else `service.toml`, else the defaults.
+//! A daemon's side, and its settings: from flags, else the environment, else `service.toml`, else the defaults.
 
 use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
@@ -6,11 +6,34 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 
 use super::clock::ClockArgs;
-use super::side::Side;
 use crate::exchange::agreement::Agreement;
 use crate::input::document::{Document, Section};
 use crate::input::fault::{Fault, Faults, quoted};
 use crate::input::table;
+
+/// Which company a daemon works for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    /// The gas operator.
+    Gas,
+    /// The power operator.
+    Power,
+}
+
+impl Side {
+    /// How long before its window a cycle starts, unless the settings say otherwise.
+    pub const fn usual_lead_s(self) -> u32 {
+        if matches!(self, Self::Gas) { 180 } else { 60 }
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        self.either("gas", "power")
+    }
+
+    pub(crate) fn either<T>(self, gas: T, power: T) -> T {
+        if self == Self::Gas { gas } else { power }
+    }
+}
 
 const FORMAT: u32 = 1;
 const FILE: &str = "service.toml";
@@ -123,10 +146,7 @@ impl Settings {
         document.check_format(FORMAT)?;
         let root = document.root();
 
-        let path = |key, flag: &Option<PathBuf>| {
-            let filed = root.has(key).then(|| root.path(key)).flatten();
-            flag.clone().or(filed)
-        };
+        let path = |key, flag: &Option<PathBuf>| flag.clone().or(root.path(key));
         let address = |key, port: u16| {
             let address: Option<String> = root.optional(key);
             address.as_deref().and_then(address_fault).into_iter().for_each(|fault| root.fault(key, fault));

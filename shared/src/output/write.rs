@@ -1,10 +1,30 @@
-//! Files that are written whole or not at all.
+//! Printing on stdout, and files that are written whole or not at all.
 
 use std::fs;
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
+
+/// Prints text and a line end on stdout. A reader that has gone, such as `head`, is no error.
+pub fn print(text: impl std::fmt::Display) -> io::Result<()> {
+    match io::stdout().lock().write_all(format!("{text}\n").as_bytes()) {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        result => result,
+    }
+}
+
+/// Prints one JSON document on stdout.
+pub fn print_json(value: &impl Serialize) -> io::Result<()> {
+    print(serde_json::to_string_pretty(value)?)
+}
+
+/// A whole number with a mark between its thousands.
+pub fn grouped(value: f64, mark: char) -> String {
+    let mut text = format!("{:.0}", value.abs());
+    (1..text.len()).rev().skip(2).step_by(3).for_each(|at| text.insert(at, mark));
+    if value < -0.5 { format!("-{text}") } else { text }
+}
 
 /// Saves one JSON document, as [`write`] does.
 pub fn write_json(path: &Path, value: &impl Serialize) -> io::Result<()> {
@@ -53,12 +73,10 @@ impl Staged {
 
     fn stage(path: &Path, content: &[u8], readers: Readers) -> io::Result<Self> {
         let old = fs::metadata(path).ok();
-        match &old {
-            Some(old) if old.is_dir() => return Err(ErrorKind::IsADirectory.into()),
-            Some(old) if !old.is_file() => {
-                return Ok(Self { path: path.to_owned(), content: Content::Held(content.to_owned()) });
-            }
-            _ => {}
+        if old.as_ref().is_some_and(fs::Metadata::is_dir) {
+            return Err(ErrorKind::IsADirectory.into());
+        } else if old.as_ref().is_some_and(|old| !old.is_file()) {
+            return Ok(Self { path: path.to_owned(), content: Content::Held(content.to_owned()) });
         }
         // A link stays a link.
         let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());

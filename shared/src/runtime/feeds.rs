@@ -1,0 +1,282 @@
+//! Measurements and forecasts. A feed is one kind of them, such as pressures, and holds readings by item and time.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Bound::{Excluded, Included};
+
+use jiff::Timestamp;
+
+use crate::exchange::time::{self, shifted};
+use crate::input::fault::{Allowed, Fault, Faults, quoted, suggestion};
+use crate::input::table::{Axis, Quantity, Table};
+use crate::input::units::ATMOSPHERE_MPA;
+use crate::runtime::settings::Side;
+use crate::tuning::{FORECAST_HOLDS_S, FORECAST_REACH_S, RETIRED_S};
+
+/// The length of a period in a table that only numbers them.
+const NUMBERED_PERIOD_S: u32 = 300;
+/// How many items an alarm names.
+const MOST_NAMED: usize = 5;
+const MOST_FAULTS: usize = 20;
+const PRESSURES: &str = "pressures";
+
+/// One kind of reading.
+#[derive(Clone, Debug)]
+pub struct Feed {
+    /// Its name in the API, and the start of a dropped file's name.
+    pub name: &'static str,
+    /// What its readings are for.
+    pub kind: FeedKind,
+    /// What its items are, such as `node`.
+    pub noun: &'static str,
+    /// The ids of its items, each with the values that it may take.
+    pub items: BTreeMap<String, Allowed>,
+}
+
+/// What a feed's readings are for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FeedKind {
+    /// They tell how things are now, and go stale.
+    Measurement,
+    /// They tell how things will be.
+    Forecast,
+    /// Measurements that are kept as long as records are.
+    History,
+}
+
+/// A reading as it came: an item, a time unless it is now, and a value.
+pub(crate) type SentReading = (String, Option<Timestamp>, f64);
+pub(crate) type Sent = Vec<SentReading>;
+
+/// What a feed measures.
+pub(crate) fn quantity(side: Side, feed: &str) -> Quantity {
+    match side {
+        Side::Gas if feed == PRESSURES => Quantity::Mpa,
+        Side::Gas => Quantity::KgS,
+        Side::Power => Quantity::Mw,
+    }
+}
+
+fn gauge_doubt(feed: &str, value: f64) -> Option<&'static str> {
+    (feed == PRESSURES && value < ATMOSPHERE_MPA).then_some(
+        "is below the atmosphere's pressure: is it a gauge value? Then give its unit, such as barg or psig",
+    )
+}
+
+/// What the sender should know of readings that may be taken all the same.
+pub(crate) fn notes(feed: &str, points: &[SentReading]) -> Vec<String> {
+    let note =
+        |(id, _, mpa): &SentReading| Some(format!("a reading at node {id} {}", gauge_doubt(feed, *mpa)?));
+    points.iter().filter_map(note).collect::<BTreeSet<_>>().into_iter().take(MOST_NAMED).collect()
+}
+
+/// The readings in a file's table, which has a column for each item. An empty cell is no reading.
+/// Volumes need the gas's normal density, `kg_m3`.
+pub(crate) fn readings_in(table: Table, quantity: Quantity, kg_m3: Option<f64>) -> Result<Sent, Faults> {
+    let table = kg_m3.into_iter().fold(table, Table::with_normal_density);
+    let times = table.times(NUMBERED_PERIOD_S)?;
+    let is_now = times.columns.is_empty() && table.row_count() == 1;
+    if times.axis != Axis::Dated && !is_now {
+        return Err(Fault::new("needs a column with each row's date and time").file(&table.path).into());
+    }
+    let (mut points, mut faults) = (Vec::new(), table.unheaded_values(&times.columns));
+    // Any other column of words may be a sensor that has failed, which must not pass unseen.
+    let is_read = |&column: &usize| !times.columns.contains(&column) && !table.is_headed_as_words(column);
+    for column in table.columns().filter(is_read) {
+        for (row, &second) in times.seconds.iter().enumerate() {
+            let time = (!is_now).then(|| shifted(Timestamp::UNIX_EPOCH, second as i64));
+            let value = faults.keep(table.number(row, column, quantity)).flatten();
+            points.extend(value.map(|value| (table.name(column).to_owned(), time, value)));
+            if faults.len() >= MOST_FAULTS {
+                return Err(faults);
+            }
+        }
+    }
+    faults.or(points)
+}
+
+impl Feed {
+    /// The item that a name stands for: the same, or else the only one that differs in letter case alone.
+    fn item(&self, name: &str) -> Result<(&String, &Allowed), Fault> {
+        if let Some(item) = self.items.get_key_value(name) {
+            return Ok(item);
+        }
+        let mut alike = self.items.iter().filter(|(id, _)| id.eq_ignore_ascii_case(name));
+        alike.next().filter(|_| alike.next().is_none()).ok_or_else(|| {
+            let hint = suggestion(name, self.items.keys().map(String::as_str));
+            Fault::new(format!("there is no {} {}{hint}", self.noun, quoted(name)))
+        })
+    }
+
+    pub(crate) fn is_forecast(&self) -> bool {
+        self.kind == FeedKind::Forecast
+    }
+
+    pub(crate) fn check(&self, sent: Sent, now: Timestamp, max_skew_s: u32) -> Result<FeedReadings, Faults> {
+        let latest = shifted(now, if self.is_forecast() { FORECAST_REACH_S } else { max_skew_s.into() });
+        let mut checked = BTreeMap::new();
+        let mut check = |(name, time, value): SentReading| {
+            let (id, allowed) = self.item(&name)?;
+            let fault = |message: String| Fault::new(message).item(format!("{} {id}", self.noun));
+            let time = time::floor(time.unwrap_or(now), 1);
+            allowed.check(value).map_err(|message| {
+                let doubt = gauge_doubt(self.name, value).map(|doubt| format!(". It {doubt}"));
+                fault(format!("the value at {time} {message}{}", doubt.unwrap_or_default()))
+            })?;
+            if time > latest {
+                return Err(fault(format!("{time} is too far ahead of the daemon's clock, {now:.0}")));
+            }
+            let other = checked.insert((id, time), value).filter(|&other| other != value);
+            other.map_or(Ok(()), |other| Err(fault(format!("has both {other} and {value} at {time}"))))
+        };
+        let faults: Faults = sent.into_iter().filter_map(|one| check(one).err()).take(MOST_FAULTS).collect();
+        faults.or(checked.into_iter().map(|((id, time), value)| (id, time, value)).collect())
+    }
+
+    /// What an alarm says of these stale items, if there are any.
+    pub(crate) fn describe_stale(&self, stale: &[(&str, Timestamp)]) -> Option<String> {
+        let last = stale.iter().map(|&(_, last)| last).max()?;
+        let mut ids: Vec<String> = stale.iter().take(MOST_NAMED).map(|&(id, _)| id.into()).collect();
+        ids.extend((stale.len() > MOST_NAMED).then(|| format!("and {} more", stale.len() - MOST_NAMED)));
+        Some(format!("{}: nothing after {last} for {} {}", self.name, self.noun, ids.join(", ")))
+    }
+}
+
+/// Values set, and with `None` removed, in order.
+pub(crate) type Change = Vec<(String, Timestamp, Option<f64>)>;
+
+/// The readings of one feed, by item and time.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct FeedReadings(pub(crate) BTreeMap<String, BTreeMap<Timestamp, f64>>);
+
+impl FeedReadings {
+    /// Adds a reading, in place of any that the item has at that time.
+    pub fn insert(&mut self, id: &str, time: Timestamp, value: f64) {
+        self.0.entry(id.into()).or_default().insert(time, value);
+    }
+
+    /// Drops the readings before a moment.
+    pub fn drop_before(&mut self, moment: Timestamp) {
+        self.0.values_mut().for_each(|series| *series = series.split_off(&moment));
+        self.0.retain(|_, series| !series.is_empty());
+    }
+
+    /// Whether there is none.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The items that have readings.
+    pub fn ids(&self) -> impl Iterator<Item = &str> {
+        self.0.keys().map(String::as_str)
+    }
+
+    /// An item's readings after one moment and up to another, in order.
+    pub fn between(
+        &self,
+        id: &str,
+        after: Timestamp,
+        until: Timestamp,
+    ) -> impl DoubleEndedIterator<Item = (Timestamp, f64)> {
+        let series = self.0.get(id).filter(|_| after < until);
+        let within = series.map(|series| series.range((Excluded(after), Included(until))));
+        within.into_iter().flatten().map(|(&time, &value)| (time, value))
+    }
+
+    /// An item's last reading at a moment, unless it is stale by then.
+    pub fn fresh(&self, id: &str, moment: Timestamp, max_age_s: u32) -> Option<(Timestamp, f64)> {
+        let (&time, &value) = self.0.get(id)?.range(..=moment).next_back()?;
+        (shifted(time, max_age_s.into()) >= moment).then_some((time, value))
+    }
+
+    /// What is forecast for an item at a moment. A value holds until the next, and for an hour at most.
+    pub fn forecast(&self, id: &str, moment: Timestamp) -> Option<f64> {
+        self.fresh(id, moment, FORECAST_HOLDS_S).map(|(_, value)| value)
+    }
+
+    /// The items whose last reading is more than `max_age_s` old, each with its time.
+    pub(crate) fn stale(&self, now: Timestamp, max_age_s: u32) -> Vec<(&str, Timestamp)> {
+        let oldest = shifted(now, -i64::from(max_age_s));
+        self.last_times().filter(|&(_, last)| last < oldest).collect()
+    }
+
+    /// The time of the last reading of any item.
+    pub fn last_time(&self) -> Option<Timestamp> {
+        self.last_times().map(|(_, last)| last).max()
+    }
+
+    fn last_times(&self) -> impl Iterator<Item = (&str, Timestamp)> {
+        self.0.iter().filter_map(|(id, series)| Some((id.as_str(), *series.keys().next_back()?)))
+    }
+
+    /// Takes in new readings, and drops those before a moment, but for each item's last until it is retired.
+    /// With `replace`, an item's new readings displace its old ones over the span that they cover.
+    pub(crate) fn merge(&mut self, new: FeedReadings, replace: bool, keep_from: Timestamp) -> Change {
+        let mut change = Change::new();
+        for (id, points) in new.0 {
+            let series = self.0.entry(id.clone()).or_default();
+            let span = points.keys().next().zip(points.keys().next_back());
+            if let Some((&first, &last)) = span.filter(|_| replace) {
+                let displaced = series.extract_if(first..=last, |_, _| true);
+                change.extend(displaced.map(|(time, _)| (id.clone(), time, None)));
+            }
+            change.extend(points.iter().map(|(&time, &value)| (id.clone(), time, Some(value))));
+            series.extend(points);
+        }
+        let retired_before = self.last_time().map_or(Timestamp::MIN, |last| shifted(last, -RETIRED_S));
+        for (id, series) in &mut self.0 {
+            let kept = series.keys().next_back().copied().filter(|&last| last >= retired_before);
+            let dropped = series.extract_if(..keep_from, |&time, _| Some(time) != kept);
+            change.extend(dropped.map(|(time, _)| (id.clone(), time, None)));
+        }
+        self.0.retain(|_, series| !series.is_empty());
+        change
+    }
+}
+
+impl<S: AsRef<str>> FromIterator<(S, Timestamp, f64)> for FeedReadings {
+    fn from_iter<I: IntoIterator<Item = (S, Timestamp, f64)>>(points: I) -> Self {
+        let mut readings = Self::default();
+        points.into_iter().for_each(|(id, time, value)| readings.insert(id.as_ref(), time, value));
+        readings
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn minute(minutes: i64) -> Timestamp {
+        shifted(Timestamp::UNIX_EPOCH, minutes * 60)
+    }
+
+    fn readings(points: &[(&str, i64, f64)]) -> FeedReadings {
+        points.iter().map(|&(id, at, value)| (id, minute(at), value)).collect()
+    }
+
+    #[test]
+    fn a_reading_is_used_neither_before_its_time_nor_once_stale() {
+        let held = readings(&[("a", 10, 1.0)]);
+        let fresh = [9, 10, 15, 16].map(|at| held.fresh("a", minute(at), 300).is_some());
+        assert_eq!(fresh, [false, true, true, false]);
+        assert_eq!(held.stale(minute(15), 300), []);
+        assert_eq!(held.stale(minute(16), 300), [("a", minute(10))]);
+    }
+
+    #[test]
+    fn an_hourly_forecast_displaces_the_finer_one_under_it() {
+        let mut held = readings(&[("a", 0, 1.0), ("a", 30, 1.5), ("a", 90, 2.5), ("b", 30, 7.0)]);
+        held.merge(readings(&[("a", 0, 5.0), ("a", 60, 6.0)]), true, Timestamp::MIN);
+        let forecast = [30, 60, 149, 150].map(|at| held.forecast("a", minute(at)));
+        assert_eq!(forecast, [Some(5.0), Some(6.0), Some(2.5), None]);
+        assert_eq!(held.forecast("b", minute(30)), Some(7.0));
+    }
+
+    #[test]
+    fn a_silent_item_stays_stale_until_the_others_have_gone_on_for_a_day() {
+        let mut held = readings(&[("a", 0, 1.0), ("b", 0, 1.0)]);
+        held.merge(readings(&[("a", 1440, 2.0)]), false, minute(1400));
+        assert_eq!(held, readings(&[("a", 1440, 2.0), ("b", 0, 1.0)]));
+        held.merge(readings(&[("a", 1441, 3.0)]), false, minute(1400));
+        assert_eq!(held.ids().collect::<Vec<_>>(), ["a"]);
+    }
+}
