@@ -1,5 +1,7 @@
 //! The gas operator's side of Headroom.
 //!
+//! Numbers in brackets, such as (20), are equations of the paper that the README cites.
+//!
 //! Imports go one way, and each module uses only those above it in this list:
 //!
 //! | Module | Its job |

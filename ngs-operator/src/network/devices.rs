@@ -42,7 +42,7 @@ impl Devices {
     }
 
     /// Names what does not belong to this network.
-    pub(crate) fn fit(&self, network: &Network) -> Result<(), &'static str> {
+    pub(crate) fn validate(&self, network: &Network) -> Result<(), &'static str> {
         let is_sound = |storage: &Storage| {
             network.stations.get(storage.station).is_some_and(|station| station.kind == StationKind::Well)
                 && (0.0..=storage.capacity_kg).contains(&storage.stock_kg)

@@ -1,4 +1,4 @@
-//! The search for a safe region: column-and-constraint generation (20)-(21) on the nonlinear equations.
+//! The search for a safe region: the paper's column-and-constraint generation (20)-(21), made nonlinear.
 //!
 //! Under one plan, more withdrawal or an earlier leak never raises a pressure. So the subproblems are simulations of
 //! two corners, the upper one under each leak, and the master is an LP whose cuts are the limits that they break or

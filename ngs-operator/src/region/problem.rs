@@ -28,7 +28,7 @@ impl<'a> Problem<'a> {
             one_each(firm_kg_s.len()) && firm_kg_s.iter().all(|(min, max)| min <= max),
             "the firm draws",
         )?;
-        request.devices.fit(network).map_err(hydraulics::Error::Mismatch)?;
+        request.devices.validate(network).map_err(hydraulics::Error::Mismatch)?;
         let mut outages = contingencies.outages.iter().chain(&request.known_outages);
         require(outages.all(|equipment| equipment.is_in(network)), "an outage")?;
         let exists = |contingency: &Contingency| match *contingency {

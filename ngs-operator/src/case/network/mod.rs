@@ -35,7 +35,7 @@ pub(super) fn read(
     gas::read(root.section("gas"), input);
     elements::clamp_free_loads(input);
     let scale = root.section("network").number_or("load_scale", Allowed::Between(0.0, 1000.0), 1.0);
-    let unused_wells = supplies::settle(root, defaults, scale, &mut given, input);
+    let unused_wells = supplies::choose_wells(root, defaults, scale, &mut given, input);
     input.loads.list.iter_mut().for_each(|load| load.kg_s *= scale);
     if scale != 1.0 {
         input.notes.add(format!("the network file's loads are scaled by {scale}"));

@@ -18,7 +18,7 @@ struct Listed {
 /// Makes each supply a well or a load. It is a well if `wells` lists it, and a load if `loads` does.
 /// Otherwise the case's rule decides. `load_scale` is the factor on nominations.
 /// Gives the wells that are shut because nothing is nominated there.
-pub(super) fn settle(
+pub(super) fn choose_wells(
     root: &Section<'_>,
     defaults: Defaults,
     load_scale: f64,

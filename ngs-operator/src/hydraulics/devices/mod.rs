@@ -5,5 +5,5 @@ mod saturation;
 mod target;
 
 pub(crate) use active_element::ActiveElement;
-pub(crate) use saturation::{Capability, EdgeLine, Guess, Ratings, Rule};
+pub(crate) use saturation::{Capability, Guess, LinearFlow, Ratings, Rule};
 pub(crate) use target::Target;

@@ -65,7 +65,7 @@ pub(crate) struct Guess {
 
 /// An edge's flow after a change of pressures is `flow + push * ds[tail] - resist * ds[head]`.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct EdgeLine {
+pub(crate) struct LinearFlow {
     pub flow: Lanes,
     pub push: Lanes,
     pub resist: Lanes,
@@ -142,8 +142,8 @@ impl Ratings {
         target: &Target,
         capability: &Capability,
         rules: &mut [Rule; LANES],
-    ) -> EdgeLine {
-        let mut line = EdgeLine::default();
+    ) -> LinearFlow {
+        let mut line = LinearFlow::default();
         for (lane, rule) in rules.iter_mut().enumerate() {
             let at = guess(lane);
             *rule = self.rule(at, capability, lane).0;

@@ -46,14 +46,14 @@ pub(crate) struct Limits {
     pub all: Vec<Limit>,
     pub pressures: Vec<PressureBound>,
     others: Vec<OtherLimit>,
-    /// What a flow that is limited to 0 is measured against, unless its other limit is less.
+    /// A flow's slack is a share of its bound. Where that is 0, as for no backflow, it is a share of this.
     usual_kg_s: f64,
 }
 
 impl Limits {
     pub fn new(network: &Network, mesh: &Mesh) -> Self {
         let ranges = pressure_ranges(network, mesh);
-        // Stations that saturate swing the flows around them, by more than a fixed scale would leave clear.
+        // Stations that saturate make flows swing widely, so a bound of 0 then needs the whole load as its scale.
         let loads_kg_s: f64 = network
             .loads
             .iter()

@@ -23,7 +23,7 @@ pub fn steady_start(network: &Network, load_kg_s: &[f64]) -> Result<State, Error
 
 /// The same for a network whose devices saturate or store gas.
 pub fn steady_start_with(network: &Network, devices: &Devices, load_kg_s: &[f64]) -> Result<State, Error> {
-    devices.fit(network).map_err(Error::Mismatch)?;
+    devices.validate(network).map_err(Error::Mismatch)?;
     let simulator = Simulator::with_devices(network, devices, RESOLUTION);
     simulator.settle(load_kg_s, |simulation, trajectory| {
         let [.., before, last] = &trajectory.snapshots[..] else { return Err(Error::Unsolved) };

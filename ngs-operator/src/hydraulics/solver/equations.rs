@@ -17,7 +17,7 @@
 
 use super::boundary::Boundary;
 use super::unknowns::Unknowns;
-use crate::hydraulics::devices::{ActiveElement, EdgeLine, Guess, Rule, Target};
+use crate::hydraulics::devices::{ActiveElement, Guess, LinearFlow, Rule, Target};
 use crate::hydraulics::discretisation::{Mesh, Segment};
 use crate::hydraulics::lanes::Lanes;
 use crate::tuning::hydraulics::{FLOOR_MPA, LANES, LEAST_Z, OPEN_CONDUCTANCE, RELIEF_CONDUCTANCE};
@@ -48,21 +48,25 @@ impl SegmentTerms {
 
     /// If the guess is `far` off, friction's chord is taken, as its tangent in still gas overshoots a millionfold.
     #[inline(always)]
-    pub fn line(&self, flow: Lanes, old_flow: Lanes, from: Lanes, to: Lanes, far: bool) -> EdgeLine {
+    pub fn line(&self, flow: Lanes, old_flow: Lanes, from: Lanes, to: Lanes, far: bool) -> LinearFlow {
         let residual = self.level_residual(flow, old_flow, from, to) + self.gravity * (to + from);
         let tangent = self.resistance(flow);
         let conductance =
             if far { (self.friction * residual.abs()).sqrt().max(tangent) } else { tangent }.recip();
         let lift = conductance * self.gravity;
-        EdgeLine { flow: flow - residual * conductance, push: conductance - lift, resist: conductance + lift }
+        LinearFlow {
+            flow: flow - residual * conductance,
+            push: conductance - lift,
+            resist: conductance + lift,
+        }
     }
 
     /// The same where there is no gravity, and the guess is near.
     #[inline(always)]
-    pub fn level_line(&self, flow: Lanes, old_flow: Lanes, from: Lanes, to: Lanes) -> EdgeLine {
+    pub fn level_line(&self, flow: Lanes, old_flow: Lanes, from: Lanes, to: Lanes) -> LinearFlow {
         let conductance = self.resistance(flow).recip();
         let flow = flow - self.level_residual(flow, old_flow, from, to) * conductance;
-        EdgeLine { flow, push: conductance, resist: conductance }
+        LinearFlow { flow, push: conductance, resist: conductance }
     }
 
     #[inline(always)]
@@ -122,7 +126,7 @@ pub(crate) fn element_line(
     flow: Lanes,
     clamp: &mut Lanes,
     rules: &mut [Rule; LANES],
-) -> EdgeLine {
+) -> LinearFlow {
     let mut target = element_target(element, boundary, now);
     if let Some(station) = element.station {
         // Newton could jump from one clamp to the other for ever, over an answer that lies between them.
@@ -140,7 +144,7 @@ pub(crate) fn element_line(
     }
     let shortfall = target.squared - now.squared[element.outlet];
     let conductance = Lanes::ZERO.if_below(flow.max(shortfall), Lanes::splat(OPEN_CONDUCTANCE), Lanes::ZERO);
-    EdgeLine {
+    LinearFlow {
         flow: conductance * shortfall,
         push: conductance * target.per_inlet_squared,
         resist: conductance,

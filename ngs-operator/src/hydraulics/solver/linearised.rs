@@ -7,7 +7,7 @@
 use super::boundary::Boundary;
 use super::equations::{SegmentTerms, element_line, relief};
 use super::unknowns::{Unknowns, mpa_per_squared, storage};
-use crate::hydraulics::devices::{EdgeLine, Rule};
+use crate::hydraulics::devices::{LinearFlow, Rule};
 use crate::hydraulics::discretisation::{Chain, Mesh};
 use crate::hydraulics::lanes::Lanes;
 use crate::hydraulics::sparse_lu::Matrix;
@@ -28,7 +28,7 @@ pub(crate) struct Linearised<'a> {
     pivots: Vec<Pivot>,
     /// The gas that each point gains at the guess, beyond what it stores. Solving turns it into the change of `s`.
     pub change: Vec<Lanes>,
-    pub edges: Vec<EdgeLine>,
+    pub edges: Vec<LinearFlow>,
     /// The line pack for each unit of `s`.
     pub kg_per_squared: Vec<Lanes>,
     /// What each active element was last linearised as. Cleared between steps.
@@ -46,7 +46,7 @@ impl<'a> Linearised<'a> {
             matrix: Matrix::new(&mesh.pattern),
             pivots: vec![Pivot::default(); mesh.points()],
             change: vec![Lanes::ZERO; mesh.points()],
-            edges: vec![EdgeLine::default(); mesh.edges()],
+            edges: vec![LinearFlow::default(); mesh.edges()],
             kg_per_squared: vec![Lanes::ZERO; mesh.points()],
             clamps: vec![Default::default(); mesh.active_elements.len()],
             rules: vec![Default::default(); mesh.active_elements.len()],
