@@ -57,44 +57,28 @@ fn line(entry: &Section, id: String, old: Option<&Line>, draft: &Draft, base_mva
     let (from, to) = draft.ends(entry, old.map(|old| (old.from, old.to)));
     let in_service = in_service(entry, old.map(|old| old.in_service));
     let tap = entry.number_or("tap", Allowed::Between(0.0, 1e3), 1.0);
+    let of_pu = |pu| susceptance(base_mva, pu, tap).map_err(|why| entry.fault("reactance_pu", why)).ok();
+    let reactance_pu = || draft.number(entry, "reactance_pu", Allowed::Between(-1e9, 1e9), None);
     let mw_per_rad = match old {
         Some(old) if !entry.has("reactance_pu") && !entry.has("tap") => old.mw_per_rad,
-        _ => (draft.number(entry, "reactance_pu", Allowed::Between(-1e9, 1e9), None))
-            .and_then(|pu| {
-                susceptance(base_mva, pu, tap).map_err(|message| entry.fault("reactance_pu", message)).ok()
-            })
-            .unwrap_or(1.0),
+        _ => reactance_pu().and_then(of_pu).unwrap_or(1.0),
     };
     let shift_deg = entry.optional_number("shift_deg", Allowed::Between(-360.0, 360.0));
-    let [limit_mw, emergency_mw] =
-        ["limit_mw", "emergency_mw"].map(|key| entry.optional_number(key, SOME_MW).map(rating));
-    Line {
-        id,
-        from,
-        to,
-        mw_per_rad,
-        shift_rad: shift_deg.map_or(old.map_or(0.0, |old| old.shift_rad), f64::to_radians),
-        limit_mw: limit_mw.unwrap_or(old.and_then(|old| old.limit_mw)),
-        emergency_mw: emergency_mw.or(limit_mw).unwrap_or(old.and_then(|old| old.emergency_mw)),
-        in_service,
-    }
+    let shift_rad = shift_deg.map_or(old.map_or(0.0, |old| old.shift_rad), f64::to_radians);
+    let [limit, emergency] = ["limit_mw", "emergency_mw"].map(|key| entry.optional_number(key, SOME_MW));
+    let limit_mw = limit.map_or(old.and_then(|old| old.limit_mw), rating);
+    let emergency_mw = emergency.or(limit).map_or(old.and_then(|old| old.emergency_mw), rating);
+    Line { id, from, to, mw_per_rad, shift_rad, limit_mw, emergency_mw, in_service }
 }
 
 fn dc_line(entry: &Section, id: String, old: Option<&DcLine>, draft: &Draft) -> DcLine {
     let (from, to) = draft.ends(entry, old.map(|old| (old.from, old.to)));
     let (min_mw, max_mw) = draft.range_mw(entry, old.map(|old| (old.min_mw, old.max_mw)));
-    let cost =
-        entry.optional_number("price", ANY_PRICE).map(Cost::linear).or(old.map(|old| old.cost.clone()));
-    let (loss_mw, loss_ratio) = old.map_or((0.0, 0.0), |old| (old.loss_mw, old.loss_ratio));
-    DcLine {
-        id,
-        from,
-        to,
-        min_mw,
-        max_mw,
-        loss_mw: entry.number_or("loss_mw", SOME_MW, loss_mw),
-        loss_ratio: entry.number_or("loss_ratio", Allowed::Between(0.0, 1.0), loss_ratio),
-        cost: cost.unwrap_or(Cost::linear(0.0)),
-        in_service: in_service(entry, old.map(|old| old.in_service)),
-    }
+    let cost = entry.optional_number("price", ANY_PRICE).map(Cost::linear);
+    let cost = cost.or(old.map(|old| old.cost.clone())).unwrap_or(Cost::linear(0.0));
+    let loss_mw = entry.number_or("loss_mw", SOME_MW, old.map_or(0.0, |old| old.loss_mw));
+    let old_ratio = old.map_or(0.0, |old| old.loss_ratio);
+    let loss_ratio = entry.number_or("loss_ratio", Allowed::Between(0.0, 1.0), old_ratio);
+    let in_service = in_service(entry, old.map(|old| old.in_service));
+    DcLine { id, from, to, min_mw, max_mw, loss_mw, loss_ratio, cost, in_service }
 }

@@ -98,15 +98,14 @@ impl Case {
     pub fn gas_bounds(&self, window: &Window, regions: &[Region]) -> Vec<GasBounds> {
         let of_unit = |unit: &AgreedUnit| {
             let in_period = |start: Timestamp| {
-                let covering =
-                    regions.iter().filter_map(|region| Some((region, region.bounds_mw(&unit.id, start)?)));
-                match covering.max_by_key(|(region, _)| region.revision) {
-                    Some((region, (min, max))) if region.status == Status::Safe => {
-                        (min, max, BoundSource::Region)
-                    }
-                    Some((_, (min, max))) => (min, max, BoundSource::DegradedRegion),
-                    None => (unit.firm_min_mw, unit.firm_max_mw, BoundSource::Firm),
-                }
+                let bounds_of = |region: &Region| region.bounds_mw(&unit.id, start);
+                let covering = regions.iter().filter_map(|region| Some((region, bounds_of(region)?)));
+                let ((min, max), source) = match covering.max_by_key(|(region, _)| region.revision) {
+                    Some((region, mw)) if region.status == Status::Safe => (mw, BoundSource::Region),
+                    Some((_, mw)) => (mw, BoundSource::DegradedRegion),
+                    None => ((unit.firm_min_mw, unit.firm_max_mw), BoundSource::Firm),
+                };
+                (min, max, source)
             };
             let (min_mw, max_mw, source) = window.period_starts().into_iter().map(in_period).collect();
             GasBounds { id: unit.id.clone(), min_mw, max_mw, source }
@@ -117,7 +116,8 @@ impl Case {
 
 /// Says why a window cannot start at a time, if it cannot.
 pub(crate) fn check_start(start: Timestamp, period_s: u32) -> Result<(), String> {
-    if time::floor(start, period_s) == start {
+    let is_start = time::floor(start, period_s) == start;
+    if is_start {
         Ok(())
     } else {
         Err(format!("is {start}, but must be the start of a period of {period_s} s"))

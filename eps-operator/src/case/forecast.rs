@@ -15,13 +15,15 @@ use crate::renewables::History;
 /// Headings of a column that holds the load of the whole grid.
 const TOTAL_HEADINGS: [&str; 5] = ["total", "load", "demand", "system", "total load"];
 
+/// Columns by bus. `None` is the total.
+type LoadTable = Profile<Option<usize>>;
+
 #[derive(Clone, Debug)]
 pub(super) struct LoadForecast {
     pub scale: f64,
     /// Factors at even steps from midnight, joined by straight lines.
     pub daily_shape: Vec<f64>,
-    /// Columns by bus. `None` is the total.
-    pub table: Option<Profile<Option<usize>>>,
+    pub table: Option<LoadTable>,
 }
 
 impl LoadForecast {
@@ -29,11 +31,7 @@ impl LoadForecast {
         Self { scale: 1.0, daily_shape: vec![1.0], table: None }
     }
 
-    pub fn read_table(
-        path: &Path,
-        timeline: &Timeline,
-        grid: &Grid,
-    ) -> Result<Profile<Option<usize>>, Faults> {
+    pub fn read_table(path: &Path, timeline: &Timeline, grid: &Grid) -> Result<LoadTable, Faults> {
         let buses = by_name(grid.buses.iter().map(|bus| &bus.id));
         Profile::read(path, timeline, ANY_MW, |heading| {
             let name = heading.to_lowercase();
@@ -120,10 +118,8 @@ impl WindForecast {
     pub fn read_table(path: &Path, timeline: &Timeline, farms: &[Farm]) -> Result<Profile<usize>, Faults> {
         let farms = by_name(farms.iter().map(|farm| &farm.id));
         Profile::read(path, timeline, SOME_MW, |heading| {
-            farms
-                .get(&heading.to_lowercase())
-                .copied()
-                .ok_or_else(|| format!("{} is no farm of the case", quoted(heading)))
+            let farm = farms.get(&heading.to_lowercase()).copied();
+            farm.ok_or_else(|| format!("{} is no farm of the case", quoted(heading)))
         })
     }
 
@@ -146,10 +142,8 @@ impl WindForecast {
     /// `[farm][period]`.
     pub fn over(&self, timeline: &Timeline, window: &Window) -> Vec<Vec<f64>> {
         let held = |(farm, fixed): (usize, &Option<f64>)| {
-            vec![
-                fixed.or_else(|| self.last_output_mw(farm, timeline, window.start)).unwrap_or(0.0);
-                window.periods
-            ]
+            let mw = fixed.or_else(|| self.last_output_mw(farm, timeline, window.start));
+            vec![mw.unwrap_or(0.0); window.periods]
         };
         let mut wind_mw: Vec<Vec<f64>> = self.fixed_mw.iter().enumerate().map(held).collect();
         for (period, start) in window.period_starts().into_iter().enumerate() {

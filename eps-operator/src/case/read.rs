@@ -28,14 +28,9 @@ const MOST_FARMS: usize = 1000;
 impl Case {
     /// Reads a folder with a `case.toml`, that file, or a MATPOWER file. It reports all faults at once.
     pub fn load(path: &Path) -> Result<Self, Faults> {
+        let path = &if path.is_dir() { path.join("case.toml") } else { path.to_owned() };
         let is_toml = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
-        if path.is_dir() {
-            toml(&path.join("case.toml"))
-        } else if is_toml {
-            toml(path)
-        } else {
-            bare(path)
-        }
+        if is_toml { toml(path) } else { bare(path) }
     }
 }
 
@@ -85,12 +80,9 @@ fn toml(path: &Path) -> Result<Case, Faults> {
     let mut case = Case { start_mw, grid_notes: draft.notes, ..plain(name, draft.grid, agreement, start) };
     case.timeline.options = table::Options::read(&root.section("tables"));
     case.wind.fixed_mw = fixed_mw;
-    for agreed in case.agreement.units.iter().filter(|_| is_whole) {
-        if case.grid.units.iter().all(|unit| unit.id != agreed.id) {
-            root.fault(
-                "agreement",
-                format!("names the gas unit {}, but no unit of this case has that id", agreed.id),
-            );
+    for id in case.agreement.units.iter().map(|agreed| &agreed.id) {
+        if is_whole && case.grid.units.iter().all(|unit| unit.id != *id) {
+            root.fault("agreement", format!("names the gas unit {id}, but no unit of this case has that id"));
         }
     }
     if case.grid.farms.len() > MOST_FARMS {
@@ -125,10 +117,9 @@ fn load(section: &Section, case: &mut Case, grid_is_whole: bool) {
         Some(shape) => case.load.daily_shape = shape,
         None => {}
     }
-    let table = section.path("forecast").filter(|_| grid_is_whole);
-    case.load.table = table.and_then(|path| {
-        section.document().keep(LoadForecast::read_table(&path, &case.timeline, &case.grid))
-    });
+    let read =
+        |path: &Path| section.document().keep(LoadForecast::read_table(path, &case.timeline, &case.grid));
+    case.load.table = section.path("forecast").as_deref().filter(|_| grid_is_whole).and_then(read);
 }
 
 fn wind(section: &Section, case: &mut Case) {
@@ -137,10 +128,8 @@ fn wind(section: &Section, case: &mut Case) {
     if !(1..=MOST_PATHS).contains(&paths) {
         section.fault("paths", format!("is {paths}, but must be from 1 to {MOST_PATHS}"));
     }
-    case.sampling = Sampling {
-        paths,
-        coverage: section.number_or("coverage", Allowed::Between(0.0, 1.0), usual.coverage),
-    };
+    let coverage = section.number_or("coverage", Allowed::Between(0.0, 1.0), usual.coverage);
+    case.sampling = Sampling { paths, coverage };
     case.scale_wind = section.optional("scale_to_capacity").unwrap_or(true);
     case.wind.table = (section.path("forecast"))
         .and_then(|path| document.keep(WindForecast::read_table(&path, &case.timeline, &case.grid.farms)));

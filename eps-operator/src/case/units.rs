@@ -21,12 +21,10 @@ pub(super) fn read_units(root: &Section, draft: &mut Draft) -> Vec<Option<f64>> 
     let mut places = Vec::new();
     for entry in &entries {
         let row: Option<usize> = entry.optional("gen");
-        let id = if let Some(row) = row {
-            entry.optional_name("id").or(Some(generator_id(row)))
-        } else {
-            entry.name("id")
+        let id = match row {
+            Some(row) => entry.optional_name("id").unwrap_or(generator_id(row)),
+            None => entry.name("id").unwrap_or_default(),
         };
-        let id = id.unwrap_or_default();
         let place = match row {
             Some(row) if (1..=generators).contains(&row) => row - 1,
             _ => names.enter(entry, &id, draft.grid.units.len()),
@@ -79,13 +77,10 @@ fn unit(entry: &Section, id: String, old: Option<&Unit>, draft: &Draft) -> Unit 
     let ramp = |key: &str| entry.optional_number(key, SOME_MW);
     let price = |key: &str| entry.optional_number(key, Allowed::Between(0.0, MOST_PRICE));
     let (both_ramps, both_prices) = (ramp("ramp_mw_per_min"), price("reserve_price"));
+    let old_ramps = old.map_or((None, None), |old| (old.ramp_up_mw_per_min, old.ramp_down_mw_per_min));
     Unit {
-        ramp_up_mw_per_min: ramp("ramp_up_mw_per_min")
-            .or(both_ramps)
-            .or(old.and_then(|old| old.ramp_up_mw_per_min)),
-        ramp_down_mw_per_min: ramp("ramp_down_mw_per_min")
-            .or(both_ramps)
-            .or(old.and_then(|old| old.ramp_down_mw_per_min)),
+        ramp_up_mw_per_min: ramp("ramp_up_mw_per_min").or(both_ramps).or(old_ramps.0),
+        ramp_down_mw_per_min: ramp("ramp_down_mw_per_min").or(both_ramps).or(old_ramps.1),
         agc: entry.optional("agc").unwrap_or(usual.agc),
         up_price: price("up_price").or(both_prices).unwrap_or(usual.up_price),
         down_price: price("down_price").or(both_prices).unwrap_or(usual.down_price),

@@ -96,13 +96,8 @@ fn load_region(path: &Path, case: &mut Case, window: &Window) -> Result<Region, 
     faults.keep(region.check(Some(&case.agreement)));
     let covered = region.window();
     if covered.end() <= window.start || window.end() <= covered.start {
-        let message = format!(
-            "are from {} to {}, but the window is from {} to {}; choose it with --at",
-            covered.start,
-            covered.end(),
-            window.start,
-            window.end()
-        );
+        let [covered, wanted] = [&covered, window].map(|it| format!("from {} to {}", it.start, it.end()));
+        let message = format!("are {covered}, but the window is {wanted}; choose it with --at");
         faults.push(Fault::new(message).field("period_starts"));
     }
     faults.in_file(path).or(region)

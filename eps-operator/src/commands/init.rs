@@ -1,6 +1,5 @@
 //! `eps-operator init`.
 
-use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 use headroom_shared::exchange::agreement::Agreement;
@@ -42,12 +41,10 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     let (case_path, copy_path) = (args.out.join("case.toml"), args.out.join(name));
     let original = text::read_bytes(&args.file, limits::FILE_BYTES)?;
     let is_copied = text::read_bytes(&copy_path, limits::FILE_BYTES).is_ok_and(|copy| copy == original);
-    if let Some(path) =
-        [&case_path, &copy_path].into_iter().find(|&path| path.exists() && !(is_copied && *path == copy_path))
-    {
-        return Err(Fault::new("is there already; remove it, or choose another folder with --out")
-            .file(path)
-            .into());
+    let is_taken = |path: &&PathBuf| path.exists() && !(is_copied && **path == copy_path);
+    if let Some(path) = [&case_path, &copy_path].into_iter().find(is_taken) {
+        let fault = Fault::new("is there already; remove it, or choose another folder with --out");
+        return Err(fault.file(path).into());
     }
     let copy = (!is_copied).then(|| Staged::new(&copy_path, original, Readers::Anyone)).transpose()?;
     let linked = linked.unwrap_or_default();
@@ -58,11 +55,8 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         output::print(format!("{} is out of service, since its link has status 0.", linked_id(row)))?;
     }
     let next = if is_agreed { "Add your wind farms" } else { "Name your gas units and wind farms" };
-    output::print(format!(
-        "Wrote {}. {next} there, then run: eps-operator dispatch {}",
-        case_path.display(),
-        args.out.display()
-    ))?;
+    let (written, folder) = (case_path.display(), args.out.display());
+    output::print(format!("Wrote {written}. {next} there, then run: eps-operator dispatch {folder}"))?;
     Ok(Exit::Done)
 }
 
@@ -97,19 +91,12 @@ fn case_text(file_name: &str, grid: &Grid, linked: &Linked, is_agreed: bool) -> 
             (false, true) => ("", ""),
         };
         let (id, bus, min, max) = (linked_id(row), &grid.buses[unit.bus].id, unit.min_mw, unit.max_mw);
-        let _ = writeln!(
-            units,
-            "  {mark}{{ gen = {row}, id = \"{id}\"{keys} }},  # bus {bus}, {min} to {max} MW{state}"
-        );
+        let entry = format!("{{ gen = {row}, id = \"{id}\"{keys} }}");
+        units += &format!("  {mark}{entry},  # bus {bus}, {min} to {max} MW{state}\n");
     }
     // A JSON string is a TOML string too.
     let file = serde_json::Value::from(&*printable(file_name)).to_string();
-    TEMPLATE
-        .replace(
-            "@AGREEMENT@",
-            &format!("{}agreement = \"../{AGREEMENT}\"", if is_agreed { "" } else { "# " }),
-        )
-        .replace("@UNITS@\n", &units)
-        .replace("@BUS@", &grid.buses[0].id)
-        .replace("@FILE@", &file)
+    let agreement = format!("{}agreement = \"../{AGREEMENT}\"", if is_agreed { "" } else { "# " });
+    let text = TEMPLATE.replace("@AGREEMENT@", &agreement).replace("@UNITS@\n", &units);
+    text.replace("@BUS@", &grid.buses[0].id).replace("@FILE@", &file)
 }

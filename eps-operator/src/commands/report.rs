@@ -4,7 +4,7 @@ use headroom_shared::exchange::time::Window;
 use headroom_shared::input::fault::printable;
 use headroom_shared::output::{Cell, Sheet};
 
-use crate::dispatch::{BoundWorth, Dispatch, Inputs};
+use crate::dispatch::{BoundWorth, Costs, Dispatch, Inputs};
 
 /// A row for each period and unit, for a spreadsheet.
 pub fn schedule(dispatch: &Dispatch, window: &Window) -> Sheet {
@@ -77,29 +77,20 @@ pub fn text(inputs: &Inputs, dispatch: &Dispatch, window: &Window) -> String {
 }
 
 fn closing_lines(inputs: &Inputs, dispatch: &Dispatch, window: &Window) -> Vec<String> {
-    let costs = &dispatch.costs;
-    let mut lines = vec![format!(
-        "Cost per hour from {}: {:.2} (energy {:.2}, reserve {:.2}, regulation {:.2})",
-        window.start, dispatch.cost_per_hour, costs.energy, costs.reserve, costs.regulation
-    )];
+    let Costs { energy, reserve, regulation, penalty } = dispatch.costs;
+    let parts = format!("energy {energy:.2}, reserve {reserve:.2}, regulation {regulation:.2}");
+    let mut lines =
+        vec![format!("Cost per hour from {}: {:.2} ({parts})", window.start, dispatch.cost_per_hour)];
     let paths = inputs.uncertainty.paths.len();
-    match inputs.uncertainty.calibration {
-        Some(held_out) => lines.push(format!(
-            "Wind: boxes around {paths} error paths cover {:.1} % of {} held-out windows (target {} %)",
-            100.0 * held_out.coverage,
-            held_out.windows,
-            (100.0 * held_out.target) as f32
-        )),
-        None if paths > 0 => {
-            lines.push(format!("Wind: {paths} error paths; the history is too short to calibrate a radius"))
-        }
-        None => {}
+    if let Some(held_out) = inputs.uncertainty.calibration {
+        let covered = format!("{:.1} % of {} held-out windows", 100.0 * held_out.coverage, held_out.windows);
+        let target = (100.0 * held_out.target) as f32;
+        lines.push(format!("Wind: boxes around {paths} error paths cover {covered} (target {target} %)"));
+    } else if paths > 0 {
+        lines.push(format!("Wind: {paths} error paths; the history is too short to calibrate a radius"));
     }
     if !dispatch.reliefs.is_empty() {
-        lines.push(format!(
-            "DEGRADED: not every limit can be kept. Penalties add {:.2} per hour.",
-            costs.penalty
-        ));
+        lines.push(format!("DEGRADED: not every limit can be kept. Penalties add {penalty:.2} per hour."));
     } else if dispatch.degraded {
         lines.push("DEGRADED: the gas side found no safe region.".to_owned());
     }

@@ -22,9 +22,6 @@ impl Direction {
     }
 
     pub fn sign(self) -> f64 {
-        match self {
-            Self::Up => 1.0,
-            Self::Down => -1.0,
-        }
+        [1.0, -1.0][self as usize]
     }
 }

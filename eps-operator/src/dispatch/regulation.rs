@@ -35,9 +35,7 @@ pub fn regulate(inputs: &Inputs, dispatch: &Dispatch, shortfall_mw: &ErrorPath) 
             *needed += planned.mw[period] - (actual - curtailed).max(0.0);
         }
     }
-    let mut left_mw = needed_mw.clone();
-    let mut unreserved_mw = needed_mw.clone();
-    let mut output_mw = Vec::new();
+    let (mut left_mw, mut unreserved_mw, mut output_mw) = (needed_mw.clone(), needed_mw.clone(), Vec::new());
     for (index, (unit, planned)) in grid.units.iter().zip(&dispatch.units).enumerate() {
         let home = island[unit.bus];
         let output = OutputRange::of_unit(inputs, index).into_iter().enumerate().map(|(period, range)| {
@@ -52,9 +50,6 @@ pub fn regulate(inputs: &Inputs, dispatch: &Dispatch, shortfall_mw: &ErrorPath) 
     let total = |islands: &[Vec<f64>], each: fn(f64) -> f64| {
         (0..periods).map(|period| snap_to_zero(islands.iter().map(|mw| each(mw[period])).sum())).collect()
     };
-    Ok(Regulated {
-        output_mw,
-        beyond_reserve_mw: total(&unreserved_mw, f64::abs),
-        unmet_mw: total(&left_mw, |mw| mw),
-    })
+    let (beyond_reserve_mw, unmet_mw) = (total(&unreserved_mw, f64::abs), total(&left_mw, |mw| mw));
+    Ok(Regulated { output_mw, beyond_reserve_mw, unmet_mw })
 }

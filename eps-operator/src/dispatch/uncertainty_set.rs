@@ -80,9 +80,8 @@ impl UncertaintySet {
             };
             ShortfallRange::new(ends(-1.0), ends(1.0))
         };
-        let farms: Vec<Vec<ShortfallRange>> = (0..inputs.periods())
-            .map(|period| (0..inputs.grid.farms.len()).map(|farm| shortfall(farm, period)).collect())
-            .collect();
+        let shortfalls = |period| (0..inputs.grid.farms.len()).map(|farm| shortfall(farm, period)).collect();
+        let farms: Vec<Vec<ShortfallRange>> = (0..inputs.periods()).map(shortfalls).collect();
         let total = |farms: &[ShortfallRange], island: usize| {
             let at_home =
                 farms.iter().zip(&inputs.grid.farms).filter(|(_, farm)| island_of_bus[farm.bus] == island);

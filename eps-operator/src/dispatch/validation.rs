@@ -2,7 +2,7 @@
 
 use headroom_shared::lp::Unsolved;
 
-use super::Inputs;
+use super::{GasBounds, Inputs};
 use crate::renewables::Uncertainty;
 
 /// Why there is no dispatch. A grid that cannot keep its limits is not an error: its dispatch is degraded.
@@ -70,16 +70,13 @@ impl Inputs {
             let sound = farm.bus < buses && is_amount(farm.capacity_mw);
             need(sound, &farm.id, "a bus of the grid, and a capacity")?;
         }
-        for (index, bounds) in self.gas_bounds.iter().enumerate() {
-            let named_once = grid.units.iter().filter(|unit| unit.id == bounds.id).count() == 1
-                && self.gas_bounds[..index].iter().all(|earlier| earlier.id != bounds.id);
-            need(named_once, &bounds.id, "to be one unit of the grid, with one set of gas bounds")?;
-            let complete = self.is_series(&bounds.min_mw)
-                && self.is_series(&bounds.max_mw)
-                && bounds.source.len() == periods;
-            let ordered =
-                bounds.min_mw.iter().zip(&bounds.max_mw).all(|(&min, &max)| 0.0 <= min && min <= max);
-            need(complete && ordered, &bounds.id, "gas bounds with 0 <= min_mw <= max_mw in each period")?;
+        for (index, GasBounds { id, min_mw, max_mw, source }) in self.gas_bounds.iter().enumerate() {
+            let named_once = grid.units.iter().filter(|unit| unit.id == *id).count() == 1
+                && self.gas_bounds[..index].iter().all(|earlier| earlier.id != *id);
+            need(named_once, id, "to be one unit of the grid, with one set of gas bounds")?;
+            let complete = self.is_series(min_mw) && self.is_series(max_mw) && source.len() == periods;
+            let ordered = min_mw.iter().zip(max_mw).all(|(&min, &max)| 0.0 <= min && min <= max);
+            need(complete && ordered, id, "gas bounds with 0 <= min_mw <= max_mw in each period")?;
         }
         Ok(())
     }

@@ -7,16 +7,11 @@ use crate::tuning::METERING_MW;
 pub(super) fn warnings(inputs: &Inputs) -> Vec<String> {
     let mut warnings = Vec::new();
     let periods = inputs.periods();
-    for (source, cause) in [
-        (BoundSource::Firm, "no region covers them, so the firm bounds apply"),
-        (
-            BoundSource::DegradedRegion,
-            "their gas bounds come from a degraded region, which is not known to be safe",
-        ),
-    ] {
-        let count = (0..periods)
-            .filter(|&period| inputs.gas_bounds.iter().any(|gas| gas.source[period] == source))
-            .count();
+    let firm = "no region covers them, so the firm bounds apply";
+    let degraded = "their gas bounds come from a degraded region, which is not known to be safe";
+    for (source, cause) in [(BoundSource::Firm, firm), (BoundSource::DegradedRegion, degraded)] {
+        let applies = |&period: &usize| inputs.gas_bounds.iter().any(|gas| gas.source[period] == source);
+        let count = (0..periods).filter(applies).count();
         if count > 0 {
             warnings.push(format!("{count} of {periods} periods: {cause}"));
         }
@@ -33,9 +28,8 @@ pub(super) fn warnings(inputs: &Inputs) -> Vec<String> {
         }
     }
     if !inputs.grid.farms.is_empty() && inputs.uncertainty.paths.is_empty() {
-        warnings.push(
-            "the wind history is shorter than one window, so the forecast is taken as certain".to_owned(),
-        );
+        let warning = "the wind history is shorter than one window, so the forecast is taken as certain";
+        warnings.push(warning.to_owned());
     }
     // At least one window that no other overlaps should be expected to fall outside the set.
     let is_supported =

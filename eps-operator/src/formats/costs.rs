@@ -32,11 +32,8 @@ pub(crate) fn piecewise(mut points: Vec<(f64, f64)>) -> Result<Cost, String> {
     if points.len() < 2 {
         return Ok(Cost::Polynomial(points.iter().map(|point| point.1).collect()));
     }
-    if let Some(pair) = points.windows(2).find(|pair| pair[1].0 <= pair[0].0) {
-        return Err(format!(
-            "has a point at {} MW after one at {} MW, but they must rise",
-            pair[1].0, pair[0].0
-        ));
+    if let Some(&[(before, _), (mw, _)]) = points.windows(2).find(|pair| pair[1].0 <= pair[0].0) {
+        return Err(format!("has a point at {mw} MW after one at {before} MW, but they must rise"));
     }
     let slope = |from: (f64, f64), to: (f64, f64)| (to.1 - from.1) / (to.0 - from.0);
     let mut hull: Vec<(f64, f64)> = Vec::new();
@@ -51,12 +48,9 @@ pub(crate) fn piecewise(mut points: Vec<(f64, f64)>) -> Result<Cost, String> {
     check_prices(hull.windows(2).map(|pair| slope(pair[0], pair[1])))?;
     let cost = Cost::Piecewise(hull);
     let allowed = CONVEX_WITHIN * points.iter().map(|point| point.1.abs()).fold(0.0, f64::max);
-    match points.iter().find(|point| point.1 - cost.at(point.0) > allowed) {
-        Some((mw, _)) => {
-            Err(format!("is not convex: its price falls near {mw} MW, which a linear program cannot follow"))
-        }
-        None => Ok(cost),
-    }
+    let bulge = points.iter().find(|point| point.1 - cost.at(point.0) > allowed);
+    let Some((mw, _)) = bulge else { return Ok(cost) };
+    Err(format!("is not convex: its price falls near {mw} MW, which a linear program cannot follow"))
 }
 
 fn check_prices(prices: impl IntoIterator<Item = f64>) -> Result<(), String> {

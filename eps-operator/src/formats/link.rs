@@ -34,14 +34,9 @@ pub(crate) fn gas_generators(path: &Path, generators: usize) -> Result<Linked, F
             _ => generator.fault("id", format!("is {id}, but the grid has generators 1 to {generators}")),
         }
     }
-    let linked = Linked {
-        switched_off: switched_off.difference(&fed).copied().collect(),
-        fed: fed.into_iter().collect(),
-    };
+    let switched_off = switched_off.difference(&fed).copied().collect();
     // The rest of the file is the gas side's.
-    let faults = document
-        .finish()
-        .into_iter()
-        .filter(|fault| matches!(fault.field.as_deref(), None | Some("id" | "status")));
-    faults.collect::<Faults>().or(linked)
+    let faults = document.finish().into_iter();
+    let faults = faults.filter(|fault| matches!(fault.field.as_deref(), None | Some("id" | "status")));
+    faults.collect::<Faults>().or(Linked { fed: fed.into_iter().collect(), switched_off })
 }

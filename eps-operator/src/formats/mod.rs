@@ -47,9 +47,8 @@ pub(crate) fn usual_unit(id: String, bus: usize, (min_mw, max_mw): (f64, f64), c
 pub(crate) fn susceptance(base_mva: f64, reactance_pu: f64, tap: f64) -> Result<f64, String> {
     let seen_pu = reactance_pu * if tap == 0.0 { 1.0 } else { tap };
     if seen_pu.abs() < LEAST_REACTANCE_PU {
-        return Err(format!(
-            "is {reactance_pu}, but a line in service needs a reactance; give it a small one"
-        ));
+        let advice = "a line in service needs a reactance; give it a small one";
+        return Err(format!("is {reactance_pu}, but {advice}"));
     }
     Ok(base_mva / seen_pu)
 }

@@ -58,12 +58,11 @@ impl<Key: PartialEq> Profile<Key> {
             columns.extend(key.zip(values));
         }
         // The first column may be a row number with no heading.
-        for column in
-            (1..table.columns().last().unwrap_or(0)).filter(|&column| table.heading(column).is_empty())
-        {
-            if (0..table.row_count()).any(|row| !table.text(row, column).is_empty()) {
-                faults
-                    .push(table.column_fault(column, "has values, but no heading to say what they are for"));
+        let has_values = |column| (0..table.row_count()).any(|row| !table.text(row, column).is_empty());
+        for column in 1..table.columns().last().unwrap_or(0) {
+            if table.heading(column).is_empty() && has_values(column) {
+                let message = "has values, but no heading to say what they are for";
+                faults.push(table.column_fault(column, message));
             }
         }
         if columns.is_empty() && faults.is_empty() {
@@ -82,12 +81,9 @@ impl<Key: PartialEq> Profile<Key> {
 
     /// A fault if some period of a window is not in the table.
     pub fn covers(&self, timeline: &Timeline, window: &Window) -> Result<(), Fault> {
-        match window.period_starts().into_iter().find(|&start| self.period_at(timeline, start).is_none()) {
-            Some(start) => {
-                Err(Fault::new(format!("has no row for the period that starts at {start}")).file(&self.path))
-            }
-            None => Ok(()),
-        }
+        let gap = window.period_starts().into_iter().find(|&start| self.period_at(timeline, start).is_none());
+        let Some(start) = gap else { return Ok(()) };
+        Err(Fault::new(format!("has no row for the period that starts at {start}")).file(&self.path))
     }
 
     fn period_at(&self, timeline: &Timeline, moment: Timestamp) -> Option<usize> {

@@ -50,8 +50,8 @@ pub(crate) fn read(path: &Path, timeline: &Timeline, farms: &[Farm], scale: bool
     let (mut faults, mut notes, mut columns) = (Faults::new(), Vec::new(), Vec::new());
     for farm in farms {
         let source = &sources[named(farm).or_else(|| in_order.next()).unwrap_or(0)];
-        let Some(peak_mw) = faults.keep(peak_mw(&series, source.actual)) else { continue };
-        let size_mw = if scale { peak_mw } else { farm.capacity_mw };
+        let Some(mw) = faults.keep(series.values(source.actual, Quantity::Mw, ANY_MW)) else { continue };
+        let size_mw = if scale { mw.into_iter().fold(0.0, f64::max) } else { farm.capacity_mw };
         let factor = if size_mw > 0.0 { farm.capacity_mw / size_mw } else { 0.0 };
         let most_mw = if scale { MOST_MW } else { (1.0 + WIND_RECORD_SLACK) * size_mw };
         let mut values = |column: usize| {
@@ -63,45 +63,31 @@ pub(crate) fn read(path: &Path, timeline: &Timeline, farms: &[Farm], scale: bool
         columns.extend(values(source.actual).map(|actual| (actual, forecast)));
         let heading = |column: usize| quoted(series.table().heading(column));
         let against = source.forecast.map_or("persistence".to_owned(), heading);
-        notes.push(format!(
-            "farm {}: column {} times {factor:.3}, against {against}",
-            farm.id,
-            heading(source.actual)
-        ));
+        let column = heading(source.actual);
+        notes.push(format!("farm {}: column {column} times {factor:.3}, against {against}", farm.id));
     }
     let columns = faults.or(columns)?;
     let mut history = History::new(farms.len());
     for step in 0..columns[0].0.len() {
-        history.push(
-            columns.iter().map(|(actual, forecast)| (actual[step], forecast.as_ref().map(|mw| mw[step]))),
-        );
+        history.push(columns.iter().map(|(mw, forecast)| (mw[step], forecast.as_ref().map(|mw| mw[step]))));
     }
     Ok(Record { history, start: series.start(), notes })
-}
-
-fn peak_mw(series: &Series, column: usize) -> Result<f64, Faults> {
-    Ok(series.values(column, Quantity::Mw, ANY_MW)?.into_iter().fold(0.0, f64::max))
 }
 
 fn sources(table: &Table, columns: &[usize]) -> Result<Vec<Source>, Faults> {
     let is_forecast =
         |&column: &usize| words(table.heading(column)).any(|word| FORECAST_WORDS.contains(&&*word));
     let (forecasts, actuals): (Vec<usize>, Vec<usize>) = columns.iter().copied().partition(is_forecast);
-    let mut sources: Vec<Source> = actuals
-        .into_iter()
-        .map(|actual| Source { name: plain_name(table.name(actual)), actual, forecast: None })
-        .collect();
+    let source = |actual| Source { name: plain_name(table.name(actual)), actual, forecast: None };
+    let mut sources: Vec<Source> = actuals.into_iter().map(source).collect();
     let (mut faults, is_one_pair) = (Faults::new(), sources.len() == 1 && forecasts.len() == 1);
     for column in forecasts {
         let name = plain_name(table.name(column));
-        match sources
-            .iter_mut()
-            .find(|source| (is_one_pair || source.name == name) && source.forecast.is_none())
-        {
-            Some(source) => source.forecast = Some(column),
-            None => {
-                faults.push(table.column_fault(column, "is a forecast, but no column of output has its name"))
-            }
+        let mut unpaired = sources.iter_mut().filter(|source| source.forecast.is_none());
+        if let Some(source) = unpaired.find(|source| is_one_pair || source.name == name) {
+            source.forecast = Some(column);
+        } else {
+            faults.push(table.column_fault(column, "is a forecast, but no column of output has its name"));
         }
     }
     faults.or(sources)
@@ -109,9 +95,8 @@ fn sources(table: &Table, columns: &[usize]) -> Result<Vec<Source>, Faults> {
 
 /// A name without its letter case, its punctuation, and the words that say what kind of column it is.
 fn plain_name(name: &str) -> String {
-    words(name)
-        .filter(|word| !FORECAST_WORDS.contains(&&**word) && !ACTUAL_WORDS.contains(&&**word))
-        .collect()
+    let is_kind = |word: &str| FORECAST_WORDS.contains(&word) || ACTUAL_WORDS.contains(&word);
+    words(name).filter(|word| !is_kind(word)).collect()
 }
 
 fn words(name: &str) -> impl Iterator<Item = String> {

@@ -31,12 +31,9 @@ impl Cost {
 
     /// The price of one more MWh at an output.
     pub fn marginal(&self, mw: f64) -> f64 {
+        let horner = |sum, (power, factor): (usize, &f64)| sum * mw + power as f64 * factor;
         match self {
-            Self::Polynomial(factors) => factors
-                .iter()
-                .enumerate()
-                .skip(1)
-                .rfold(0.0, |sum, (power, factor)| sum * mw + power as f64 * factor),
+            Self::Polynomial(factors) => factors.iter().enumerate().skip(1).rfold(0.0, horner),
             Self::Piecewise(points) => piece(points, mw).1,
         }
     }

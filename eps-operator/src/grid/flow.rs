@@ -10,7 +10,7 @@ use faer::linalg::solvers::Solve;
 use faer::sparse::linalg::solvers::Lu;
 use faer::sparse::{SparseColMat, Triplet};
 
-use super::equipment::Grid;
+use super::equipment::{Grid, Line};
 use super::topology::islands;
 use crate::tuning::{BALANCE_TOLERANCE_MW, BRIDGE_TOLERANCE};
 
@@ -35,13 +35,9 @@ pub(crate) struct PowerFlow {
 impl PowerFlow {
     /// `None` if reactances of opposite sign cancel, so that the flows are not determined.
     pub fn new(grid: &Grid) -> Option<Self> {
-        let branches: Vec<Branch> = (grid.lines.iter())
-            .map(|line| Branch {
-                from: line.from,
-                to: line.to,
-                mw_per_rad: if line.in_service { line.mw_per_rad } else { 0.0 },
-            })
-            .collect();
+        let susceptance = |line: &Line| if line.in_service { line.mw_per_rad } else { 0.0 };
+        let branch = |line: &Line| Branch { from: line.from, to: line.to, mw_per_rad: susceptance(line) };
+        let branches: Vec<Branch> = grid.lines.iter().map(branch).collect();
         let (island, references) = islands(grid);
         let is_free = |bus: usize| references[island[bus]] != bus;
         let mut entries: Vec<_> = references.iter().map(|&bus| Triplet::new(bus, bus, 1.0)).collect();
@@ -76,7 +72,11 @@ impl PowerFlow {
 
     /// The flow on one line for one MW injected at each bus.
     pub fn distribution_factors(&self, line: usize) -> Vec<f64> {
-        self.angles(self.transfer(line, self.branches[line].mw_per_rad))
+        let Branch { from, to, mw_per_rad } = self.branches[line];
+        let mut transfer = vec![0.0; self.island.len()];
+        transfer[from] += mw_per_rad;
+        transfer[to] -= mw_per_rad;
+        self.angles(transfer)
     }
 
     /// The part of a transfer between a line's ends that takes other ways, or `None` if its loss
@@ -89,13 +89,6 @@ impl PowerFlow {
     /// What a quantity at the buses loses from a line's first bus to its second.
     pub fn across(&self, line: usize, at_buses: &[f64]) -> f64 {
         at_buses[self.branches[line].from] - at_buses[self.branches[line].to]
-    }
-
-    fn transfer(&self, line: usize, mw: f64) -> Vec<f64> {
-        let mut injections = vec![0.0; self.island.len()];
-        injections[self.branches[line].from] += mw;
-        injections[self.branches[line].to] -= mw;
-        injections
     }
 
     fn angles(&self, mut injections: Vec<f64>) -> Vec<f64> {

@@ -44,8 +44,6 @@ pub(crate) fn spur_roots(grid: &Grid) -> Vec<usize> {
 }
 
 fn connections(grid: &Grid) -> impl Iterator<Item = (usize, usize)> {
-    grid.lines
-        .iter()
-        .filter(|line| line.in_service && line.mw_per_rad != 0.0)
-        .map(|line| (line.from, line.to))
+    let joining = grid.lines.iter().filter(|line| line.in_service && line.mw_per_rad != 0.0);
+    joining.map(|line| (line.from, line.to))
 }

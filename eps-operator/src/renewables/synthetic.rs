@@ -27,10 +27,9 @@ impl History {
         let mut states = vec![(0.0_f64, 0.0); farms.len()];
         let mut history = Self::new(farms.len());
         for _ in 0..steps {
-            let outputs = farms.iter().zip(&states);
-            history.push(
-                outputs.map(|(farm, state)| (farm.capacity_mw / (1.0 + (-STEEPNESS * state.0).exp()), None)),
-            );
+            let output_mw =
+                |farm: &Farm, weather: f64| farm.capacity_mw / (1.0 + (-STEEPNESS * weather).exp());
+            history.push(farms.iter().zip(&states).map(|(farm, state)| (output_mw(farm, state.0), None)));
             let common = COMMON_VARIANCE.sqrt() * normal();
             for (weather, trend) in &mut states {
                 *trend = trend_kept * *trend + push * (common + (1.0 - COMMON_VARIANCE).sqrt() * normal());

@@ -71,14 +71,9 @@ impl Uncertainty {
         };
         let capacity_mw: f64 = farms.iter().map(|farm| farm.capacity_mw).sum();
         let part = |farm: &Farm| farm.capacity_mw / capacity_mw.max(f64::MIN_POSITIVE);
-        Self {
-            paths: starts.iter().map(|&start| history.error_path(start, periods)).collect(),
-            radius_mw: farms
-                .iter()
-                .map(|farm| radius_mw.iter().map(|mw| mw * part(farm)).collect())
-                .collect(),
-            calibration,
-        }
+        let radius_of = |farm: &Farm| radius_mw.iter().map(|mw| mw * part(farm)).collect();
+        let paths = starts.iter().map(|&start| history.error_path(start, periods)).collect();
+        Self { paths, radius_mw: farms.iter().map(radius_of).collect(), calibration }
     }
 }
 
@@ -92,10 +87,8 @@ fn calibrate(
 ) -> (Vec<f64>, Calibration) {
     let totals = |starts: &[usize]| {
         let mut totals = vec![0.0; starts.len() * periods];
-        starts
-            .iter()
-            .zip(totals.chunks_mut(periods))
-            .for_each(|(&start, mw)| history.total_shortfall(start, mw));
+        let windows = starts.iter().zip(totals.chunks_mut(periods));
+        windows.for_each(|(&start, mw)| history.total_shortfall(start, mw));
         totals
     };
     let paths = totals(path_starts);
@@ -103,18 +96,14 @@ fn calibrate(
     let windows: usize = held_out.iter().map(Vec::len).sum();
     let in_period =
         |totals: &[f64], period: usize| totals[period..].iter().step_by(periods).copied().collect::<Vec<_>>();
-    let envelope: Vec<(f64, f64)> = (0..periods)
-        .map(|period| {
-            in_period(&paths, period).iter().fold((f64::MAX, f64::MIN), |e, &mw| (e.0.min(mw), e.1.max(mw)))
-        })
-        .collect();
-    let spread_mw: Vec<f64> = (0..periods)
-        .map(|period| {
-            let squares: f64 =
-                stretches.iter().flat_map(|totals| in_period(totals, period)).map(|mw| mw * mw).sum();
-            (squares / windows as f64).sqrt().max(f64::EPSILON)
-        })
-        .collect();
+    let widened = |ends: (f64, f64), mw: f64| (ends.0.min(mw), ends.1.max(mw));
+    let ends_in = |period| in_period(&paths, period).into_iter().fold((f64::MAX, f64::MIN), widened);
+    let envelope: Vec<(f64, f64)> = (0..periods).map(ends_in).collect();
+    let spread_in = |period| {
+        let squares = stretches.iter().flat_map(|totals| in_period(totals, period)).map(|mw| mw * mw);
+        (squares.sum::<f64>() / windows as f64).sqrt().max(f64::EPSILON)
+    };
+    let spread_mw: Vec<f64> = (0..periods).map(spread_in).collect();
     let spreads_needed = |window: &[f64]| {
         (window.iter().zip(&envelope).zip(&spread_mw))
             .map(|((mw, (least, greatest)), spread)| (mw - greatest).max(least - mw) / spread)

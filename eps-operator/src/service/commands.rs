@@ -24,6 +24,7 @@ use crate::dispatch::{Inputs, dispatch};
 use crate::stored::v1::{self, kind};
 
 const SIDE: Side = Side::Power;
+const KINDS: [&str; 4] = [kind::REGION, kind::REFUSAL, kind::DISPATCH, kind::OUTAGES];
 
 /// The commands of the power daemon.
 #[derive(Debug, clap::Subcommand)]
@@ -71,9 +72,7 @@ impl Command {
             Self::Common(command) => command.run(SIDE),
             Self::Outage(args) => outage(args),
             Self::Targets(client) => targets(&client),
-            Self::History(args) => {
-                args.run(SIDE, &[kind::REGION, kind::REFUSAL, kind::DISPATCH, kind::OUTAGES])
-            }
+            Self::History(args) => args.run(SIDE, &KINDS),
             Self::Rerun(args) => rerun(&args),
             Self::Cert(command) => command.run(),
         }
@@ -83,9 +82,8 @@ impl Command {
 fn serve(args: &ServeArgs) -> Result<Exit, Failure> {
     let case = Case::load(&args.case)?;
     if case.agreement.units.is_empty() {
-        return Err(Fault::new("names no agreement with gas units, which the daemon needs")
-            .file(&args.case)
-            .into());
+        let fault = Fault::new("names no agreement with gas units, which the daemon needs");
+        return Err(fault.file(&args.case).into());
     }
     let daemon = Arc::new(PowerDaemon::open(case, args.settings(SIDE)?)?);
     let control = Routes::new(PowerControlServer::new(Control(daemon.clone())));

@@ -11,19 +11,20 @@ use super::daemon::PowerDaemon;
 use super::in_force::InForce;
 use super::proto;
 use super::proto::outage::Item;
+use crate::dispatch::UnitDispatch;
 use crate::stored::v1::kind;
+
+type Reply<T> = Result<Response<T>, Status>;
 
 pub(super) struct Control(pub Arc<PowerDaemon>);
 
 impl PowerDaemon {
     fn set_outage(&self, outage: proto::Outage, is_out: bool) -> Result<proto::Outages, Status> {
         let (grid, mut outages) = (&self.case.grid, lock(&self.outages));
-        let mut lines =
-            grid.lines.iter().map(|line| &line.id).chain(grid.dc_lines.iter().map(|line| &line.id));
+        let (mut units, dc_lines) = (grid.units.iter(), grid.dc_lines.iter().map(|line| &line.id));
+        let mut lines = grid.lines.iter().map(|line| &line.id).chain(dc_lines);
         let (noun, exists, out, id) = match outage.item {
-            Some(Item::Unit(id)) => {
-                ("unit", grid.units.iter().any(|unit| unit.id == id), &mut outages.units, id)
-            }
+            Some(Item::Unit(id)) => ("unit", units.any(|unit| unit.id == id), &mut outages.units, id),
             Some(Item::Line(id)) => ("line", lines.any(|line| *line == id), &mut outages.lines, id),
             None => return Err(Status::invalid_argument("names neither a unit nor a line")),
         };
@@ -38,43 +39,29 @@ impl PowerDaemon {
             self.service.write(|store| store.append(entry, &*outages, None));
             self.dispatch_from(now);
         }
-        let (units, lines) =
-            (outages.units.iter().cloned().collect(), outages.lines.iter().cloned().collect());
+        let [units, lines] = [&outages.units, &outages.lines].map(|ids| ids.iter().cloned().collect());
         Ok(proto::Outages { units, lines })
     }
 }
 
 #[tonic::async_trait]
 impl proto::power_control_server::PowerControl for Control {
-    async fn report_outage(
-        &self,
-        request: Request<proto::Outage>,
-    ) -> Result<Response<proto::Outages>, Status> {
+    async fn report_outage(&self, request: Request<proto::Outage>) -> Reply<proto::Outages> {
         let daemon = self.0.clone();
         blocking(move || daemon.set_outage(request.into_inner(), true)).await
     }
 
-    async fn clear_outage(
-        &self,
-        request: Request<proto::Outage>,
-    ) -> Result<Response<proto::Outages>, Status> {
+    async fn clear_outage(&self, request: Request<proto::Outage>) -> Reply<proto::Outages> {
         let daemon = self.0.clone();
         blocking(move || daemon.set_outage(request.into_inner(), false)).await
     }
 
-    async fn get_dispatch(
-        &self,
-        _: Request<proto::GetDispatchRequest>,
-    ) -> Result<Response<proto::Dispatch>, Status> {
+    async fn get_dispatch(&self, _: Request<proto::GetDispatchRequest>) -> Reply<proto::Dispatch> {
         let newest = lock(&self.0.newest).clone();
         let InForce { window, revisions, dispatch, .. } =
             newest.as_deref().ok_or_else(|| Status::unavailable("there is no dispatch yet"))?;
-        let units = dispatch.units.iter().cloned().map(|unit| proto::UnitDispatch {
-            id: unit.id,
-            mw: unit.mw,
-            share: unit.share,
-            up_mw: unit.up_mw,
-            down_mw: unit.down_mw,
+        let units = dispatch.units.iter().cloned().map(|UnitDispatch { id, mw, share, up_mw, down_mw }| {
+            proto::UnitDispatch { id, mw, share, up_mw, down_mw }
         });
         Ok(Response::new(proto::Dispatch {
             period_starts: window.period_starts().into_iter().map(encode_time).collect(),

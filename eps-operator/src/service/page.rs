@@ -16,14 +16,12 @@ const THIN_SPACE: char = '\u{202f}';
 pub(super) fn page(service: &Service, newest: &InForce, outages: &Outages) -> Page {
     let InForce { window, dispatch, .. } = newest;
     let (start, periods, firm) = (clock_time(window.start), window.periods, newest.firm_periods());
+    let source = if firm == periods { "Firm" } else { "Partly firm" };
+    let on_wind = grouped(dispatch.costs.reserve + dispatch.costs.regulation, THIN_SPACE);
     let facts = vec![
         Fact {
             label: "Gas bounds",
-            value: match firm {
-                0 => "From the region".into(),
-                _ if firm == periods => "Firm".into(),
-                _ => "Partly firm".into(),
-            },
+            value: if firm == 0 { "From the region" } else { source }.into(),
             note: format!("a region covers {} of {periods} periods", periods - firm),
             is_bad: firm > 0,
         },
@@ -36,10 +34,7 @@ pub(super) fn page(service: &Service, newest: &InForce, outages: &Outages) -> Pa
         Fact {
             label: "Cost an hour",
             value: grouped(dispatch.cost_per_hour, THIN_SPACE),
-            note: format!(
-                "reserve and regulation {}",
-                grouped(dispatch.costs.reserve + dispatch.costs.regulation, THIN_SPACE)
-            ),
+            note: format!("reserve and regulation {on_wind}"),
             is_bad: false,
         },
         service.measurements_fact(&[feeds::OUTPUTS, feeds::WIND_ACTUALS]),
@@ -65,12 +60,8 @@ fn gas_units(service: &Service, InForce { window, inputs, dispatch, .. }: &InFor
         }
         chart
     });
-    Section {
-        title: "Gas units",
-        note: "MW. The blue area is what the gas side allows. The line is the target, with the reserve shaded round it.".into(),
-        charts: charts.collect(),
-        ..Section::default()
-    }
+    let note = "MW. The blue area is what the gas side allows. The line is the target, with the reserve shaded round it.";
+    Section { title: "Gas units", note: note.into(), charts: charts.collect(), ..Section::default() }
 }
 
 fn system(InForce { window, inputs, dispatch, .. }: &InForce) -> Section {
@@ -88,17 +79,14 @@ fn system(InForce { window, inputs, dispatch, .. }: &InForce) -> Section {
     let wind_mw = total(&mut dispatch.farms.iter().map(|farm| &farm.mw));
     let short = |by: &[f64]| wind_mw.iter().zip(by).map(|(mw, by)| (mw - by).max(0.0)).collect();
     let spread = Trace::Spread(short(&dispatch.greatest_shortfall_mw), short(&dispatch.least_shortfall_mw));
-    Section {
-        title: "System",
-        note: "MW. The shading round the wind is the range that the reserves cover.".into(),
-        charts: vec![
-            chart("Load", total(&mut inputs.load_mw.iter()), None),
-            chart("Wind", wind_mw.clone(), Some(spread)),
-            chart("Gas units", total(&mut gas.iter().map(|unit| &unit.mw)), None),
-            chart("Other units", total(&mut others.iter().map(|unit| &unit.mw)), None),
-        ],
-        ..Section::default()
-    }
+    let charts = vec![
+        chart("Load", total(&mut inputs.load_mw.iter()), None),
+        chart("Wind", wind_mw.clone(), Some(spread)),
+        chart("Gas units", total(&mut gas.iter().map(|unit| &unit.mw)), None),
+        chart("Other units", total(&mut others.iter().map(|unit| &unit.mw)), None),
+    ];
+    let note = "MW. The shading round the wind is the range that the reserves cover.".into();
+    Section { title: "System", note, charts, ..Section::default() }
 }
 
 fn units(service: &Service, InForce { window, dispatch, .. }: &InForce, outages: &Outages) -> Section {
@@ -110,9 +98,7 @@ fn units(service: &Service, InForce { window, dispatch, .. }: &InForce, outages:
         let gas = dispatch.gas_bounds.iter().find(|gas| gas.bounds.id == unit.id);
         let remark = match gas.map(|gas| gas.max_worth[period]) {
             _ if outages.units.contains(&unit.id) => "Out of service".into(),
-            Some(worth) if worth >= 0.5 => {
-                format!("Held by its gas bound; one more MWh would save {worth:.0}")
-            }
+            Some(worth @ 0.5..) => format!("Held by its gas bound; one more MWh would save {worth:.0}"),
             _ => String::new(),
         };
         let figures = [unit.mw[period], unit.up_mw[period], unit.down_mw[period], 100.0 * unit.share[period]];
@@ -121,10 +107,7 @@ fn units(service: &Service, InForce { window, dispatch, .. }: &InForce, outages:
     });
     let lines = outages.lines.iter().cloned().reduce(|all, one| format!("{all}, {one}"));
     let lines = lines.map(|lines| format!(" Lines out of service: {lines}.")).unwrap_or_default();
-    Section {
-        title: "All units",
-        note: format!("In the period from {start}.{lines}"),
-        rows: [headings].into_iter().chain(rows).collect(),
-        ..Section::default()
-    }
+    let note = format!("In the period from {start}.{lines}");
+    let rows = [headings].into_iter().chain(rows).collect();
+    Section { title: "All units", note, rows, ..Section::default() }
 }

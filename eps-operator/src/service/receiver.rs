@@ -14,10 +14,9 @@ use crate::stored::v1::{self, kind};
 impl PowerDaemon {
     fn receive(&self, sent: proto::Region, now: Timestamp) -> Result<Receipt, Status> {
         let (service, revision) = (&self.service, sent.revision);
-        sent.sent_at
-            .and_then(wire::decode_time)
-            .into_iter()
-            .for_each(|at| service.note_peer_clock(at, now, now));
+        if let Some(sent_at) = sent.sent_at.and_then(wire::decode_time) {
+            service.note_peer_clock(sent_at, now, now);
+        }
         let mut held = lock(&self.regions);
         let judged =
             wire::decode_region(sent).and_then(|region| Ok((held.inbox.admit(&region, now)?, region)));

@@ -75,9 +75,7 @@ fn coupling(link: &Section<'_>, input: &NetworkInput, switched_off: &mut Vec<Str
         return None;
     }
     let heat = match curve.as_deref() {
-        Some(&[quadratic, linear, constant]) if quadratic + linear > 0.0 => {
-            Some([constant, linear, quadratic])
-        }
+        Some(&[square, linear, constant]) if square + linear > 0.0 => Some([constant, linear, square]),
         None if link.has(CURVE) => None,
         _ => {
             link.fault(CURVE, "must be three numbers, for MW², MW and 1, that rise with output");

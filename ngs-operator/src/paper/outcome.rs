@@ -102,9 +102,7 @@ impl Outcome {
         let Assessment { proof, rounds, conditions, settled_s, .. } = &self.assessment;
         let claim = match proof {
             Proof::Proved => "proved".to_owned(),
-            Proof::NotProved if settled_s.is_some() => {
-                "not proved, though no bad vertex was found".to_owned()
-            }
+            Proof::NotProved if settled_s.is_some() => "not proved, though no bad vertex was found".into(),
             Proof::NotProved => "not proved: time ran out in the search for bad vertices".to_owned(),
             Proof::NoRegion { shed_kg_s: Some(kg_s) } => {
                 format!("no region unless {} of load is shed", display.flow.text(*kg_s))

@@ -53,6 +53,7 @@ pub(super) fn assess(problem: &Problem, settings: &Settings) -> Result<Assessmen
     let conditions = problem.conditions(false)?;
     let mut ccg = Ccg::new(ranges, &conditions, settings, deadline);
     let proof = match ccg.run() {
+        Err(Unsolved::OutOfTime(_)) => Proof::NotProved,
         Err(Unsolved::Infeasible) => {
             ccg.bounds.min_kg_s.fill(0.0);
             ccg.bounds.max_kg_s.fill(0.0);
@@ -67,16 +68,8 @@ pub(super) fn assess(problem: &Problem, settings: &Settings) -> Result<Assessmen
         other => other?,
     };
     let table = |values: &[f64]| values.chunks(ranges.periods).map(<[f64]>::to_vec).collect();
-    Ok(Assessment {
-        plan: Plan {
-            min_kg_s: table(&bounds.min_kg_s),
-            max_kg_s: table(&bounds.max_kg_s),
-            set_points_mpa: table(&schedule),
-        },
-        proof,
-        rounds: ccg.rounds,
-        conditions: conditions.len(),
-        settled_s: ccg.settled_s,
-        seconds: deadline.elapsed_s(),
-    })
+    let (min_kg_s, max_kg_s) = (table(&bounds.min_kg_s), table(&bounds.max_kg_s));
+    let plan = Plan { min_kg_s, max_kg_s, set_points_mpa: table(&schedule) };
+    let (Ccg { rounds, settled_s, .. }, seconds) = (ccg, deadline.elapsed_s());
+    Ok(Assessment { plan, proof, rounds, conditions: conditions.len(), settled_s, seconds })
 }

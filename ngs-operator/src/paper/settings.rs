@@ -32,12 +32,7 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self {
-            variant: Variant::Parallel,
-            time_limit_s: 60.0,
-            cell_m: 5000.0,
-            tolerance_mpa: 1e-3,
-            prove: true,
-        }
+        let variant = Variant::default();
+        Self { variant, time_limit_s: 60.0, cell_m: 5000.0, tolerance_mpa: 1e-3, prove: true }
     }
 }

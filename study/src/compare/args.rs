@@ -16,12 +16,8 @@ pub struct Args {
     #[command(flatten)]
     pub(super) wind: WindFiles,
     /// The methods, with commas between them
-    #[arg(
-        long,
-        value_name = "LIST",
-        value_delimiter = ',',
-        default_value = "traditional,centralized,admm,lrted,paper"
-    )]
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    #[arg(default_value = "traditional,centralized,admm,lrted,paper")]
     pub(super) methods: Vec<Method>,
     /// The paths in each of the two sets that are out of sample
     #[arg(long, value_name = "N", default_value_t = 500, value_parser = clap::value_parser!(u32).range(1..=100_000))]

@@ -3,7 +3,6 @@
 use eps_operator::dispatch::regulate;
 use eps_operator::renewables::ErrorPath;
 use headroom_shared::output::exit::Failure;
-use ngs_operator::hydraulics::{Run, Scenario};
 use ngs_operator::network::Leak;
 use serde::Serialize;
 
@@ -30,7 +29,7 @@ pub(crate) struct Ratios {
 }
 
 pub(super) struct Evaluator<'a> {
-    situation: &'a Situation<'a>,
+    pub situation: &'a Situation<'a>,
     pub leak_check: LeakCheck<'a>,
 }
 
@@ -61,27 +60,13 @@ impl<'a> Evaluator<'a> {
         Ok(self.leak_check.until_end_of(outlook, leaks))
     }
 
-    pub fn run(&self, operation: Operation, scenario: &Scenario) -> Result<Run, Failure> {
-        self.leak_check
-            .simulator
-            .run(&self.situation.outlook, operation.set_points_mpa, scenario)
-            .map_err(Failure::other)
-    }
-
-    pub fn ratios(
-        &self,
-        operation: Operation,
-        paths: &[ErrorPath],
-        stage: &Stage,
-    ) -> Result<Ratios, Failure> {
+    pub fn ratios(&self, tried: Operation, paths: &[ErrorPath], stage: &Stage) -> Result<Ratios, Failure> {
         let (mut violations, mut shortages, mut lowest) = (0, 0, (f64::INFINITY, f64::NAN));
         for paths in paths.chunks(SCENARIOS_AT_ONCE.div_ceil(self.leak_check.conditions.len())) {
-            let regulated = paths.iter().map(|path| self.draws_kg_s(operation.solved, path));
+            let regulated = paths.iter().map(|path| self.draws_kg_s(tried.solved, path));
             let (draws, is_short): (Vec<_>, Vec<bool>) = regulated.collect::<Result<_, _>>()?;
             shortages += is_short.into_iter().filter(|&is_short| is_short).count();
-            for judgement in
-                self.leak_check.judge(&self.situation.outlook, operation.set_points_mpa, &draws)?
-            {
+            for judgement in self.leak_check.judge(&self.situation.outlook, tried.set_points_mpa, &draws)? {
                 violations += usize::from(judgement.breaks_pressure());
                 if judgement.low_pressure.slack < lowest.0 {
                     lowest = (judgement.low_pressure.slack, judgement.low_pressure.value);

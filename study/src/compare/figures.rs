@@ -8,7 +8,6 @@ use serde::Serialize;
 
 use super::evaluation::{Evaluator, Operation};
 use crate::methods::GasResult;
-use crate::system::Situation;
 
 /// The nodes that come nearest to their limit without the bounds, or go furthest below it.
 const NODES_SHOWN: usize = 4;
@@ -44,20 +43,19 @@ pub(crate) struct NodePressures {
 
 impl Figures {
     pub(super) fn new(
-        situation: &Situation,
         evaluator: &Evaluator,
         region: &GasResult,
         [with_bounds, without]: [Operation; 2],
         path: &ErrorPath,
     ) -> Result<Self, Failure> {
-        let network = situation.system.network();
-        let (bounded, free) = (
-            evaluator.draws_kg_s(with_bounds.solved, path)?.0,
-            evaluator.draws_kg_s(without.solved, path)?.0,
-        );
+        let network = evaluator.situation.system.network();
+        let (bounded, _) = evaluator.draws_kg_s(with_bounds.solved, path)?;
+        let (free, _) = evaluator.draws_kg_s(without.solved, path)?;
         let leaks = evaluator.worst_leaks(without, &free)?;
-        let run = |operation, draws: &[Vec<f64>]| {
-            evaluator.run(operation, &Scenario { draw_kg_s: draws.to_vec(), leaks: leaks.clone() })
+        let (simulator, outlook) = (&evaluator.leak_check.simulator, &evaluator.situation.outlook);
+        let run = |operation: Operation, draws: &[Vec<f64>]| {
+            let scenario = Scenario { draw_kg_s: draws.to_vec(), leaks: leaks.clone() };
+            simulator.run(outlook, operation.set_points_mpa, &scenario).map_err(Failure::other)
         };
         let (bounded_run, free_run) = (run(with_bounds, &bounded)?, run(without, &free)?);
 
@@ -68,34 +66,22 @@ impl Figures {
             lrted_kg_s: bounded[index].clone(),
             traditional_kg_s: free[index].clone(),
         });
-        let pressures =
-            network.nodes.iter().zip(bounded_run.pressure_mpa.into_iter().zip(free_run.pressure_mpa));
-        let mut nodes: Vec<NodePressures> = (pressures.filter(|(node, _)| !node.internal))
-            .map(|(node, (lrted_mpa, traditional_mpa))| NodePressures {
-                id: node.id.clone(),
-                min_mpa: node.min_mpa,
-                lrted_mpa,
-                traditional_mpa,
-            })
-            .collect();
-        let margin_mpa = |node: &NodePressures| {
-            node.traditional_mpa.iter().copied().fold(f64::MAX, f64::min) - node.min_mpa
-        };
+        let mut nodes = Vec::new();
+        let pressures = bounded_run.pressure_mpa.into_iter().zip(free_run.pressure_mpa);
+        for (node, (lrted_mpa, traditional_mpa)) in network.nodes.iter().zip(pressures) {
+            let shown =
+                NodePressures { id: node.id.clone(), min_mpa: node.min_mpa, lrted_mpa, traditional_mpa };
+            nodes.extend((!node.internal).then_some(shown));
+        }
+        let least = |mpa: &[f64]| mpa.iter().copied().fold(f64::MAX, f64::min);
+        let margin_mpa = |node: &NodePressures| least(&node.traditional_mpa) - node.min_mpa;
         nodes.sort_by(|a, b| margin_mpa(a).total_cmp(&margin_mpa(b)));
         nodes.truncate(NODES_SHOWN);
 
-        let places: Vec<String> = leaks
-            .iter()
-            .map(|leak| format!("a leak in {}", Place::Pipe(leak.site).describe(network)))
-            .collect();
+        let place = |leak: &Leak| format!("a leak in {}", Place::Pipe(leak.site).describe(network));
+        let places: Vec<String> = leaks.iter().map(place).collect();
         let leak = if places.is_empty() { "no leak".to_owned() } else { places.join(" and ") };
-        Ok(Self {
-            leak,
-            period_s: situation.outlook.period_s,
-            units: units.collect(),
-            time_s: free_run.time_s,
-            nodes,
-            leaks,
-        })
+        let period_s = evaluator.situation.outlook.period_s;
+        Ok(Self { leak, period_s, units: units.collect(), time_s: free_run.time_s, nodes, leaks })
     }
 }

@@ -30,9 +30,8 @@ pub(super) fn by_recipe(sample: &[ErrorPath], count: usize, seed: u64) -> Vec<Er
         (sample.iter().map(|path| path[farm][period].powi(2)).sum::<f64>() / sample.len() as f64).sqrt()
     };
     let new_path = |_| {
-        let mixed: [(&ErrorPath, f64); PATHS_MIXED] = std::array::from_fn(|_| {
-            (&sample[random.random_range(0..sample.len())], Exp1.sample(&mut random))
-        });
+        let part = |_| (&sample[random.random_range(0..sample.len())], Exp1.sample(&mut random));
+        let mixed: [(&ErrorPath, f64); PATHS_MIXED] = std::array::from_fn(part);
         let weights: f64 = mixed.iter().map(|part| part.1).sum();
         let mut path = first.clone();
         for (farm, errors) in path.iter_mut().enumerate() {

@@ -114,7 +114,7 @@ impl Study {
             };
             methods.insert(method, result.unwrap_or_else(|failure| Entry::failed(&failure)));
         }
-        let figures = Figures::new(&situation, &evaluator, region, [with_bounds, without], &paths.recipe[0])?;
+        let figures = Figures::new(&evaluator, region, [with_bounds, without], &paths.recipe[0])?;
         let leak_conditions = evaluator.leak_check.conditions.len();
         Ok(Self {
             name,
@@ -141,11 +141,8 @@ fn test_paths(situation: &Situation, wind: &HeldOut, args: &Args) -> Result<Sets
     let (in_sample, count) = (inputs.uncertainty.paths.clone(), args.paths as usize);
     let held_out = wind.record.error_paths(inputs.periods(), count);
     if in_sample.is_empty() || held_out.is_empty() {
-        return Err(Fault::new(format!(
-            "{} Each needs more than {} periods without a gap.",
-            wind.origin,
-            inputs.periods()
-        )));
+        let (origin, periods) = (&wind.origin, inputs.periods());
+        return Err(Fault::new(format!("{origin} Each needs more than {periods} periods without a gap.")));
     }
     Ok(Sets { recipe: by_recipe(&in_sample, count, args.seed), in_sample, held_out })
 }

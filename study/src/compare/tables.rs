@@ -33,15 +33,11 @@ impl Line<'_> {
 pub(crate) fn all(studies: &[Study]) -> Vec<Table> {
     let mut lines = Vec::new();
     for study in studies {
-        lines.extend(study.methods.iter().filter_map(|(&method, entry)| {
-            Some(Line {
-                study,
-                method,
-                entry,
-                detail: entry.detail.as_ref()?,
-                published: Published::of(&study.name),
-            })
-        }));
+        let published = Published::of(&study.name);
+        for (&method, entry) in &study.methods {
+            let Some(detail) = &entry.detail else { continue };
+            lines.push(Line { study, method, entry, detail, published });
+        }
     }
     let tables =
         [results(studies, &lines), regions(&lines), dispatches(&lines), totals(&lines), verdicts(studies)];
@@ -77,23 +73,15 @@ fn results(studies: &[Study], lines: &[Line]) -> Table {
         ];
         table.rows.push(line.row(line.method.title(), cells));
     }
-    table.notes.push(
-        "PVR is the pressure violation ratio and RSR the reserve shortage ratio: in sample / by the paper's recipe / on held-out wind."
-            .to_owned(),
-    );
+    let note = "PVR is the pressure violation ratio and RSR the reserve shortage ratio: in sample / by the paper's recipe / on held-out wind.";
+    table.notes.push(note.to_owned());
     for study in studies {
-        let Some(sets) = study.methods.values().find_map(|entry| Some(&entry.detail.as_ref()?.sets)) else {
-            continue;
-        };
+        let Some(detail) = study.methods.values().find_map(|entry| entry.detail.as_ref()) else { continue };
+        let (Study { name, leak_conditions, wind, .. }, sets) = (study, &detail.sets);
+        let paths = [sets.in_sample, sets.recipe, sets.held_out].map(|set| set.paths.to_string()).join(" / ");
+        let coverage = percent(study.coverage);
         table.notes.push(format!(
-            "{}: {} / {} / {} paths, each under {} leak conditions; {} coverage was asked for. {}",
-            study.name,
-            sets.in_sample.paths,
-            sets.recipe.paths,
-            sets.held_out.paths,
-            study.leak_conditions,
-            percent(study.coverage),
-            study.wind
+            "{name}: {paths} paths, each under {leak_conditions} leak conditions; {coverage} coverage was asked for. {wind}"
         ));
     }
     if lines.iter().any(|line| line.published.is_some()) {
@@ -111,29 +99,22 @@ fn with_range([mean, min, max]: Three, unit: &str) -> String {
 }
 
 fn regions(lines: &[Line]) -> Table {
-    let mut table = Table::new(
-        "Table II. Time to find the region",
-        &["System", "Method", "Runs", "Mean", "Least", "Greatest", "Rounds", "Paper: time", "Paper: rounds"],
-    );
-    for line in
-        lines.iter().filter(|line| matches!(line.method, Method::Lrted | Method::Paper | Method::PaperPlain))
-    {
+    let headings =
+        &["System", "Method", "Runs", "Mean", "Least", "Greatest", "Rounds", "Paper: time", "Paper: rounds"];
+    let mut table = Table::new("Table II. Time to find the region", headings);
+    let finds_region =
+        |line: &&Line| matches!(line.method, Method::Lrted | Method::Paper | Method::PaperPlain);
+    for line in lines.iter().filter(finds_region) {
         let Some(timing) = &line.detail.timing else { continue };
-        let runs = format!(
-            "{}{}",
-            timing.load_conditions,
-            if timing.out_of_time > 0 { ", the last out of time" } else { "" }
-        );
+        let late = if timing.out_of_time > 0 { ", the last out of time" } else { "" };
+        let runs = format!("{}{late}", timing.load_conditions);
         let rest = [
             with_range([timing.rounds.mean.round(), timing.rounds.min, timing.rounds.max], ""),
-            line.published(|published| {
-                published.cost(line.method).map(|_| with_range(published.region_s, " s"))
-            }),
-            line.published(|published| published.cost(line.method).map(|_| with_range(published.rounds, ""))),
+            line.published(|paper| paper.cost(line.method).map(|_| with_range(paper.region_s, " s"))),
+            line.published(|paper| paper.cost(line.method).map(|_| with_range(paper.rounds, ""))),
         ];
-        table.rows.push(
-            line.row(line.method.title(), [runs].into_iter().chain(times(timing.region_seconds)).chain(rest)),
-        );
+        let cells = [runs].into_iter().chain(times(timing.region_seconds)).chain(rest);
+        table.rows.push(line.row(line.method.title(), cells));
     }
     table.notes.push(format!(
         "Each run has other gas and power loads, within {:.0} % of the case's own, and includes the last check. The paper's method is \
@@ -144,20 +125,14 @@ fn regions(lines: &[Line]) -> Table {
 }
 
 fn dispatches(lines: &[Line]) -> Table {
-    let mut table = Table::new(
-        "Table III. Time to dispatch",
-        &["System", "Form", "Mean", "Least", "Greatest", "Paper: time"],
-    );
+    let headings = &["System", "Form", "Mean", "Least", "Greatest", "Paper: time"];
+    let mut table = Table::new("Table III. Time to dispatch", headings);
     for line in lines.iter().filter(|line| line.method == Method::Lrted) {
         let Some(timing) = &line.detail.timing else { continue };
-        for (form, spread) in
-            [("Compact", Some(timing.dispatch_seconds)), ("Dual, (24)-(25)", timing.dual_form_seconds)]
-        {
-            let published = line.published(|published| Some(with_range(published.dispatch_s, " s")));
-            table
-                .rows
-                .extend(spread.map(|spread| line.row(form, times(spread).into_iter().chain([published]))));
-        }
+        let published = line.published(|published| Some(with_range(published.dispatch_s, " s")));
+        let row = |form, spread| line.row(form, times(spread).into_iter().chain([published.clone()]));
+        table.rows.push(row("Compact", timing.dispatch_seconds));
+        table.rows.extend(timing.dual_form_seconds.map(|spread| row("Dual, (24)-(25)", spread)));
     }
     table
 }
@@ -188,11 +163,8 @@ fn totals(lines: &[Line]) -> Table {
             Method::Admm => [detail.iterations, detail.messages, detail.bytes].map(|count| count.to_string()),
             _ => [1, detail.messages, detail.bytes].map(|count| count.to_string()),
         };
-        let time = if line.entry.status == Status::OutOfTime {
-            format!("out of time at {seconds}")
-        } else {
-            seconds
-        };
+        let is_late = line.entry.status == Status::OutOfTime;
+        let time = if is_late { format!("out of time at {seconds}") } else { seconds };
         let published = line.published(|published| published.total(line.method).map(str::to_owned));
         let cells =
             [line.cost(), time, mean.unwrap_or_default()].into_iter().chain(exchange).chain([published]);

@@ -68,9 +68,8 @@ pub(super) fn over_loads(system: &System, method: Method, conditions: usize, lim
                 dual_form.extend(dual_form_s(&solved.inputs));
             }
             let is_late = runs.push_mut(solved).status == Status::OutOfTime;
-            if is_late
-                || (method == Method::Admm && runs.iter().map(|run| run.seconds).sum::<f64>() > limit_s)
-            {
+            let spent_s: f64 = runs.iter().map(|run| run.seconds).sum();
+            if is_late || (method == Method::Admm && spent_s > limit_s) {
                 break;
             }
         }

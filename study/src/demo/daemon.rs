@@ -45,10 +45,8 @@ fn command(program: &str, verb: &str, case: &Path, home: &Path) -> Command {
         std::env::current_exe().map(|own| own.with_file_name(program)).ok().filter(|path| path.exists());
     let mut command = Command::new(beside.unwrap_or(program.into()));
     // Settings meant for a real daemon must not reach these.
-    for (name, _) in std::env::vars_os().filter(|(name, _)| name.as_encoded_bytes().starts_with(b"HEADROOM_"))
-    {
-        command.env_remove(name);
-    }
+    let own = std::env::vars_os().filter(|(name, _)| name.as_encoded_bytes().starts_with(b"HEADROOM_"));
+    own.for_each(|(name, _)| _ = command.env_remove(name));
     command.arg(verb).arg(case).arg("--config").arg(home.join("service.toml")).stdin(Stdio::null());
     command
 }
@@ -89,29 +87,20 @@ impl Daemon {
     }
 
     /// What one of its commands prints with `--json`.
-    pub fn ask(
-        &self,
-        verb: &str,
-        arguments: impl IntoIterator<Item = impl AsRef<std::ffi::OsStr>>,
-    ) -> Result<Value, Failure> {
-        let output =
-            command(self.program, verb, &self.case, &self.home).arg("--json").args(arguments).output()?;
+    pub fn ask(&self, verb: &str, arguments: &[impl AsRef<std::ffi::OsStr>]) -> Result<Value, Failure> {
+        let mut command = command(self.program, verb, &self.case, &self.home);
+        let output = command.arg("--json").args(arguments).output()?;
         pause(Duration::ZERO)?;
-        let failed = |_| {
-            Failure::other(format!("{} {verb}: {}", self.program, String::from_utf8_lossy(&output.stderr)))
-        };
+        let stderr = String::from_utf8_lossy(&output.stderr);
+        let failed = |_| Failure::other(format!("{} {verb}: {stderr}", self.program));
         serde_json::from_slice(&output.stdout).map_err(failed)
     }
 
     /// Waits until its last record of a kind is the one wanted.
-    pub fn wait_for_record(
-        &mut self,
-        kind: &str,
-        is_wanted: impl Fn(&Value) -> bool,
-    ) -> Result<Value, Failure> {
+    pub fn wait_for_record(&mut self, kind: &str, wanted: impl Fn(&Value) -> bool) -> Result<Value, Failure> {
         self.wait_for(|daemon| {
-            let mut listed = daemon.ask("history", ["--kind", kind, "--last", "1"])?;
-            Ok(listed.pointer_mut("/records/0").map(Value::take).filter(&is_wanted))
+            let mut listed = daemon.ask("history", &["--kind", kind, "--last", "1"])?;
+            Ok(listed.pointer_mut("/records/0").map(Value::take).filter(&wanted))
         })
     }
 

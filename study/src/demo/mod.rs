@@ -59,10 +59,8 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     let trip = scenes.last().map(|last| stage.trip(last)).transpose()?.flatten();
     trip.iter().try_for_each(|trip| say(trip))?;
     if args.stay {
-        eprintln!(
-            "\nThe clock has stopped, and the daemons are still up. Ctrl-C stops them.\n{}",
-            stage.pages()
-        );
+        let pages = stage.pages();
+        eprintln!("\nThe clock has stopped, and the daemons are still up. Ctrl-C stops them.\n{pages}");
         while pause(MINUTE).is_ok() {}
     }
     stage.gas.stop()?;
@@ -96,14 +94,12 @@ impl<'a> Stage<'a> {
     }
 
     fn introduction(&self) -> String {
-        let (name, exchange) = (printable(&self.system.gas.name), self.power.addresses["exchange"].as_str());
+        let (name, gas, power) = (printable(&self.system.gas.name), self.gas.id(), self.power.id());
+        let exchange = self.power.addresses["exchange"].as_str().unwrap_or_default();
         format!(
             "Headroom on {name}, with the clock sped up.\n\
-             The gas daemon (process {}) publishes to the power daemon (process {}) at {}, over mutual TLS\n\
-             with certificates made just now. Each reads only its own case. Lower bounds of 0 MW are not shown.",
-            self.gas.id(),
-            self.power.id(),
-            exchange.unwrap_or_default(),
+             The gas daemon (process {gas}) publishes to the power daemon (process {power}) at {exchange}, over mutual TLS\n\
+             with certificates made just now. Each reads only its own case. Lower bounds of 0 MW are not shown."
         )
     }
 
@@ -140,11 +136,10 @@ impl<'a> Stage<'a> {
         });
         // One that has no other in parallel is missed most.
         let in_parallel = |outlet: usize| stations.iter().filter(|station| station.outlet == outlet).count();
-        let Some((tripped, _)) = trips.min_by_key(|&(_, outlet)| in_parallel(outlet)) else {
-            return Ok(None);
-        };
+        let most_missed = trips.min_by_key(|&(_, outlet)| in_parallel(outlet));
+        let Some((tripped, _)) = most_missed else { return Ok(None) };
         let compressor = tripped.id(self.system.network());
-        self.gas.ask("trip", ["--", compressor])?;
+        self.gas.ask("trip", &["--", compressor])?;
         let cycle = self.gas.wait_for_record("cycle", |cycle| cycle["revision"] != last.region.revision)?;
         let dispatch =
             self.power.wait_for_record("dispatch", |dispatch| dispatch["revision"] == cycle["revision"])?;
@@ -159,7 +154,8 @@ impl<'a> Stage<'a> {
             if let Some(period) = scene.region.window().period_at(self.now) {
                 let units = self.system.network().units.iter().zip(&draws);
                 let metered = units.map(|(unit, kg_s)| format!("{}={}", unit.id, kg_s[period]));
-                self.gas.ask("send", ["draws".into(), "--".into()].into_iter().chain(metered))?;
+                let arguments: Vec<_> = ["draws".into(), "--".into()].into_iter().chain(metered).collect();
+                self.gas.ask("send", &arguments)?;
             }
             pause(MINUTE)?;
             self.now = shifted(self.now, 60).min(end);

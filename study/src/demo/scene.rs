@@ -10,8 +10,7 @@ use headroom_shared::input::fault::printable;
 use headroom_shared::output::exit::Failure;
 use headroom_shared::runtime::by_period;
 use ngs_operator::cycle::Cycle;
-use ngs_operator::hydraulics::{LimitStatus, Outlook, Place};
-use ngs_operator::network::Leak;
+use ngs_operator::hydraulics::{Outlook, Place};
 use prost::Message;
 use serde::Serialize;
 use serde_json::Value;
@@ -80,8 +79,15 @@ impl Outcome {
     fn new(system: &System, cycle: &Cycle, dispatch: Dispatch) -> Result<Self, Failure> {
         let network = system.network();
         let draws = system.draws_kg_s(&dispatch.units.iter().map(|unit| unit.mw.clone()).collect::<Vec<_>>());
-        let (reading, leaks) = lowest(system, cycle, &draws, 1)?;
-        let (held, _) = lowest(system, cycle, &draws, 2)?;
+        let leak_check = LeakCheck::new(&system.gas);
+        // The lowest pressure under the worst leak, over this many windows. All but the first hold its last period.
+        let lowest = |windows: usize| {
+            let outlook = cycle.inputs.outlook(cycle.found.as_ref().map_err(Failure::other)?.start.clone());
+            let periods = windows * outlook.periods;
+            let outlook = Outlook { periods, load_kg_s: held_over(periods, &outlook.load_kg_s), ..outlook };
+            leak_check.lowest(&outlook, &cycle.plan.set_points_mpa, &draws, |_| true)
+        };
+        let ((reading, leaks), (held, _)) = (lowest(1)?, lowest(2)?);
         let leaks = leaks.iter().map(|leak| Place::Pipe(leak.site).describe(network));
         Ok(Self {
             units: dispatch.units.into_iter().map(|unit| Output { id: unit.id, mw: unit.mw }).collect(),
@@ -95,20 +101,6 @@ impl Outcome {
             held_limit_mpa: held.limit.bound,
         })
     }
-}
-
-/// The lowest pressure under the worst leak, over this many windows. All but the first hold its last period.
-fn lowest(
-    system: &System,
-    cycle: &Cycle,
-    draws: &[Vec<f64>],
-    windows: usize,
-) -> Result<(LimitStatus, Vec<Leak>), Failure> {
-    let outlook = cycle.inputs.outlook(cycle.found.as_ref().map_err(Failure::other)?.start.clone());
-    let (leak_check, periods) = (LeakCheck::new(&system.gas), windows * outlook.periods);
-    let outlook = Outlook { periods, load_kg_s: held_over(periods, &outlook.load_kg_s), ..outlook };
-    let (reading, leaks) = leak_check.lowest(&outlook, &cycle.plan.set_points_mpa, draws, |_| true)?;
-    Ok((reading, leaks.to_vec()))
 }
 
 impl fmt::Display for Outcome {

@@ -4,13 +4,13 @@
 //! The gas side offers the safe box that is nearest to them, by the default search with its last check. The
 //! running sum of the differences is the price. Only LPs are at hand, so the square is drawn in straight pieces.
 
-use eps_operator::dispatch;
+use eps_operator::dispatch::{self, Inputs, Limits};
 use headroom_shared::lp::{Col, Model, Row, Solution, Unsolved};
 use headroom_shared::output::exit::Failure;
 use ngs_operator::network::Unit;
-use ngs_operator::region::{self, Columns, Goal, Outcome, Plan};
+use ngs_operator::region::{Columns, Goal, Outcome, Plan};
 
-use super::joint::{RANGE_COST, joint_request, rescaled};
+use super::joint::{RANGE_COST, rescaled, search};
 use super::solved::{Clock, Solved, Status};
 use crate::system::Situation;
 
@@ -64,25 +64,19 @@ struct PowerSide<'a> {
 }
 
 impl<'a> PowerSide<'a> {
-    fn new(
-        situation: &Situation,
-        inputs: &'a dispatch::Inputs,
-        limits: dispatch::Limits,
-    ) -> Result<Self, Failure> {
+    fn new(situation: &Situation, inputs: &'a Inputs, limits: Limits) -> Result<Self, Failure> {
         let (system, mut model) = (situation.system, Model::new());
         let power = dispatch::Model::new(inputs, limits, &mut model).map_err(Failure::other)?;
         let mut asked = Vec::new();
         for sign in [-1.0, 1.0] {
+            let reach =
+                if sign < 0.0 { dispatch::Model::least_output } else { dispatch::Model::greatest_output };
             for &unit in &system.grid_units {
                 for period in 0..inputs.periods() {
                     let bound = model.col(0.0, ..);
                     for border in period.saturating_sub(1)..=period {
-                        let reach = if sign < 0.0 {
-                            power.least_output(unit, border)
-                        } else {
-                            power.greatest_output(unit, border)
-                        };
-                        let terms = reach.into_iter().chain([(bound, -system.largest_unit_mw())]);
+                        let terms = reach(&power, unit, border).into_iter();
+                        let terms = terms.chain([(bound, -system.largest_unit_mw())]);
                         model.row(..=0.0, terms.map(|(col, factor)| (col, sign * factor)));
                     }
                     asked.push((bound, SquarePenalty::new(&mut model, bound, 1.0)));
@@ -93,10 +87,9 @@ impl<'a> PowerSide<'a> {
     }
 
     fn ask(&mut self, targets: &[f64], weight: f64) -> Result<Bounds, Unsolved> {
-        self.asked
-            .iter()
-            .zip(targets)
-            .for_each(|((_, penalty), &target)| penalty.aim(&mut self.model, target, weight));
+        for ((_, penalty), &target) in self.asked.iter().zip(targets) {
+            penalty.aim(&mut self.model, target, weight);
+        }
         loop {
             let solution = self.model.solve()?;
             if !self.power.refine(&mut self.model, &solution) {
@@ -148,17 +141,11 @@ fn distance(first: &[f64], second: &[f64]) -> f64 {
     (plus(first, -1.0, second).iter().map(|gap| gap * gap).sum::<f64>() / first.len() as f64).sqrt()
 }
 
-pub(super) fn solve(
-    situation: &Situation,
-    limits: dispatch::Limits,
-    clock: &Clock,
-) -> Result<Solved, Failure> {
+pub(super) fn solve(situation: &Situation, limits: Limits, clock: &Clock) -> Result<Solved, Failure> {
     let (network, range_mw) = (situation.system.network(), situation.system.largest_unit_mw());
     let (units, periods) = (network.units.as_slice(), situation.outlook.periods);
     let inputs = rescaled(&situation.inputs, range_mw)?;
     let mut power = PowerSide::new(situation, &inputs, limits)?;
-    let stop = || clock.is_up();
-    let request = joint_request(situation, &stop);
 
     // The first offer is taken to be every unit's whole range, which costs no message.
     let whole = units.iter().flat_map(|unit| vec![unit.max_mw / range_mw; periods]);
@@ -169,8 +156,7 @@ pub(super) fn solve(
         iterations += 1;
         let asked = power.ask(&plus(&offer, -1.0 / weight, &prices), weight).map_err(Failure::other)?;
         let mut goal = Nearest { units, range_mw, targets: &plus(&asked, 1.0 / weight, &prices) };
-        let outcome =
-            region::search_with(network, &situation.outlook, &request, &mut goal).map_err(Failure::other)?;
+        let outcome = search(situation, &mut goal, clock)?;
         if clock.is_up() {
             break (Status::OutOfTime, last.unwrap_or(outcome));
         }

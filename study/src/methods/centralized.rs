@@ -3,13 +3,13 @@
 //! The whole dispatch LP stands in the gas side's own master, so the box is chosen for the least cost of power
 //! and need only hold what AGC can ask. Physics, leaks, margins and last check are those of the default search.
 
-use eps_operator::dispatch;
+use eps_operator::dispatch::{self, Limits};
 use headroom_shared::lp::{Col, Model, Row, Solution, Unsolved};
 use headroom_shared::output::exit::Failure;
 use ngs_operator::network::Unit;
-use ngs_operator::region::{self, Columns, Goal, Plan};
+use ngs_operator::region::{Columns, Goal, Plan};
 
-use super::joint::{RANGE_COST, joint_request, rescaled};
+use super::joint::{RANGE_COST, rescaled, search};
 use super::solved::{Clock, Solved};
 use crate::system::Situation;
 
@@ -66,7 +66,7 @@ impl FuelLink<'_> {
 struct LeastCost<'a> {
     situation: &'a Situation<'a>,
     power: dispatch::Model<'a>,
-    limits: dispatch::Limits,
+    limits: Limits,
     links: Vec<FuelLink<'a>>,
 }
 
@@ -76,27 +76,17 @@ impl Goal for LeastCost<'_> {
         let system = self.situation.system;
         for (index, (unit, &in_grid)) in system.network().units.iter().zip(&system.grid_units).enumerate() {
             let range_kg_s = unit.max_draw_kg_s().max(1.0);
-            for (period, (&min_kg_s, &max_kg_s)) in
-                columns.min_kg_s[index].iter().zip(&columns.max_kg_s[index]).enumerate()
-            {
+            let bounds = columns.min_kg_s[index].iter().zip(&columns.max_kg_s[index]);
+            for (period, (&min_kg_s, &max_kg_s)) in bounds.enumerate() {
                 model.set_cost(min_kg_s, WIDTH_REWARD / range_kg_s);
                 model.set_cost(max_kg_s, -WIDTH_REWARD / range_kg_s);
                 let lack_kg_s = model.col(LACK_PRICE / range_kg_s, 0.0..);
                 for border in period.saturating_sub(1)..=period {
-                    let (least_mw, greatest_mw) = (
-                        self.power.least_output(in_grid, border),
-                        self.power.greatest_output(in_grid, border),
-                    );
-                    let link = FuelLink {
-                        unit,
-                        place: (index, period),
-                        least_mw,
-                        greatest_mw,
-                        min_kg_s,
-                        max_kg_s,
-                        lack_kg_s,
-                        floor: None,
-                    };
+                    let least_mw = self.power.least_output(in_grid, border);
+                    let greatest_mw = self.power.greatest_output(in_grid, border);
+                    let (place, floor) = ((index, period), None);
+                    let link =
+                        FuelLink { unit, place, least_mw, greatest_mw, min_kg_s, max_kg_s, lack_kg_s, floor };
                     link.cut_ceiling(model, unit.max_mw);
                     self.links.push(link);
                 }
@@ -113,9 +103,8 @@ impl Goal for LeastCost<'_> {
             let mut refined = self.power.refine(model, &solution);
             for link in &self.links {
                 let mw: f64 = link.greatest_mw.iter().map(|&(col, factor)| factor * solution[col]).sum();
-                if link.unit.draw_kg_s(mw) + SPARE_KG_S
-                    > solution[link.max_kg_s] + solution[link.lack_kg_s] + FUEL_TOLERANCE_KG_S
-                {
+                let allowed_kg_s = solution[link.max_kg_s] + solution[link.lack_kg_s] + FUEL_TOLERANCE_KG_S;
+                if link.unit.draw_kg_s(mw) + SPARE_KG_S > allowed_kg_s {
                     link.cut_ceiling(model, mw);
                     refined = true;
                 }
@@ -131,18 +120,9 @@ impl Goal for LeastCost<'_> {
     }
 }
 
-pub(super) fn solve(
-    situation: &Situation,
-    limits: dispatch::Limits,
-    clock: &Clock,
-) -> Result<Solved, Failure> {
-    let system = situation.system;
-    let inputs = rescaled(&situation.inputs, system.largest_unit_mw())?;
+pub(super) fn solve(situation: &Situation, limits: Limits, clock: &Clock) -> Result<Solved, Failure> {
+    let inputs = rescaled(&situation.inputs, situation.system.largest_unit_mw())?;
     let power = dispatch::Model::new(&inputs, limits, &mut Model::new()).map_err(Failure::other)?;
     let mut goal = LeastCost { situation, power, limits, links: Vec::new() };
-    let stop = || clock.is_up();
-    let request = joint_request(situation, &stop);
-    let outcome = region::search_with(system.network(), &situation.outlook, &request, &mut goal)
-        .map_err(Failure::other)?;
-    Solved::inside(situation, &outcome, clock)
+    Solved::inside(situation, &search(situation, &mut goal, clock)?, clock)
 }

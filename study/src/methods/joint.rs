@@ -1,10 +1,11 @@
-//! What the two joint baselines share: one scale of prices for both sides, and the request to the gas search.
+//! What the two joint baselines share: one scale of prices for both sides, and the gas search.
 
 use eps_operator::dispatch::Inputs;
 use eps_operator::grid::Cost;
 use headroom_shared::output::exit::Failure;
-use ngs_operator::region::Request;
+use ngs_operator::region::{self, Goal, Outcome};
 
+use super::solved::Clock;
 use crate::system::Situation;
 
 /// What the dearest unit's price comes to, over the largest gas unit's range, for one period.
@@ -13,14 +14,15 @@ pub(super) const RANGE_COST: f64 = 10.0;
 /// a mere tie-break beside them.
 const JOINT_MOVE_PRICE: f64 = 2e-4;
 
-/// Sides that decide together need no firm bounds to fall back on.
-pub(super) fn joint_request<'a>(situation: &Situation, stop: &'a (dyn Fn() -> bool + Sync)) -> Request<'a> {
-    let mut request = situation.system.gas.request();
+/// The gas search for a goal. Sides that decide together need no firm bounds to fall back on.
+pub(super) fn search(situation: &Situation, goal: &mut impl Goal, clock: &Clock) -> Result<Outcome, Failure> {
+    let (case, stop) = (&situation.system.gas, || clock.is_up());
+    let mut request = case.request();
     request.firm_kg_s.clear();
     request.settings.move_price = JOINT_MOVE_PRICE;
     request.unreported_s = situation.unreported_s;
-    request.stop = Some(stop);
-    request
+    request.stop = Some(&stop);
+    region::search_with(&case.network, &situation.outlook, &request, goal).map_err(Failure::other)
 }
 
 /// The same dispatch in the currency of the gas master, and with no gas bounds.
@@ -29,9 +31,9 @@ pub(super) fn rescaled(inputs: &Inputs, range_mw: f64) -> Result<Inputs, Failure
     let factor = RANGE_COST / (prices.fold(0.0, f64::max) * range_mw).max(1.0);
     let mut inputs = Inputs { gas_bounds: Vec::new(), ..inputs.clone() };
     for unit in &mut inputs.grid.units {
-        [&mut unit.up_price, &mut unit.down_price, &mut unit.regulation_price]
-            .into_iter()
-            .for_each(|price| *price *= factor);
+        unit.up_price *= factor;
+        unit.down_price *= factor;
+        unit.regulation_price *= factor;
     }
     let of_units = inputs.grid.units.iter_mut().map(|unit| &mut unit.cost);
     for cost in of_units.chain(inputs.grid.dc_lines.iter_mut().map(|line| &mut line.cost)) {

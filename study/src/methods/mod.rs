@@ -61,20 +61,17 @@ impl Method {
         let clock = Clock { started: Instant::now(), limit_s: allowance.seconds };
         let jointly = |solve: fn(&Situation, Limits, &Clock) -> Result<Solved, Failure>| {
             // As in the dispatch itself, limits give way only once they are seen not to hold.
-            match solve(situation, Limits::Strict, &clock) {
-                Ok(solved) if solved.dispatch.reliefs.is_empty() || solved.status == Status::OutOfTime => {
-                    Ok(solved)
-                }
-                _ => solve(situation, Limits::Elastic, &clock),
-            }
+            let holds = |it: &Solved| it.dispatch.reliefs.is_empty() || it.status == Status::OutOfTime;
+            let strict = solve(situation, Limits::Strict, &clock).ok().filter(holds);
+            strict.map_or_else(|| solve(situation, Limits::Elastic, &clock), Ok)
         };
         match self {
             Self::Traditional => Solved::new(situation, None, &clock),
             Self::Centralized => Ok(Solved { messages: 0, bytes: 0, ..jointly(centralized::solve)? }),
             Self::Admm => jointly(admm::solve),
             Self::Lrted => lrted(situation, &clock),
-            Self::Paper => by_the_paper(situation, Variant::Parallel, allowance.prove, &clock),
-            Self::PaperPlain => by_the_paper(situation, Variant::Plain, allowance.prove, &clock),
+            Self::Paper => paper(situation, Variant::Parallel, allowance.prove, &clock),
+            Self::PaperPlain => paper(situation, Variant::Plain, allowance.prove, &clock),
         }
     }
 }
@@ -87,12 +84,7 @@ fn lrted(situation: &Situation, clock: &Clock) -> Result<Solved, Failure> {
     Solved::inside(situation, &outcome, clock)
 }
 
-fn by_the_paper(
-    situation: &Situation,
-    variant: Variant,
-    prove: bool,
-    clock: &Clock,
-) -> Result<Solved, Failure> {
+fn paper(situation: &Situation, variant: Variant, prove: bool, clock: &Clock) -> Result<Solved, Failure> {
     let case = &situation.system.gas;
     let mut settings = paper::Settings::default();
     (settings.variant, settings.prove, settings.time_limit_s) = (variant, prove, clock.limit_s);
@@ -106,10 +98,7 @@ fn by_the_paper(
         verdict: outcome.describe(&case.network).replace('\n', " "),
         limited_by: Vec::new(),
     };
-    let status = if assessment.proof == Proof::NotProved && clock.is_up() {
-        Status::OutOfTime
-    } else {
-        Status::Solved
-    };
+    let is_late = assessment.proof == Proof::NotProved && clock.is_up();
+    let status = if is_late { Status::OutOfTime } else { Status::Solved };
     Ok(Solved { status, rounds: assessment.rounds, ..Solved::new(situation, Some(gas), clock)? })
 }

@@ -6,7 +6,7 @@ use eps_operator::dispatch::{Dispatch, Inputs};
 use headroom_shared::exchange::message::Region;
 use headroom_shared::exchange::wire;
 use headroom_shared::output::exit::Failure;
-use ngs_operator::region::{self, Finding, Plan};
+use ngs_operator::region::{Finding, Outcome, Plan};
 use prost::Message;
 use serde::Serialize;
 
@@ -69,25 +69,12 @@ impl Solved {
         let bytes =
             message.map_or(0, |region| wire::encode_region(region, region.window().start).encoded_len());
         let (messages, dispatch_s) = (usize::from(gas.is_some()), seconds - before_s);
-        Ok(Self {
-            status: Status::Solved,
-            gas,
-            inputs,
-            dispatch,
-            seconds,
-            dispatch_s,
-            rounds: 0,
-            messages,
-            bytes,
-        })
+        let status = Status::Solved;
+        Ok(Self { status, gas, inputs, dispatch, seconds, dispatch_s, rounds: 0, messages, bytes })
     }
 
     /// Dispatches inside the box that a search found.
-    pub(super) fn inside(
-        situation: &Situation,
-        outcome: &region::Outcome,
-        clock: &Clock,
-    ) -> Result<Self, Failure> {
+    pub(super) fn inside(situation: &Situation, outcome: &Outcome, clock: &Clock) -> Result<Self, Failure> {
         let (case, is_safe) = (&situation.system.gas, outcome.verdict.is_safe());
         let finding = outcome.verdict.finding().describe(&case.network);
         let gas = GasResult {

@@ -18,16 +18,13 @@ pub fn dc_line_limits(params: &Parameters, vars: &mut Variables, program: &mut l
             vars.curves.extend(cost_curves::price(program, mw, &line.cost, (line.min_mw, line.max_mw)));
             let forced_mw = 0.0_f64.clamp(line.min_mw, line.max_mw);
             let what = (Relief::LeastOutput, Item::DcLine(index), period);
-            flow.push((mw, 1.0));
-            flow.extend(
-                vars.slacks.add(program, what, forced_mw.abs()).map(|col| (col, -forced_mw.signum())),
-            );
+            let slack = vars.slacks.add(program, what, forced_mw.abs());
+            flow.extend([(mw, 1.0)].into_iter().chain(slack.map(|col| (col, -forced_mw.signum()))));
         }
         let now = &mut vars.periods[period];
         for &(col, factor) in &flow {
-            now.outputs
-                .injections
-                .extend([(line.from, col, -factor), (line.to, col, factor * (1.0 - line.loss_ratio))]);
+            let ends = [(line.from, col, -factor), (line.to, col, factor * (1.0 - line.loss_ratio))];
+            now.outputs.injections.extend(ends);
         }
         now.dc_lines.push(flow);
     }

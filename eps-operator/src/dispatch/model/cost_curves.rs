@@ -4,7 +4,7 @@
 //! on a unit's output, the unit would earn most at some output. What it would gain by going there, summed over
 //! the units, bounds the distance to the true optimum by duality. The chords are refined until that is small.
 
-use headroom_shared::lp::{self, Col, Row, Solution};
+use headroom_shared::lp::{Col, Model, Row, Solution};
 
 use crate::grid::Cost;
 use crate::tuning::{CHORD_RESOLUTION_MW, CHORDS};
@@ -20,20 +20,12 @@ pub(super) struct CostCurve {
 }
 
 /// Puts a cost on an output that stays in a span. It returns what there is to refine, if anything.
-pub(super) fn price(
-    program: &mut lp::Model,
-    mw: Col,
-    cost: &Cost,
-    (low, high): (f64, f64),
-) -> Option<CostCurve> {
+pub(super) fn price(program: &mut Model, mw: Col, cost: &Cost, (low, high): (f64, f64)) -> Option<CostCurve> {
+    let even_end = |end: usize| low + (high - low) * end as f64 / CHORDS as f64;
     let inner: Vec<f64> = match cost {
         _ if high - low < CHORD_RESOLUTION_MW => Vec::new(),
-        Cost::Piecewise(points) => {
-            points.iter().map(|point| point.0).filter(|&mw| low < mw && mw < high).collect()
-        }
-        _ if cost.is_curved() => {
-            (1..CHORDS).map(|end| low + (high - low) * end as f64 / CHORDS as f64).collect()
-        }
+        Cost::Piecewise(points) => points.iter().map(|at| at.0).filter(|&mw| low < mw && mw < high).collect(),
+        _ if cost.is_curved() => (1..CHORDS).map(even_end).collect(),
         _ => Vec::new(),
     };
     if inner.is_empty() {
@@ -52,12 +44,7 @@ fn slope(cost: &Cost, ends: &[f64]) -> f64 {
 }
 
 /// Moves the chords of the curves that are furthest out, unless the optimum is proved. True if any moved.
-pub(super) fn refine(
-    curves: &mut [CostCurve],
-    tolerance: f64,
-    program: &mut lp::Model,
-    solution: &Solution,
-) -> bool {
+pub fn refine(curves: &mut [CostCurve], tolerance: f64, program: &mut Model, solution: &Solution) -> bool {
     let gains: Vec<(f64, f64)> = curves.iter().map(|curve| curve.lost_opportunity(solution)).collect();
     let allowed = tolerance * curves.iter().map(|curve| curve.cost.at(solution[curve.mw]).abs()).sum::<f64>();
     // Costs of opposite sign can leave a total that is far smaller than its parts.
@@ -85,7 +72,7 @@ impl CostCurve {
     }
 
     /// Adds ends at the present output and at the best one, in place of those furthest from both.
-    fn focus(&mut self, program: &mut lp::Model, now_mw: f64, best_mw: f64) -> bool {
+    fn focus(&mut self, program: &mut Model, now_mw: f64, best_mw: f64) -> bool {
         let (low, high) = (self.ends_mw[0], self.ends_mw[CHORDS]);
         let middle = (now_mw + best_mw) / 2.0;
         let mut ends = self.ends_mw.clone();

@@ -63,17 +63,12 @@ impl FlowEnvelope {
             let is_far = bound_mw < FAR_FROM_RATING * (allowed_mw[period] - base_mw);
             base_mw + if is_far { bound_mw } else { params.set.worst(period, &factors).0 }
         };
-        let mw: Vec<[f64; 2]> = (0..allowed_mw.len())
-            .map(|period| Direction::BOTH.map(|direction| most_mw(period, direction)))
-            .collect();
+        let both_ways = |period| Direction::BOTH.map(|direction| most_mw(period, direction));
+        let mw: Vec<[f64; 2]> = (0..allowed_mw.len()).map(both_ways).collect();
         let margins = mw.iter().zip(&allowed_mw).map(|(mw, allowed)| allowed - mw[0].max(mw[1]));
         let least_margin_mw = margins.fold(f64::INFINITY, f64::min);
-        Self {
-            greatest_mw: mw.iter().flatten().copied().fold(0.0, f64::max),
-            least_margin_mw,
-            mw,
-            allowed_mw,
-        }
+        let greatest_mw = mw.iter().flatten().copied().fold(0.0, f64::max);
+        Self { mw, allowed_mw, greatest_mw, least_margin_mw }
     }
 }
 
@@ -89,33 +84,23 @@ pub(super) fn n_minus_1_limits(candidate: &Candidate) -> Vec<LineLimit> {
 
     let limits_of = |line: usize| {
         let outages = beyond_margin(line, envelopes[line].least_margin_mw + TOLERANCE_MW);
-        let worst = |(period, direction)| {
+        let worst = |(period, direction): (usize, Direction)| {
             let allowed_mw = envelopes[line].allowed_mw[period];
-            suspects(&envelopes, line, &outages, period, direction)
-                .find_map(|flowgate| candidate.violation((flowgate, period, direction), allowed_mw))
+            let margin_mw = allowed_mw + TOLERANCE_MW - envelopes[line].mw[period][direction as usize];
+            let moved_mw = |(tripped, factor): (usize, f64)| {
+                let lost = if factor * direction.sign() > 0.0 { Direction::Up } else { Direction::Down };
+                factor.abs() * envelopes[tripped].mw[period][lost as usize]
+            };
+            // The outages that may overload it, the greatest bound first.
+            let bounds = outages.iter().map(|&outage| (moved_mw(outage), outage));
+            let mut suspects: Vec<_> = bounds.filter(|bound| bound.0 > margin_mw).collect();
+            suspects.sort_by(|a, b| b.0.total_cmp(&a.0));
+            let mut flowgates =
+                suspects.into_iter().map(|(_, outage)| Flowgate { line, outage: Some(outage) });
+            flowgates.find_map(|flowgate| candidate.violation((flowgate, period, direction), allowed_mw))
         };
         Direction::in_each(vars.periods.len()).filter_map(worst).collect::<Vec<_>>()
     };
     let limits = lines().flat_map_iter(limits_of).collect();
     most_severe(limits, vec![MOST_NEW_LIMITS; vars.periods.len()])
-}
-
-/// The outages that may overload a line in one period and in one direction, the greatest bound first.
-fn suspects(
-    envelopes: &[FlowEnvelope],
-    line: usize,
-    outages: &[(usize, f64)],
-    period: usize,
-    direction: Direction,
-) -> impl Iterator<Item = Flowgate> {
-    let margin_mw =
-        envelopes[line].allowed_mw[period] + TOLERANCE_MW - envelopes[line].mw[period][direction as usize];
-    let moved_mw = |&(tripped, factor): &(usize, f64)| {
-        let lost_direction = if factor * direction.sign() > 0.0 { Direction::Up } else { Direction::Down };
-        factor.abs() * envelopes[tripped].mw[period][lost_direction as usize]
-    };
-    let bounds = outages.iter().map(|outage| (moved_mw(outage), *outage));
-    let mut suspects: Vec<_> = bounds.filter(|bound| bound.0 > margin_mw).collect();
-    suspects.sort_by(|a, b| b.0.total_cmp(&a.0));
-    suspects.into_iter().map(move |(_, outage)| Flowgate { line, outage: Some(outage) })
 }

@@ -5,7 +5,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use headroom_shared::lp::{self, Row, Solution};
+use headroom_shared::lp::{Model, Row, Solution};
 
 use super::dual_form;
 use super::parameters::{Flowgate, Parameters};
@@ -68,7 +68,7 @@ impl LineConstraints {
         counts
     }
 
-    pub fn drop_idle(&mut self, program: &mut lp::Model, solution: &Solution) {
+    pub fn drop_idle(&mut self, program: &mut Model, solution: &Solution) {
         for stated in &mut self.stated {
             let is_idle = stated.idle_below_mw.is_some_and(|mw| solution.activity(stated.rows[0]) < mw);
             stated.idle_rounds = if is_idle { stated.idle_rounds + 1 } else { 0 };
@@ -85,25 +85,19 @@ impl LineConstraints {
         &mut self,
         params: &Parameters,
         vars: &mut Variables,
-        program: &mut lp::Model,
-        limits: Vec<LineLimit>,
+        program: &mut Model,
+        new: Vec<LineLimit>,
     ) {
         let mut counts = self.counts(vars.periods.len());
-        limits.iter().for_each(|limit| counts[limit.period] += 1);
+        new.iter().for_each(|limit| counts[limit.period] += 1);
         for (now, _) in vars.periods.iter_mut().zip(counts).filter(|&(_, rows)| rows >= ROWS_FOR_SPUR_SUMS) {
             now.outputs.sum_by_spur(program, &params.spur_roots);
             now.shares.sum_by_spur(program, &params.spur_roots);
         }
-        limits.into_iter().for_each(|limit| self.add_one(params, vars, program, limit));
+        new.into_iter().for_each(|limit| self.add_one(params, vars, program, limit));
     }
 
-    fn add_one(
-        &mut self,
-        params: &Parameters,
-        vars: &mut Variables,
-        program: &mut lp::Model,
-        limit: LineLimit,
-    ) {
+    fn add_one(&mut self, params: &Parameters, vars: &mut Variables, program: &mut Model, limit: LineLimit) {
         let LineLimit { flowgate, period, direction, .. } = limit;
         let line = &params.inputs.grid.lines[flowgate.line];
         let (relief, limit_mw) = match flowgate.outage {
@@ -117,17 +111,14 @@ impl LineConstraints {
         let farms = (params.farm_factors(flowgate).take(limit.shortfall_mw.len()).enumerate())
             .filter_map(|(farm, own)| Some((farm, direction.sign() * own?)));
         let (key, mut idle_below_mw) = (limit.key(), None);
-        let rows = if params.inputs.settings.formulation == Formulation::Dual
-            && !limit.shortfall_mw.is_empty()
-        {
+        let is_dual = params.inputs.settings.formulation == Formulation::Dual;
+        let rows = if is_dual && !limit.shortfall_mw.is_empty() {
             let [flow, response] = [flow, response].map(|terms| vec![(auxiliary(program, terms), 1.0)]);
-            let shortfall = &params.set.farms[period];
-            let term = |(farm, own): (usize, f64)| dual_form::Uncertain {
-                terms: response.clone(),
-                constant: -own,
-                shortfall: &shortfall[farm],
-            };
-            dual_form::for_every_box(program, flow, &farms.map(term).collect::<Vec<_>>(), limit_mw - fixed_mw)
+            let term =
+                |constant, shortfall| dual_form::Uncertain { terms: response.clone(), constant, shortfall };
+            let terms: Vec<_> =
+                farms.map(|(farm, own)| term(-own, &params.set.farms[period][farm])).collect();
+            dual_form::for_every_box(program, flow, &terms, limit_mw - fixed_mw)
         } else {
             let (total_mw, own_mw) = farms.fold((0.0, 0.0), |(total, flow), (farm, own)| {
                 (total + limit.shortfall_mw[farm], flow + own * limit.shortfall_mw[farm])

@@ -39,26 +39,18 @@ impl<'a> Parameters<'a> {
     pub fn new(inputs: &'a Inputs) -> Result<Self, Error> {
         inputs.validate()?;
         let grid = &inputs.grid;
-        let flow = PowerFlow::new(grid).ok_or_else(|| {
-            Error::BadInput(
-                "the lines' reactances cancel each other, so their flows are not determined".into(),
-            )
-        })?;
+        let undetermined = "the lines' reactances cancel each other, so their flows are not determined";
+        let flow = PowerFlow::new(grid).ok_or_else(|| Error::BadInput(undetermined.into()))?;
         let mut farm_factors = vec![Vec::with_capacity(grid.farms.len()); grid.lines.len()];
         for farm in &grid.farms {
             let mut injections = vec![0.0; grid.buses.len()];
             injections[farm.bus] = 1.0;
             farm_factors.iter_mut().zip(flow.flows(injections)).for_each(|(line, factor)| line.push(factor));
         }
-        Ok(Self {
-            inputs,
-            set: UncertaintySet::new(inputs, &flow.island, flow.islands()),
-            ranges: (0..grid.units.len()).map(|unit| OutputRange::of_unit(inputs, unit)).collect(),
-            spur_roots: spur_roots(grid),
-            farm_factors,
-            outages: OnceLock::new(),
-            flow,
-        })
+        let set = UncertaintySet::new(inputs, &flow.island, flow.islands());
+        let ranges = (0..grid.units.len()).map(|unit| OutputRange::of_unit(inputs, unit)).collect();
+        let spur_roots = spur_roots(grid);
+        Ok(Self { inputs, flow, spur_roots, set, ranges, farm_factors, outages: OnceLock::new() })
     }
 
     pub fn island_of_unit(&self, unit: usize) -> usize {

@@ -38,9 +38,8 @@ impl RampLimit {
     fn base_change(&self, vars: &mut Variables, program: &mut lp::Model) -> Terms {
         let &RampLimit { unit, period, direction, shortfall_mw } = self;
         let mut terms = vec![(vars.periods[period].units[unit].mw, direction.sign())];
-        terms.extend(
-            period.checked_sub(1).map(|before| (vars.periods[before].units[unit].mw, -direction.sign())),
-        );
+        let mw_in = |period: usize| vars.periods[period].units[unit].mw;
+        terms.extend(period.checked_sub(1).map(|before| (mw_in(before), -direction.sign())));
         let regulation = shortfall_mw.map(|_| (Relief::Reserve, Item::UnitRamp(unit), period));
         for what in regulation.into_iter().chain([(Relief::Ramp, Item::Unit(unit), period)]) {
             terms.extend(vars.slacks.shared(program, what).map(|col| (col, -1.0)));
@@ -92,9 +91,8 @@ pub fn violated_ramp_limits(candidate: &Candidate) -> Vec<RampLimit> {
     let Candidate { params, vars, solution, .. } = candidate;
     let mut violated = Vec::new();
     for (period, direction) in Direction::in_each(vars.periods.len()) {
-        let corners: Vec<_> = (0..params.flow.islands())
-            .map(|island| params.set.ramp_corners(island, period, direction))
-            .collect();
+        let corners_of = |island| params.set.ramp_corners(island, period, direction);
+        let corners: Vec<_> = (0..params.flow.islands()).map(corners_of).collect();
         for unit in 0..params.ranges.len() {
             let Some(limit_mw) = limit_mw(params, unit, period, direction) else { continue };
             let decided = |period: usize| {

@@ -7,13 +7,12 @@ use super::parameters::Parameters;
 use super::shadow_prices;
 use super::slacks::Item;
 use super::terms::value;
-use crate::dispatch::outcome::snap_to_zero;
+use crate::dispatch::outcome::{
+    Costs, Dispatch, FarmDispatch, LineFlow, ReliefAmount, UnitDispatch, snap_to_zero,
+};
 use crate::dispatch::uncertainty_set::ShortfallRange;
 use crate::dispatch::warnings::warnings;
-use crate::dispatch::{
-    BoundSource, Costs, Direction, Dispatch, FarmDispatch, Inputs, LineFlow, Relief, ReliefAmount,
-    UnitDispatch,
-};
+use crate::dispatch::{BoundSource, Direction, Inputs, Relief};
 use crate::tuning::TOLERANCE_MW;
 
 type Reliefs = BTreeMap<(Relief, Item), Vec<f64>>;
@@ -28,31 +27,20 @@ pub(super) fn dispatch(candidate: &Candidate) -> Dispatch {
     let given = given_way(candidate);
     let farm = |index: usize| {
         let curtailed = given.get(&(Relief::Curtailment, Item::Farm(index)));
-        FarmDispatch {
-            id: grid.farms[index].id.clone(),
-            forecast_mw: series(&|period| inputs.forecast_mw(index, period)),
-            mw: series(&|period| inputs.forecast_mw(index, period) - curtailed.map_or(0.0, |mw| mw[period])),
-        }
+        let forecast_mw = series(&|period| inputs.forecast_mw(index, period));
+        let mw = series(&|period| inputs.forecast_mw(index, period) - curtailed.map_or(0.0, |mw| mw[period]));
+        FarmDispatch { id: grid.farms[index].id.clone(), forecast_mw, mw }
     };
     let dc_line = |index: usize| {
         let flow = |period: usize| &vars.periods[period].dc_lines[index];
-        LineFlow {
-            id: grid.dc_lines[index].id.clone(),
-            mw: series(&|period| value(flow(period), solution)),
-            worth: series(&|period| {
-                flow(period).first().map_or(0.0, |term| solution.reduced_cost(term.0).abs())
-            }),
-        }
+        let worth = |period| flow(period).first().map_or(0.0, |term| solution.reduced_cost(term.0).abs());
+        let mw = series(&|period| value(flow(period), solution));
+        LineFlow { id: grid.dc_lines[index].id.clone(), mw, worth: series(&worth) }
     };
     let dc_lines: Vec<LineFlow> = (0..grid.dc_lines.len()).map(dc_line).collect();
-    let reliefs: Vec<ReliefAmount> = (given.iter())
-        .map(|(&(kind, item), mw)| ReliefAmount {
-            kind,
-            item: name(inputs, item),
-            mw: mw.clone(),
-            price: inputs.settings.penalties.price(kind),
-        })
-        .collect();
+    let price = |kind| inputs.settings.penalties.price(kind);
+    let amount = |((kind, item), mw)| ReliefAmount { kind, item: name(inputs, item), mw, price: price(kind) };
+    let reliefs: Vec<ReliefAmount> = given.clone().into_iter().map(amount).collect();
     let costs = costs(params, &units, &dc_lines, &reliefs);
     let totals: Vec<ShortfallRange> =
         params.set.farms.iter().map(|farms| ShortfallRange::sum(params.set.count, farms)).collect();
@@ -131,12 +119,7 @@ fn name(inputs: &Inputs, item: Item) -> String {
     }
 }
 
-fn costs(
-    params: &Parameters,
-    units: &[UnitDispatch],
-    dc_lines: &[LineFlow],
-    reliefs: &[ReliefAmount],
-) -> Costs {
+fn costs(params: &Parameters, units: &[UnitDispatch], dc: &[LineFlow], reliefs: &[ReliefAmount]) -> Costs {
     let (grid, periods) = (&params.inputs.grid, params.inputs.periods());
     let (mut costs, weight) = (Costs::default(), 1.0 / periods as f64);
     for period in 0..periods {
@@ -151,7 +134,7 @@ fn costs(
                 costs.regulation += weight * unit.regulation_price * regulation_mw;
             }
         }
-        for (line, flow) in grid.dc_lines.iter().zip(dc_lines).filter(|(line, _)| line.in_service) {
+        for (line, flow) in grid.dc_lines.iter().zip(dc).filter(|(line, _)| line.in_service) {
             costs.energy += weight * line.cost.at(flow.mw[period]);
         }
         reliefs.iter().for_each(|relief| costs.penalty += weight * relief.price * relief.mw[period]);

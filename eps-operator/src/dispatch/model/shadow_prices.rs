@@ -23,22 +23,16 @@ pub(super) fn buses(Candidate { params, vars, lines, solution, .. }: &Candidate)
     }
     let may_shed = vars.slacks.limits.allow(Relief::Shedding);
     let cap = if may_shed { params.inputs.settings.penalties.price(Relief::Shedding) } else { f64::INFINITY };
-    (params.inputs.grid.buses.iter().enumerate())
-        .map(|(index, bus)| BusPrice {
-            id: bus.id.clone(),
-            price: prices.iter().map(|now| snap_to_zero(now[index].min(cap))).collect(),
-        })
-        .collect()
+    let price = |bus: usize| prices.iter().map(|now| snap_to_zero(now[bus].min(cap))).collect();
+    let buses = params.inputs.grid.buses.iter().enumerate();
+    buses.map(|(index, bus)| BusPrice { id: bus.id.clone(), price: price(index) }).collect()
 }
 
 pub(super) fn lines(Candidate { params, lines, solution, flow_mw, .. }: &Candidate) -> Vec<LineFlow> {
-    let mut flows: Vec<LineFlow> = (params.inputs.grid.lines.iter().enumerate())
-        .map(|(index, line)| LineFlow {
-            id: line.id.clone(),
-            mw: flow_mw.iter().map(|now| snap_to_zero(now[index])).collect(),
-            worth: vec![0.0; flow_mw.len()],
-        })
-        .collect();
+    let mw = |line: usize| flow_mw.iter().map(|now| snap_to_zero(now[line])).collect();
+    let flow = |id, line| LineFlow { id, mw: mw(line), worth: vec![0.0; flow_mw.len()] };
+    let ids = params.inputs.grid.lines.iter().map(|line| line.id.clone());
+    let mut flows: Vec<LineFlow> = ids.enumerate().map(|(line, id)| flow(id, line)).collect();
     for stated in &lines.stated {
         flows[stated.limit.flowgate.line].worth[stated.limit.period] +=
             snap_to_zero(shadow_price(stated, solution));

@@ -13,16 +13,12 @@ use crate::dispatch::{Direction, Formulation, Relief};
 pub fn output_limits(params: &Parameters, vars: &mut Variables, program: &mut lp::Model, period: usize) {
     for (index, unit) in params.inputs.grid.units.iter().enumerate() {
         let range = params.ranges[index][period];
-
         let gas_floor_mw = range.gas_min.map_or(0.0, |gas| gas.mw.min(range.floor_mw));
-        let below_floor: Terms =
-            [(Relief::LeastOutput, range.floor_mw - gas_floor_mw), (Relief::GasBound, gas_floor_mw)]
-                .into_iter()
-                .filter_map(|(relief, most)| {
-                    vars.slacks.add(program, (relief, Item::Unit(index), period), most)
-                })
-                .map(|col| (col, 1.0))
-                .collect();
+        let mut slack =
+            |relief, most_mw| vars.slacks.add(program, (relief, Item::Unit(index), period), most_mw);
+        let below_least = slack(Relief::LeastOutput, range.floor_mw - gas_floor_mw);
+        let slacks = below_least.into_iter().chain(slack(Relief::GasBound, gas_floor_mw));
+        let below_floor: Terms = slacks.map(|col| (col, 1.0)).collect();
         let lowest_mw = if below_floor.is_empty() { range.floor_mw } else { 0.0 };
         let mw = program.col(0.0, lowest_mw..=range.ceiling_mw);
         if range.runs {
@@ -37,13 +33,8 @@ pub fn output_limits(params: &Parameters, vars: &mut Variables, program: &mut lp
         }
         let now = &mut vars.periods[period];
         now.outputs.injections.push((unit.bus, mw, 1.0));
-        now.units.push(UnitVariables {
-            mw,
-            share: None,
-            reserve: Default::default(),
-            limit_rows,
-            below_floor,
-        });
+        let reserve = Default::default();
+        now.units.push(UnitVariables { mw, share: None, reserve, limit_rows, below_floor });
     }
 }
 
@@ -62,10 +53,8 @@ pub fn agc_shares(params: &Parameters, vars: &mut Variables, program: &mut lp::M
         let (mut shares, mut regulation_price) = (Terms::new(), Terms::new());
         for (index, unit) in units.iter().enumerate() {
             if params.island_of_unit(index) == island && params.regulates(index, period) {
-                let reserves: f64 = Direction::BOTH
-                    .iter()
-                    .map(|&direction| direction.reserve_price(unit) * shortfall.reserve_mw(direction))
-                    .sum();
+                let reserve_cost = |side: Direction| side.reserve_price(unit) * shortfall.reserve_mw(side);
+                let reserves: f64 = Direction::BOTH.map(reserve_cost).iter().sum();
                 let cost = if is_compact { reserves + unit.regulation_price * mean_worst_mw } else { 0.0 };
                 let share = program.col(cost / whole_mw, 0.0..=whole_mw);
                 let now = &mut vars.periods[period];

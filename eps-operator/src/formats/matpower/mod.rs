@@ -40,17 +40,16 @@ pub(crate) fn generator_id(row: usize) -> String {
 
 pub(crate) fn read(path: &Path) -> Result<Matpower, Faults> {
     let mut faults = Faults::new();
-    let fields = Fields::new(matlab::read(path)?, &mut faults);
-    let mut reader = Reader {
-        fields: &fields,
-        faults: &RefCell::new(faults),
-        bus_index: HashMap::new(),
-        isolated: Vec::new(),
-    };
+    let fields = &Fields::new(matlab::read(path)?, &mut faults);
+    let faults = &RefCell::new(faults);
+    let mut reader = Reader { fields, faults, bus_index: HashMap::new(), isolated: Vec::new() };
     let case = reader.case();
     let faults = reader.faults.take().in_file(path);
     case.filter(|_| faults.is_empty()).ok_or(faults)
 }
+
+/// Reads an item from its row, and from its row of a cost table.
+type ReadItem<'a, T> = fn(&Reader<'a>, &Record, Option<&Record>) -> T;
 
 struct Reader<'a> {
     fields: &'a Fields,
@@ -72,9 +71,8 @@ impl<'a> Reader<'a> {
         for table in ["gen", "branch"].into_iter().filter(|table| self.fields.rows(table).is_none()) {
             self.fault(table, "is missing, or is not a table");
         }
-        if let Some(version) =
-            self.fields.single("version").filter(|cell| !["1", "2"].contains(&&*cell.to_string()))
-        {
+        let version = self.fields.single("version").map(ToString::to_string);
+        if let Some(version) = version.filter(|version| version != "1" && version != "2") {
             self.fault("version", format!("is {version}, but only versions 1 and 2 are read"));
         }
         let base = self.fields.single("baseMVA").and_then(|cell| cell.number());
@@ -108,28 +106,19 @@ impl<'a> Reader<'a> {
         // A cost row says its own length, so one that is not padded is still clear.
         if let Some(&usual) = widths.get(widths.len() / 2).filter(|_| !table.ends_with("cost")) {
             for record in records.iter().filter(|record| record.row.cells.len() != usual) {
-                record.fault(
-                    "columns",
-                    format!("are {}, where other rows have {usual}", record.row.cells.len()),
-                );
+                let width = record.row.cells.len();
+                record.fault("columns", format!("are {width}, where other rows have {usual}"));
             }
         }
         records
     }
 
     /// The items of a table, each with its row of a cost table. A second set of rows is for reactive power.
-    fn with_costs<T>(
-        &self,
-        table: &'static str,
-        cost_table: &'static str,
-        item: fn(&Self, &Record, Option<&Record>) -> T,
-    ) -> Vec<T> {
+    fn with_costs<T>(&self, table: &'static str, cost_table: &'static str, item: ReadItem<'a, T>) -> Vec<T> {
         let (records, costs) = (self.records(table), self.records(cost_table));
         if ![0, records.len(), 2 * records.len()].contains(&costs.len()) {
-            self.fault(
-                cost_table,
-                format!("has {} rows, but mpc.{table} has {}", costs.len(), records.len()),
-            );
+            let (given, wanted) = (costs.len(), records.len());
+            self.fault(cost_table, format!("has {given} rows, but mpc.{table} has {wanted}"));
         }
         records.iter().enumerate().map(|(index, record)| item(self, record, costs.get(index))).collect()
     }
@@ -168,16 +157,10 @@ impl<'a> Reader<'a> {
             0.0
         });
         let limit_mw = rating(record.limit_mw(("RATE_A", 6), SOME_MW));
-        Line {
-            id: record.position.to_string(),
-            from,
-            to,
-            mw_per_rad,
-            shift_rad: record.number(("SHIFT", 10), Allowed::Between(-360.0, 360.0)).to_radians(),
-            limit_mw,
-            emergency_mw: record.positive(("RATE_C", 8)).or(record.positive(("RATE_B", 7))).or(limit_mw),
-            in_service,
-        }
+        let shift_rad = record.number(("SHIFT", 10), Allowed::Between(-360.0, 360.0)).to_radians();
+        let emergency_mw = record.positive(("RATE_C", 8)).or(record.positive(("RATE_B", 7))).or(limit_mw);
+        let id = record.position.to_string();
+        Line { id, from, to, mw_per_rad, shift_rad, limit_mw, emergency_mw, in_service }
     }
 
     fn unit(&self, record: &Record, cost: Option<&Record>) -> Unit {
@@ -195,17 +178,10 @@ impl<'a> Reader<'a> {
         let [from, to] = self.ends(record);
         let in_service = self.in_service(record, ("BR_STATUS", 3), &[from, to]);
         let (min_mw, max_mw) = record.range_mw(("PMIN", 10), ("PMAX", 11), in_service);
-        DcLine {
-            id: format!("dc{}", record.position),
-            from,
-            to,
-            min_mw,
-            max_mw,
-            loss_mw: record.number(("LOSS0", 16), ANY_MW),
-            loss_ratio: record.number(("LOSS1", 17), Allowed::Between(-1.0, 1.0)),
-            cost: cost_of(cost, (min_mw, max_mw), in_service),
-            in_service,
-        }
+        let loss_mw = record.number(("LOSS0", 16), ANY_MW);
+        let loss_ratio = record.number(("LOSS1", 17), Allowed::Between(-1.0, 1.0));
+        let (id, cost) = (format!("dc{}", record.position), cost_of(cost, (min_mw, max_mw), in_service));
+        DcLine { id, from, to, min_mw, max_mw, loss_mw, loss_ratio, cost, in_service }
     }
 
     fn notes(&self) -> Vec<String> {

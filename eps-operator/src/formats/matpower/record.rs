@@ -31,12 +31,11 @@ impl Record<'_> {
     }
 
     pub fn checked(&self, (name, place): Column, allowed: Allowed) -> Option<f64> {
-        let result = match self.row.cells.get(place - 1) {
+        let cells = &self.row.cells;
+        let result = match cells.get(place - 1) {
             Some(&Cell::Number(number)) => allowed.check(number),
             Some(Cell::Text(text)) => Err(format!("is {}, but must be a number", quoted(text))),
-            None => {
-                Err(format!("is missing: it is column {place}, and the row has {}", self.row.cells.len()))
-            }
+            None => Err(format!("is missing: it is column {place}, and the row has {}", cells.len())),
         };
         result.map_err(|message| self.fault(name, message)).ok()
     }

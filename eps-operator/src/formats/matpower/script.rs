@@ -69,22 +69,19 @@ impl Fields {
     pub fn single(&self, name: &str) -> Option<&Cell> {
         match &self.values.get(name)?.1 {
             Value::Single(cell) => Some(cell),
-            Value::Matrix(rows) => {
-                rows.first().filter(|row| rows.len() == 1 && row.cells.len() == 1)?.cells.first()
-            }
+            Value::Matrix(rows) if rows.len() == 1 && rows[0].cells.len() == 1 => rows[0].cells.first(),
+            Value::Matrix(_) => None,
         }
     }
 
     fn assign(&mut self, name: &str, line: usize, value: Value) -> Option<()> {
         let number = if let Value::Single(cell) = &value { cell.number() } else { None };
         self.numbers.extend(number.map(|number| (name.to_owned(), number)));
-        match name.strip_prefix(&self.prefix) {
-            Some(field) => {
-                self.values.insert(field.to_owned(), (line, value));
-                Some(())
-            }
-            None => number.filter(|_| !name.contains('.')).map(|_| ()),
-        }
+        let Some(field) = name.strip_prefix(&self.prefix) else {
+            return number.filter(|_| !name.contains('.')).map(|_| ());
+        };
+        self.values.insert(field.to_owned(), (line, value));
+        Some(())
     }
 
     fn follow(&mut self, code: &str, line: usize) -> Option<()> {
@@ -112,11 +109,8 @@ impl Fields {
         let factor =
             applied_to(1).filter(|_| operation.starts_with(['*', '/']) && applied_to(0) == Some(0.0))?;
         self.conversions += 1;
-        if !nothing.is_empty()
-            || table != same_table
-            || to.len() != from.len()
-            || self.conversions > MOST_CONVERSIONS
-        {
+        let is_scaling = nothing.is_empty() && table == same_table && to.len() == from.len();
+        if !is_scaling || self.conversions > MOST_CONVERSIONS {
             return None;
         }
         let (_, Value::Matrix(rows)) = self.values.get_mut(table)? else { return None };
@@ -139,9 +133,8 @@ impl Fields {
         let (inside, after) = rest.split_once(')')?;
         let list = inside.trim_start().strip_prefix(':')?.trim_start().strip_prefix(',')?;
         let names = list.split([' ', ',', '[', ']']).filter(|name| !name.is_empty());
-        let columns: Vec<usize> = names
-            .map(|name| self.index(name).filter(|column| scalable.contains(column)))
-            .collect::<Option<_>>()?;
+        let column = |name| self.index(name).filter(|column| scalable.contains(column));
+        let columns: Vec<usize> = names.map(column).collect::<Option<_>>()?;
         (columns.len() <= scalable.len()).then_some((table, columns, after.trim()))
     }
 

@@ -89,16 +89,9 @@ impl NetworkInput {
     }
 
     /// Adds a node that the user never sees, at the height of another.
-    pub fn internal_node(
-        &mut self,
-        id: String,
-        beside: usize,
-        range_mpa: (f64, f64),
-        place: &Place,
-    ) -> usize {
+    pub fn internal_node(&mut self, id: String, beside: usize, mpa: (f64, f64), place: &Place) -> usize {
         let elevation_m = self.nodes.list[beside].elevation_m;
-        let node =
-            Node { id: id.clone(), min_mpa: range_mpa.0, max_mpa: range_mpa.1, elevation_m, internal: true };
+        let node = Node { id: id.clone(), min_mpa: mpa.0, max_mpa: mpa.1, elevation_m, internal: true };
         self.nodes.add(&id, node, place.clone(), &mut self.faults)
     }
 
@@ -141,10 +134,8 @@ impl NetworkInput {
         let stations = self.stations.list.iter().filter(|station| joins(station.mode == StationMode::Shut));
         let stations = stations.filter_map(|station| Some((station.inlet()?, station.outlet)));
         let pipes = self.pipes.list.iter().map(|pipe| (pipe.from, pipe.to));
-        connected_parts(
-            self.nodes.list.len(),
-            pipes.chain(links.map(|link| (link.from, link.to))).chain(stations),
-        )
+        let edges = pipes.chain(links.map(|link| (link.from, link.to))).chain(stations);
+        connected_parts(self.nodes.list.len(), edges)
     }
 
     /// Those of the parts that have an active well or, if storages count, an active storage.
@@ -166,13 +157,11 @@ impl NetworkInput {
 
     /// What to tell whoever gives a table of volumes, if no file states the density.
     pub fn density_warning(&self) -> Option<String> {
-        self.stated_density_kg_m3.is_none().then(|| {
-            format!(
-                "a table's volumes are turned into mass at {:.3} kg/Nm3, an estimate from the speed of sound; give \
-                 normal_density_kg_m3 under [gas]",
-                self.normal_density_kg_m3()
-            )
-        })
+        let kg_m3 = self.stated_density_kg_m3.is_none().then(|| self.normal_density_kg_m3())?;
+        Some(format!(
+            "a table's volumes are turned into mass at {kg_m3:.3} kg/Nm3, an estimate from the speed of sound; give \
+             normal_density_kg_m3 under [gas]"
+        ))
     }
 
     /// Stops a load, since a unit stands in for it.

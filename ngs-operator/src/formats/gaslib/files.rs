@@ -106,11 +106,8 @@ impl Folder {
             return Ok(named.or(all.first().filter(|_| self.with_extension("net").len() <= 1)).cloned());
         }
         let first = all[0].file_name().unwrap_or_default().to_string_lossy();
-        let advice = if wanted == "scn" {
-            "choose one by `scenario` under [network], or by init --scenario"
-        } else {
-            "keep one"
-        };
+        let choose = "choose one by `scenario` under [network], or by init --scenario";
+        let advice = if wanted == "scn" { choose } else { "keep one" };
         Err(Fault::new(format!("has {} .{wanted} files, such as {first}; {advice}", all.len())).file(network))
     }
 
@@ -122,16 +119,15 @@ impl Folder {
         let fault = |message: String| Fault::new(message).file(path);
         let too_large =
             || fault(format!("unzips to more than the limit of {} MiB", limits::FILE_BYTES >> 20));
-        let entry = archive
-            .by_index(self.indices[position])
-            .map_err(|error| fault(format!("cannot be unzipped: {error}")))?;
+        let damaged = |error: &dyn std::fmt::Display| fault(format!("cannot be unzipped: {error}"));
+        let entry = archive.by_index(self.indices[position]).map_err(|error| damaged(&error))?;
         if entry.size() > limits::FILE_BYTES {
             return Err(too_large());
         }
         let mut bytes = Vec::new();
         // The size that an archive states may be false.
         let read = entry.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes);
-        if read.map_err(|error| fault(format!("cannot be unzipped: {error}")))? as u64 > limits::FILE_BYTES {
+        if read.map_err(|error| damaged(&error))? as u64 > limits::FILE_BYTES {
             return Err(too_large());
         }
         Ok(Text::new(path, text::decode(&bytes).map_err(|fault| fault.file(path))?))

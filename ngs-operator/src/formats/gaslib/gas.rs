@@ -18,10 +18,8 @@ pub(super) struct Quality {
 pub(super) fn read(network: Element<'_>, input: &mut NetworkInput) -> Quality {
     let sources: Vec<Element<'_>> = network.list("nodes").filter(|node| node.name() == "source").collect();
     let mut mean = |name: &str, units: Units, allowed: Allowed, is_required: bool| {
-        let values: Vec<f64> = sources
-            .iter()
-            .filter_map(|source| source.optional(name, units, allowed, &mut input.faults))
-            .collect();
+        let value = |source: &Element| source.optional(name, units, allowed, &mut input.faults);
+        let values: Vec<f64> = sources.iter().filter_map(value).collect();
         if is_required && sources.iter().all(|source| source.child(name).is_none()) {
             input.faults.push(network.place().fault(name, "no source gives it, so the gas is unknown"));
         }

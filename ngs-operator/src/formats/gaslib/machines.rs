@@ -59,20 +59,13 @@ fn best_configuration(station: Element<'_>, gas: &Gas, faults: &mut Faults) -> O
         head_j_per_kg: a.head_j_per_kg + b.head_j_per_kg,
         adiabatic_mw: a.adiabatic_mw + b.adiabatic_mw,
     };
-    let configurations = station
-        .list("configurations")
-        .filter_map(|stages| stages.children().filter_map(&mut stage).reduce(in_series));
-    configurations.max_by(|a, b| {
+    let rating = |stages: Element<'_>| stages.children().filter_map(&mut stage).reduce(in_series);
+    station.list("configurations").filter_map(rating).max_by(|a, b| {
         a.adiabatic_mw.total_cmp(&b.adiabatic_mw).then(a.head_j_per_kg.total_cmp(&b.head_j_per_kg))
     })
 }
 
-fn machine(
-    compressor: Element<'_>,
-    drive: Option<Element<'_>>,
-    gas: &Gas,
-    faults: &mut Faults,
-) -> Option<Rating> {
+fn machine(compressor: Element, drive: Option<Element>, gas: &Gas, faults: &mut Faults) -> Option<Rating> {
     let speed = Some(compressor.number("speedMax", xml::SPEED, Allowed::Positive, faults))
         .filter(|speed| speed.is_finite())?;
     let (head_j_per_kg, efficiency) = if compressor.name() == "turboCompressor" {

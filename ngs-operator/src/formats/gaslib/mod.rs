@@ -26,16 +26,13 @@ pub(super) fn read(file: &NetworkFile) -> Result<NetworkInput, Faults> {
     for element in network.list("nodes") {
         reader.add_node(element);
     }
-    match &files.scenario {
-        Some(text) => {
-            if let Some(document) = reader.input.faults.keep(text.parse("boundaryValue")) {
-                reader.scenario(text.root(&document));
-            }
+    if let Some(text) = &files.scenario {
+        if let Some(document) = reader.input.faults.keep(text.parse("boundaryValue")) {
+            reader.scenario(text.root(&document));
         }
-        None => reader
-            .input
-            .notes
-            .add("there is no .scn file, so each sink takes its least flow unless the case gives another"),
+    } else {
+        let note = "there is no .scn file, so each sink takes its least flow unless the case gives another";
+        reader.input.notes.add(note);
     }
     for element in network.list("connections") {
         reader.add_connection(element);

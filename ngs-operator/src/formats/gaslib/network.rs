@@ -35,7 +35,7 @@ impl Reader<'_> {
         self.refuse_others(element, &[OF_NODE]);
         self.note_other_attributes(element);
         let flow_kg_s = self.flow(element);
-        let NetworkInput { nodes, supplies, loads, deliveries, faults, .. } = &mut self.input;
+        let NetworkInput { nodes, supplies, loads, deliveries, faults, notes, .. } = &mut self.input;
         let (id, place) = (element.required("id", faults)?, element.place());
         let node = Node {
             id: id.to_owned(),
@@ -52,14 +52,11 @@ impl Reader<'_> {
             }
             "sink" => {
                 let load = loads.add(id, Load { id: id.to_owned(), node, kg_s: 0.0 }, place, faults);
-                deliveries.insert(
-                    load,
-                    Delivery { flow_kg_s, is_flexible: true, exit: Some(flow_kg_s), ..Delivery::default() },
-                );
+                let exit = Some(flow_kg_s);
+                deliveries
+                    .insert(load, Delivery { flow_kg_s, is_flexible: true, exit, ..Delivery::default() });
             }
-            _ if flow_kg_s != Span::ANY => {
-                self.input.notes.add("an innode's flowMin and flowMax are not used")
-            }
+            _ if flow_kg_s != Span::ANY => notes.add("an innode's flowMin and flowMax are not used"),
             _ => {}
         }
         Some(())
@@ -165,13 +162,8 @@ impl Reader<'_> {
     }
 
     /// Puts the losses of a station's piping between it and one of its nodes, and gives the node that it then has.
-    fn piping(
-        &mut self,
-        station: Element<'_>,
-        side: &str,
-        loss_mpa: f64,
-        (mut node, far): (usize, usize),
-    ) -> usize {
+    fn piping(&mut self, station: Element, side: &str, loss_mpa: f64, ends: (usize, usize)) -> usize {
+        let (mut node, far) = ends;
         let faults = &mut self.input.faults;
         let drag = station.optional(&format!("dragFactor{side}"), PLAIN, Allowed::NotNegative, faults);
         let resistor = drag.filter(|&drag| drag > 0.0).map(|drag| {
@@ -203,17 +195,14 @@ impl Reader<'_> {
     }
 
     fn flow(&mut self, element: Element<'_>) -> Span {
-        let [min, max] = ["flowMin", "flowMax"].map(|name| {
-            element
-                .optional(name, xml::NORM_FLOW, Allowed::Any, &mut self.input.faults)
-                .map(|m3_s| m3_s * self.quality.norm_kg_m3)
-        });
+        let mut m3_s = |name| element.optional(name, xml::NORM_FLOW, Allowed::Any, &mut self.input.faults);
+        let [min, max] = ["flowMin", "flowMax"].map(|name| Some(m3_s(name)? * self.quality.norm_kg_m3));
         Span { min, max }
     }
 
     pub fn note_other_attributes(&mut self, element: Element<'_>) {
-        for name in element.attribute_names().filter(|name| ATTRIBUTES.split(' ').all(|known| known != *name))
-        {
+        let is_other = |name: &&str| ATTRIBUTES.split(' ').all(|known| known != *name);
+        for name in element.attribute_names().filter(is_other) {
             self.input.notes.add(format!("the attribute {name} of {} is not used", element.name()));
         }
     }

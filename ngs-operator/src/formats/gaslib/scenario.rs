@@ -40,9 +40,8 @@ impl Reader<'_> {
                 _ => self.refuse_others(element, &[BOOKKEEPING]),
             }
         }
-        for supply in self.input.supplies.list.iter_mut().filter(|supply| !seen.contains(supply.id.as_str()))
-        {
-            supply.is_nominated = true;
+        for supply in &mut self.input.supplies.list {
+            supply.is_nominated |= !seen.contains(supply.id.as_str());
         }
         let mut left_out = self.input.loads.list.iter().filter(|load| !seen.contains(load.id.as_str()));
         if let Some(first) = left_out.next() {
@@ -54,21 +53,17 @@ impl Reader<'_> {
     }
 
     fn nomination(&mut self, element: Element<'_>) -> Option<()> {
-        self.refuse_others(
-            element,
-            &[BOOKKEEPING, "pressure flow power contractPressureMin contractPressureMax"],
-        );
+        let known = "pressure flow power contractPressureMin contractPressureMax";
+        self.refuse_others(element, &[BOOKKEEPING, known]);
         let node = self.node(element, "id")?;
         let (mut mpa, mut kg_s) = (Span::ANY, Span::ANY);
+        let to_mass = |m3_s| m3_s * self.quality.norm_kg_m3;
         for child in element.children() {
             let (span, value) = match child.name() {
                 "pressure" | "contractPressureMin" | "contractPressureMax" => {
                     (&mut mpa, child.value(xml::PRESSURE, plausible::MPA))
                 }
-                "flow" => (
-                    &mut kg_s,
-                    child.value(xml::NORM_FLOW, plausible::KG_S).map(|m3_s| m3_s * self.quality.norm_kg_m3),
-                ),
+                "flow" => (&mut kg_s, child.value(xml::NORM_FLOW, plausible::KG_S).map(to_mass)),
                 "power" => (&mut kg_s, self.flow_of_power(child)),
                 _ => continue,
             };
@@ -97,9 +92,8 @@ impl Reader<'_> {
             }
             self.input.deliveries.insert(load, delivery);
         } else if nominal != 0.0 {
-            self.input
-                .faults
-                .push(element.place().fault("flow", "is nominated at a node that is no source or sink"));
+            let fault = element.place().fault("flow", "is nominated at a node that is no source or sink");
+            self.input.faults.push(fault);
         }
         Some(())
     }
@@ -142,12 +136,10 @@ fn narrow(span: &mut Span, element: Element<'_>, value: f64) -> Result<(), Fault
     };
     let bound = Span { min: is_lower.then_some(value), max: is_upper.then_some(value) };
     *span = overlap(*span, bound);
-    match *span {
-        Span { min: Some(min), max: Some(max) } if min > max => {
-            Err(element.place().fault(element.name(), "the lower bound is above the upper"))
-        }
-        _ => Ok(()),
+    if span.min.zip(span.max).is_some_and(|(min, max)| min > max) {
+        return Err(element.place().fault(element.name(), "the lower bound is above the upper"));
     }
+    Ok(())
 }
 
 fn overlap(a: Span, b: Span) -> Span {

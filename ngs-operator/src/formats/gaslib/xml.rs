@@ -10,25 +10,21 @@ use crate::conversions::{ATMOSPHERE_MPA, NORMAL_K};
 
 const MOST_XML_NODES: u32 = 20_000_000;
 
-/// A kind of quantity: our unit, and each of GasLib's with its factor and offset. The first is its default.
+/// One of GasLib's units: its name, its factor and its offset.
+type Unit = (&'static str, f64, f64);
+
+/// A kind of quantity: our unit, and each of GasLib's. The first is its default.
 #[derive(Clone, Copy)]
-pub(super) struct Units(&'static str, &'static [(&'static str, f64, f64)]);
+pub(super) struct Units(&'static str, &'static [Unit]);
+
+const BAR: Unit = ("bar", 0.1, 0.0);
+const PA: Unit = ("Pa", 1e-6, 0.0);
+const KPA: Unit = ("kPa", 1e-3, 0.0);
+const MPA: Unit = ("MPa", 1.0, 0.0);
 
 pub(super) const PLAIN: Units = Units("", &[("", 1.0, 0.0)]);
-pub(super) const PRESSURE: Units = Units(
-    "MPa",
-    &[
-        ("barg", 0.1, ATMOSPHERE_MPA),
-        ("bar", 0.1, 0.0),
-        ("Pa", 1e-6, 0.0),
-        ("kPa", 1e-3, 0.0),
-        ("MPa", 1.0, 0.0),
-    ],
-);
-pub(super) const PRESSURE_DIFFERENCE: Units = Units(
-    "MPa",
-    &[("bar", 0.1, 0.0), ("barg", 0.1, 0.0), ("Pa", 1e-6, 0.0), ("kPa", 1e-3, 0.0), ("MPa", 1.0, 0.0)],
-);
+pub(super) const PRESSURE: Units = Units("MPa", &[("barg", 0.1, ATMOSPHERE_MPA), BAR, PA, KPA, MPA]);
+pub(super) const PRESSURE_DIFFERENCE: Units = Units("MPa", &[BAR, ("barg", 0.1, 0.0), PA, KPA, MPA]);
 pub(super) const LENGTH: Units = Units(
     "m",
     &[("m", 1.0, 0.0), ("meter", 1.0, 0.0), ("km", 1e3, 0.0), ("cm", 1e-2, 0.0), ("mm", 1e-3, 0.0)],
@@ -89,10 +85,8 @@ fn too_deep_at(text: &str) -> Option<usize> {
     loop {
         at += text[at..].find('<')?;
         let rest = &text[at..];
-        let skipped = [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")]
-            .into_iter()
-            .find(|(open, _)| rest.starts_with(open));
-        if let Some((open, close)) = skipped {
+        const SKIPPED: [(&str, &str); 3] = [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")];
+        if let Some((open, close)) = SKIPPED.into_iter().find(|(open, _)| rest.starts_with(open)) {
             at += open.len() + rest[open.len()..].find(close)?;
             continue;
         }

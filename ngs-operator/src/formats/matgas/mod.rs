@@ -20,6 +20,7 @@ use units::{PLAIN, Scale, Scales};
 
 /// A limit this large, in MPa, kg/s or MW, is how these files say that there is none.
 const NO_LIMIT: f64 = 1e6;
+const OPEN_VALVE: LinkKind = LinkKind::Valve { open: true, max_difference_mpa: None };
 
 pub(super) fn read(file: &NetworkFile) -> Result<NetworkInput, Faults> {
     let unread = Some("storage").filter(|table| file.ignores(table));
@@ -39,9 +40,7 @@ pub(super) fn read(file: &NetworkFile) -> Result<NetworkInput, Faults> {
         ("compressor", Reader::compressor),
         ("regulator", Reader::regulator),
         ("short_pipe", |reader, record| reader.link(record, "S", LinkKind::ShortPipe)),
-        ("valve", |reader, record| {
-            reader.link(record, "V", LinkKind::Valve { open: true, max_difference_mpa: None })
-        }),
+        ("valve", |reader, record| reader.link(record, "V", OPEN_VALVE)),
         ("resistor", Reader::resistor),
         ("loss_resistor", Reader::loss_resistor),
         ("storage", Reader::storage),
@@ -225,9 +224,9 @@ impl Reader {
         let mut flow_kg_s = self.span(record, ["withdrawal_min", "withdrawal_max"], self.scales.flow);
         let is_flexible = self.flag(record, "is_dispatchable") == Some(1.0);
         if is_flexible {
-            self.input
-                .notes
-                .add("a dispatchable delivery or transfer takes its nominal flow, unless a unit replaces it");
+            let note =
+                "a dispatchable delivery or transfer takes its nominal flow, unless a unit replaces it";
+            self.input.notes.add(note);
         } else if flow_kg_s == Span::new(kg_s, kg_s) {
             // The least flow only repeats the nomination.
             flow_kg_s = Span::new(kg_s.min(0.0), kg_s.max(0.0));
@@ -236,29 +235,24 @@ impl Reader {
         let load = Load { id: id.clone(), node, kg_s };
         let load = self.input.loads.add(&id, load, record.place.clone(), &mut self.input.faults);
         let repeats_nomination = !is_flexible && flow_kg_s.max == Some(kg_s);
-        self.input
-            .deliveries
-            .insert(load, Delivery { flow_kg_s, is_flexible, repeats_nomination, exit: None });
+        let delivery = Delivery { flow_kg_s, is_flexible, repeats_nomination, exit: None };
+        self.input.deliveries.insert(load, delivery);
         Some(())
     }
 
     fn finish(mut self) -> NetworkInput {
-        for supply in &self.input.supplies.list {
+        let NetworkInput { nodes, supplies, notes, faults, .. } = &mut self.input;
+        for supply in &supplies.list {
             self.slack_nodes.remove(&supply.node);
         }
-        for node in (0..self.input.nodes.list.len()).filter(|node| self.slack_nodes.contains(node)) {
-            let (id, place) =
-                (format!("slack{}", self.input.nodes.list[node].id), self.input.nodes.places[node].clone());
+        for node in (0..nodes.list.len()).filter(|node| self.slack_nodes.contains(node)) {
+            let id = format!("slack{}", nodes.list[node].id);
             let supply = Supply { id: id.clone(), node, is_flexible: true, ..Supply::default() };
-            self.input
-                .notes
-                .add(format!("{id} is a supply of any flow, at a slack junction that has no receipt"));
-            self.input.supplies.add(&id, supply, place, &mut self.input.faults);
+            notes.add(format!("{id} is a supply of any flow, at a slack junction that has no receipt"));
+            supplies.add(&id, supply, nodes.places[node].clone(), faults);
         }
         if self.idle > 0 {
-            self.input
-                .notes
-                .add(format!("components out of service, or at a junction that is: {}", self.idle));
+            notes.add(format!("components out of service, or at a junction that is: {}", self.idle));
         }
         self.input
     }

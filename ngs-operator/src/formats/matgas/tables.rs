@@ -186,13 +186,10 @@ fn column_names(table: &str, comments: &[String]) -> Vec<String> {
     if let Some(names) = comments.iter().rev().find_map(|comment| comment.strip_prefix("%column_names%")) {
         return words(names);
     }
-    let Some((required, optional)) = columns_of(table) else {
-        return Vec::new();
-    };
-    let commented = comments.last().map(|comment| words(comment.trim_start_matches('%'))).filter(|names| {
-        names.first().is_some_and(|first| first == "id")
-            && words(required).iter().all(|name| names.contains(name))
-    });
+    let Some((required, optional)) = columns_of(table) else { return Vec::new() };
+    let commented = comments.last().map(|comment| words(comment.trim_start_matches('%')));
+    let commented = commented.filter(|names| names.first().is_some_and(|first| first == "id"));
+    let commented = commented.filter(|names| words(required).iter().all(|name| names.contains(name)));
     let mut names = commented.unwrap_or_else(|| words(required));
     if names == words(required) {
         names.extend(words(optional));

@@ -2,7 +2,7 @@
 
 use headroom_shared::input::fault::{Allowed, Fault};
 
-use super::tables::Contents;
+use super::tables::{Contents, Record};
 use crate::conversions::{ATMOSPHERE_MPA, CUBIC_FOOT_M3, DAY_S, INCH_M, MILE_M, NORMAL_K, PSI_MPA};
 use crate::formats::common::{NetworkInput, plausible};
 
@@ -40,23 +40,20 @@ pub(super) fn read(contents: &Contents<'_>, input: &mut NetworkInput) -> Result<
     let given_m_s = optional("sound_speed")?;
     let sound_speed_m_s =
         given_m_s.unwrap_or(ideal_m_s * optional("compressibility_factor")?.unwrap_or(1.0).sqrt());
-    input.gas.sound_speed_m_s = plausible::SOUND_SPEED_M_S
-        .check(sound_speed_m_s)
-        .map_err(|message| contents.fault("sound_speed", message))?;
+    let checked = plausible::SOUND_SPEED_M_S.check(sound_speed_m_s);
+    input.gas.sound_speed_m_s = checked.map_err(|message| contents.fault("sound_speed", message))?;
     if let Some(ratio) = contents.number("specific_heat_capacity_ratio", plausible::HEAT_CAPACITY_RATIO)? {
         input.gas.heat_capacity_ratio = ratio;
     }
 
     let standard_kg_m3 = 1e6 * ATMOSPHERE_MPA * by_gravity / j_per_mol;
     input.stated_density_kg_m3 = Some(standard_kg_m3 * temperature_k / NORMAL_K);
-    let [mut pa, mut m, mut diameter_m, mut kg_s, mut w] =
-        match contents.text("units").map(|units| units.to_lowercase()).as_deref() {
-            Some("si") => [1.0; 5],
-            Some("usc" | "english") => {
-                [1e6 * PSI_MPA, MILE_M, INCH_M, MMSCFD_M3_S * standard_kg_m3, HORSEPOWER_W]
-            }
-            _ => return Err(contents.fault("units", "must be 'si' or 'usc'")),
-        };
+    let units = contents.text("units").unwrap_or_default().to_lowercase();
+    let [mut pa, mut m, mut diameter_m, mut kg_s, mut w] = match units.as_str() {
+        "si" => [1.0; 5],
+        "usc" | "english" => [1e6 * PSI_MPA, MILE_M, INCH_M, MMSCFD_M3_S * standard_kg_m3, HORSEPOWER_W],
+        _ => return Err(contents.fault("units", "must be 'si' or 'usc'")),
+    };
     // A stock in US customary units is what one MMSCFD gives in a day.
     let mut kg = if m == MILE_M { kg_s * DAY_S } else { 1.0 };
     let flag = |name| contents.number(name, Allowed::Between(0.0, 1.0));
@@ -69,14 +66,12 @@ pub(super) fn read(contents: &Contents<'_>, input: &mut NetworkInput) -> Result<
         // GasModels divides power by the base flow, and leaves diameters in metres.
         (diameter_m, w) = (1.0, kg_s);
     }
-    let pipes = contents.records("pipe");
-    if diameter_m == INCH_M
-        && pipes.iter().all(|pipe| pipe.number("diameter").is_ok_and(|d| d < NARROWEST_INCHES))
-    {
+    let is_narrow = |pipe: &Record| pipe.number("diameter").is_ok_and(|inches| inches < NARROWEST_INCHES);
+    if diameter_m == INCH_M && contents.records("pipe").iter().all(is_narrow) {
         diameter_m = 1.0;
-        input.notes.add(format!(
-            "every diameter is below {NARROWEST_INCHES}, so they are read as metres, not inches"
-        ));
+        let note =
+            format!("every diameter is below {NARROWEST_INCHES}, so they are read as metres, not inches");
+        input.notes.add(note);
     }
     let m3_per_j = optional("energy_factor")?.map(|factor| if is_per_unit { factor * kg_s } else { factor });
     let density = optional("standard_density")?.unwrap_or(standard_kg_m3);

@@ -18,9 +18,8 @@ pub(super) fn note(contents: &Contents<'_>, input: &mut NetworkInput) {
     let is_in = |list: &str, name: &str| list.split(' ').any(|known| known == name);
     for (table, names, unnamed) in contents.filled_columns() {
         let base = table.strip_suffix("_data").unwrap_or(table);
-        let Some((required, optional)) = columns_of(base).filter(|_| contents.is_modelled(base)) else {
-            continue;
-        };
+        let columns = columns_of(base).filter(|_| contents.is_modelled(base));
+        let Some((required, optional)) = columns else { continue };
         let of_kind = match base {
             "junction" => "elevation",
             _ if is_in(required, "fr_junction") => OF_CONNECTION,

@@ -44,23 +44,14 @@ impl<'a> Ccg<'a> {
         settings: &'a Settings,
         deadline: Deadline,
     ) -> Self {
-        let bounds = Bounds {
-            min_kg_s: vec![0.0; ranges.max_draw_kg_s.len()],
-            max_kg_s: ranges.max_draw_kg_s.clone(),
-        };
+        let max_kg_s = ranges.max_draw_kg_s.clone();
+        let bounds = Bounds { min_kg_s: vec![0.0; max_kg_s.len()], max_kg_s };
         let known = vec![Vec::new(); conditions.len()];
         Self { bounds, rounds: 0, settled_s: None, ranges, conditions, settings, deadline, known }
     }
 
     /// Runs until the box is proved or time is up. `Infeasible` means that the model has no region.
     pub fn run(&mut self) -> Result<Proof, Unsolved> {
-        match self.rounds_until_proved() {
-            Err(Unsolved::OutOfTime(_)) => Ok(Proof::NotProved),
-            other => other,
-        }
-    }
-
-    fn rounds_until_proved(&mut self) -> Result<Proof, Unsolved> {
         let mut master = Master::new(self.ranges);
         loop {
             self.rounds += 1;
@@ -105,12 +96,11 @@ impl<'a> Ccg<'a> {
         };
         let (mut bad, mut open) = (Vec::new(), Vec::new());
         for (condition, worst) in worst?.into_iter().enumerate() {
-            match worst {
-                None => {}
-                Some((vertex, mpa)) if mpa > self.settings.tolerance_mpa => {
-                    bad.push((condition, vertex, mpa))
-                }
-                Some(_) => open.push(condition),
+            let Some((vertex, mpa)) = worst else { continue };
+            if mpa > self.settings.tolerance_mpa {
+                bad.push((condition, vertex, mpa))
+            } else {
+                open.push(condition)
             }
         }
         Ok((bad, open))
@@ -147,12 +137,9 @@ impl<'a> Ccg<'a> {
     fn subproblem(&self, conditions: &[usize], seconds: f64) -> Result<Vec<Bad>, Unsolved> {
         let limits: Vec<&[Limit]> =
             conditions.iter().map(|&condition| self.conditions[condition].as_slice()).collect();
-        let deadline = self.deadline.at_most(seconds);
-        let Some(vertex) =
-            proof::bad_vertex(self.ranges, &limits, &self.bounds, self.settings.tolerance_mpa, deadline)?
-        else {
-            return Ok(Vec::new());
-        };
+        let (deadline, tolerance_mpa) = (self.deadline.at_most(seconds), self.settings.tolerance_mpa);
+        let found = proof::bad_vertex(self.ranges, &limits, &self.bounds, tolerance_mpa, deadline)?;
+        let Some(vertex) = found else { return Ok(Vec::new()) };
         let climb = |&condition: &usize| {
             let (vertex, mpa) = self.recourse(condition).climb(&self.bounds, vertex.clone())?;
             Ok((condition, vertex, mpa))

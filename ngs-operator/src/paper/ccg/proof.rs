@@ -40,10 +40,8 @@ pub(crate) fn bad_vertex(
     for limits in conditions {
         let mut factors: Vec<Vec<(Col, f64)>> = Vec::new();
         for range in &ranges.set_point_mpa {
-            factors.push(vec![
-                (term(&mut model, *range.start(), 0.0), -1.0),
-                (term(&mut model, -range.end(), 0.0), 1.0),
-            ]);
+            let least = term(&mut model, *range.start(), 0.0);
+            factors.push(vec![(least, -1.0), (term(&mut model, -range.end(), 0.0), 1.0)]);
         }
         for (earlier, later, mpa) in ranges.moves() {
             for sign in [-1.0, 1.0] {

@@ -36,10 +36,8 @@ impl Factors {
             for (_, row) in rest.iter_mut().filter(|(_, row)| row[column] != 0.0) {
                 let multiple = row[column] / pivot_row[column];
                 row[column] = multiple;
-                row.iter_mut()
-                    .zip(pivot_row)
-                    .skip(column + 1)
-                    .for_each(|(value, above)| *value -= multiple * above);
+                let right = row.iter_mut().zip(pivot_row).skip(column + 1);
+                right.for_each(|(value, above)| *value -= multiple * above);
             }
         }
         let rows = rows.into_iter().enumerate().map(|(index, (equation, row))| {

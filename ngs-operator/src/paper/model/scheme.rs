@@ -68,15 +68,7 @@ impl Equations {
     }
 
     /// Writes (6) for a cell, as mass in kg/s and momentum in MPa.
-    fn cell(
-        &mut self,
-        pipe: &Pipe,
-        sound_m_s: f64,
-        length_m: f64,
-        period_s: f64,
-        p: [usize; 2],
-        q: [usize; 2],
-    ) {
+    fn cell(&mut self, pipe: &Pipe, sound_m_s: f64, length_m: f64, period_s: f64, [p, q]: [[usize; 2]; 2]) {
         let mean = |ends: [usize; 2]| (self.start[ends[0]] + self.start[ends[1]]) / 2.0;
         let (area_m2, sound_squared) = (pipe.area_m2(), sound_m_s * sound_m_s);
         let speed_m_s =
@@ -118,17 +110,16 @@ impl Scheme {
             pressures.push(pipe.to);
             for ((&point, &along), &(mpa, _)) in pressures.iter().zip(&cuts).zip(&start) {
                 equations.start[point] = mpa;
-                let here = leaks
-                    .iter()
-                    .filter(|leak| leak.pipe == index && (leak.along - along).abs() <= SAME_PLACE);
-                equations.new[point].extend(here.map(|_| (point, -leak_kg_s_per_mpa)));
+                let is_here = |leak: &&Site| leak.pipe == index && (leak.along - along).abs() <= SAME_PLACE;
+                equations.new[point]
+                    .extend(leaks.iter().filter(is_here).map(|_| (point, -leak_kg_s_per_mpa)));
             }
             let first_flow = equations.start.len();
             for cell in 0..cuts.len() - 1 {
                 let flows = [cell, cell + 1].map(|end| equations.unknown(start[end].1));
                 let length_m = (cuts[cell + 1] - cuts[cell]) * pipe.length_m;
                 let ends = [pressures[cell], pressures[cell + 1]];
-                equations.cell(pipe, network.gas.sound_speed_m_s, length_m, period_s, ends, flows);
+                equations.cell(pipe, network.gas.sound_speed_m_s, length_m, period_s, [ends, flows]);
             }
             pipes.push(PipeUnknowns { pressures, end_flows: [first_flow, equations.start.len() - 1] });
         }

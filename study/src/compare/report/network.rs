@@ -1,7 +1,5 @@
 //! The gas network as a diagram, with the limits that bind.
 
-use std::fmt::Write;
-
 use headroom_shared::input::fault::printable;
 use minijinja::HtmlEscape;
 use ngs_operator::hydraulics::Place;
@@ -40,21 +38,15 @@ enum Mark {
 impl Mark {
     fn draw(self, [x, y]: Point, degrees: f64) -> String {
         let shape = match self {
-            Self::Well => {
-                format!("<rect x=\"-8\" y=\"-8\" width=\"16\" height=\"16\" rx=\"2\" fill=\"{INK}\"/>")
-            }
+            Self::Well => format!(r#"<rect x="-8" y="-8" width="16" height="16" rx="2" fill="{INK}"/>"#),
             Self::Station => {
                 format!(
-                    "<path d=\"M-8-7L11 0L-8 7L-4 0z\" fill=\"#fff\" stroke=\"{INK}\" stroke-width=\"1.6\"/>"
+                    r##"<path d="M-8-7L11 0L-8 7L-4 0z" fill="#fff" stroke="{INK}" stroke-width="1.6"/>"##
                 )
             }
-            Self::Unit => format!("<circle r=\"7\" fill=\"{BLUE}\"/>"),
-            Self::Leak => {
-                format!("<path d=\"M-6-6L6 6M-6 6L6-6\" stroke=\"{ORANGE}\" stroke-width=\"3.5\"/>")
-            }
-            Self::Binding => {
-                format!("<circle r=\"12\" fill=\"none\" stroke=\"{RED}\" stroke-width=\"2.5\"/>")
-            }
+            Self::Unit => format!(r#"<circle r="7" fill="{BLUE}"/>"#),
+            Self::Leak => format!(r#"<path d="M-6-6L6 6M-6 6L6-6" stroke="{ORANGE}" stroke-width="3.5"/>"#),
+            Self::Binding => format!(r#"<circle r="12" fill="none" stroke="{RED}" stroke-width="2.5"/>"#),
         };
         format!("<g transform=\"translate({x:.0} {y:.0}) rotate({degrees:.0})\">{shape}</g>")
     }
@@ -92,12 +84,8 @@ fn fitted(points: &[Point]) -> (Vec<Point>, f64) {
 fn free_spot(near: Point, distance: f64, taken: &mut Vec<Point>) -> Point {
     let around = (0..16).map(|step| (f64::from(step) * std::f64::consts::FRAC_PI_8).sin_cos());
     let spots = around.map(|(sin, cos)| [near[0] + 1.15 * distance * sin, near[1] + distance * cos]);
-    let room = |spot: &Point| {
-        taken
-            .iter()
-            .map(|other| 1.0 / ((other[0] - spot[0]).hypot(other[1] - spot[1]) + 1.0).powi(4))
-            .sum::<f64>()
-    };
+    let nearness = |a: &Point, b: &Point| 1.0 / ((a[0] - b[0]).hypot(a[1] - b[1]) + 1.0).powi(4);
+    let room = |spot: &Point| taken.iter().map(|other| nearness(other, spot)).sum::<f64>();
     let spot = spots.min_by(|a, b| room(a).total_cmp(&room(b))).unwrap_or(near);
     taken.extend([-7.0, 0.0, 7.0].map(|side| [spot[0] + side, spot[1]]));
     spot
@@ -125,15 +113,13 @@ pub(super) fn diagram(network: &Network, binding: &[&Finding], leaks: &[Leak]) -
     let (mut svg, mut labels, mut taken) = (legend(), String::new(), Vec::new());
     for &((from, to, _), width) in &edges {
         let ([x1, y1], [x2, y2]) = (at[from], at[to]);
-        let _ = writeln!(
-            svg,
-            "<path d=\"M{x1:.0} {y1:.0}L{x2:.0} {y2:.0}\" stroke=\"#9aa5b1\" stroke-width=\"{width:.1}\" stroke-linecap=\"round\"/>"
-        );
+        let stroke = format!(r##"stroke="#9aa5b1" stroke-width="{width:.1}" stroke-linecap="round""##);
+        svg += &format!("<path d=\"M{x1:.0} {y1:.0}L{x2:.0} {y2:.0}\" {stroke}/>\n");
         taken.extend((0..=10).map(|step| between(at[from], at[to], f64::from(step) / 10.0)));
     }
     let nodes = || network.nodes.iter().zip(&at).filter(|(node, _)| !node.internal);
     svg.extend(
-        nodes().map(|(_, [x, y])| format!("<circle cx=\"{x:.0}\" cy=\"{y:.0}\" r=\"4\" fill=\"{FAINT}\"/>")),
+        nodes().map(|(_, [x, y])| format!(r#"<circle cx="{x:.0}" cy="{y:.0}" r="4" fill="{FAINT}"/>"#)),
     );
     for (node, &point) in at.iter().enumerate() {
         let ids: Vec<&str> =
@@ -144,10 +130,8 @@ pub(super) fn diagram(network: &Network, binding: &[&Finding], leaks: &[Leak]) -
         }
     }
     for (index, station) in network.stations.iter().enumerate() {
-        let (point, [from, to]) = (
-            of_station(index),
-            [station.inlet().unwrap_or(station.outlet), station.outlet].map(|node| at[node]),
-        );
+        let point = of_station(index);
+        let [from, to] = [station.inlet().unwrap_or(station.outlet), station.outlet].map(|node| at[node]);
         let mark = if station.kind == StationKind::Well { Mark::Well } else { Mark::Station };
         svg += &mark.draw(point, (to[1] - from[1]).atan2(to[0] - from[0]).to_degrees());
         labels += &label(free_spot(point, 23.0, &mut taken), INK, 600, &station.id);
@@ -181,9 +165,6 @@ fn legend() -> String {
         (Mark::Binding, "A limit that binds", 490.0),
         (Mark::Leak, "The leak of Figure 6", 656.0),
     ];
-    marks
-        .map(|(mark, text, x)| {
-            format!("{}<text x=\"{:.0}\" y=\"22\">{text}</text>", mark.draw([x, 18.0], 0.0), x + 19.0)
-        })
-        .concat()
+    let text = |x: f64, text: &str| format!(r#"<text x="{:.0}" y="22">{text}</text>"#, x + 19.0);
+    marks.map(|(mark, name, x)| mark.draw([x, 18.0], 0.0) + &text(x, name)).concat()
 }
