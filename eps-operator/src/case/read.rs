@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use headroom_shared::agreement::Agreement;
-use headroom_shared::document::{Document, Section};
-use headroom_shared::fault::{Allowed, Fault, Faults};
-use headroom_shared::table;
+use headroom_shared::exchange::agreement::Agreement;
+use headroom_shared::input::document::{Document, Section};
+use headroom_shared::input::fault::{Allowed, Fault, Faults};
+use headroom_shared::input::table;
 use jiff::Timestamp;
 
 use super::contents::{Case, check_start};
@@ -28,14 +28,9 @@ const MOST_FARMS: usize = 1000;
 impl Case {
     /// Reads a folder with a `case.toml`, that file, or a MATPOWER file. It reports all faults at once.
     pub fn load(path: &Path) -> Result<Self, Faults> {
+        let path = &if path.is_dir() { path.join("case.toml") } else { path.to_owned() };
         let is_toml = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
-        if path.is_dir() {
-            toml(&path.join("case.toml"))
-        } else if is_toml {
-            toml(path)
-        } else {
-            bare(path)
-        }
+        if is_toml { toml(path) } else { bare(path) }
     }
 }
 
@@ -85,12 +80,9 @@ fn toml(path: &Path) -> Result<Case, Faults> {
     let mut case = Case { start_mw, grid_notes: draft.notes, ..plain(name, draft.grid, agreement, start) };
     case.timeline.options = table::Options::read(&root.section("tables"));
     case.wind.fixed_mw = fixed_mw;
-    for agreed in case.agreement.units.iter().filter(|_| is_whole) {
-        if case.grid.units.iter().all(|unit| unit.id != agreed.id) {
-            root.fault(
-                "agreement",
-                format!("names the gas unit {}, but no unit of this case has that id", agreed.id),
-            );
+    for id in case.agreement.units.iter().map(|agreed| &agreed.id) {
+        if is_whole && case.grid.units.iter().all(|unit| unit.id != *id) {
+            root.fault("agreement", format!("names the gas unit {id}, but no unit of this case has that id"));
         }
     }
     if case.grid.farms.len() > MOST_FARMS {
@@ -108,13 +100,8 @@ fn toml(path: &Path) -> Result<Case, Faults> {
 
 /// Only a negative reactance can leave the flows undetermined.
 fn check_flows(grid: &Grid) -> Result<(), Fault> {
-    let negative: Vec<&str> = grid
-        .lines
-        .iter()
-        .filter(|line| line.in_service && line.mw_per_rad < 0.0)
-        .map(|line| &*line.id)
-        .take(20)
-        .collect();
+    let negative = grid.lines.iter().filter(|line| line.in_service && line.mw_per_rad < 0.0);
+    let negative: Vec<&str> = negative.map(|line| &*line.id).take(20).collect();
     if negative.is_empty() || PowerFlow::new(grid).is_some() {
         return Ok(());
     }
@@ -130,10 +117,9 @@ fn load(section: &Section, case: &mut Case, grid_is_whole: bool) {
         Some(shape) => case.load.daily_shape = shape,
         None => {}
     }
-    let table = section.path("forecast").filter(|_| grid_is_whole);
-    case.load.table = table.and_then(|path| {
-        section.document().keep(LoadForecast::read_table(&path, &case.timeline, &case.grid))
-    });
+    let read =
+        |path: &Path| section.document().keep(LoadForecast::read_table(path, &case.timeline, &case.grid));
+    case.load.table = section.path("forecast").as_deref().filter(|_| grid_is_whole).and_then(read);
 }
 
 fn wind(section: &Section, case: &mut Case) {
@@ -142,10 +128,8 @@ fn wind(section: &Section, case: &mut Case) {
     if !(1..=MOST_PATHS).contains(&paths) {
         section.fault("paths", format!("is {paths}, but must be from 1 to {MOST_PATHS}"));
     }
-    case.sampling = Sampling {
-        paths,
-        coverage: section.number_or("coverage", Allowed::Between(0.0, 1.0), usual.coverage),
-    };
+    let coverage = section.number_or("coverage", Allowed::Between(0.0, 1.0), usual.coverage);
+    case.sampling = Sampling { paths, coverage };
     case.scale_wind = section.optional("scale_to_capacity").unwrap_or(true);
     case.wind.table = (section.path("forecast"))
         .and_then(|path| document.keep(WindForecast::read_table(&path, &case.timeline, &case.grid.farms)));
@@ -165,16 +149,12 @@ fn wind(section: &Section, case: &mut Case) {
 }
 
 fn settings(section: &Section) -> Settings {
-    let usual = Settings::default();
+    let (usual, tolerances) = (Settings::default(), Allowed::Between(1e-9, 1e-2));
     let settings = Settings {
         reserve_up_mw: section.number_or("reserve_up_mw", SOME_MW, usual.reserve_up_mw),
         reserve_down_mw: section.number_or("reserve_down_mw", SOME_MW, usual.reserve_down_mw),
         n_minus_1: section.optional("n_minus_1").unwrap_or(usual.n_minus_1),
-        cost_tolerance: section.number_or(
-            "cost_tolerance",
-            Allowed::Between(1e-9, 1e-2),
-            usual.cost_tolerance,
-        ),
+        cost_tolerance: section.number_or("cost_tolerance", tolerances, usual.cost_tolerance),
         penalties: section.optional("penalties").unwrap_or(usual.penalties),
         formulation: usual.formulation,
     };

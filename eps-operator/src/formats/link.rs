@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use headroom_shared::document::Document;
-use headroom_shared::fault::Faults;
+use headroom_shared::input::document::Document;
+use headroom_shared::input::fault::Faults;
 
 /// The rows in `mpc.gen`, from 1, of the generators that a link file names.
 #[derive(Default)]
@@ -34,14 +34,9 @@ pub(crate) fn gas_generators(path: &Path, generators: usize) -> Result<Linked, F
             _ => generator.fault("id", format!("is {id}, but the grid has generators 1 to {generators}")),
         }
     }
-    let linked = Linked {
-        switched_off: switched_off.difference(&fed).copied().collect(),
-        fed: fed.into_iter().collect(),
-    };
+    let switched_off = switched_off.difference(&fed).copied().collect();
     // The rest of the file is the gas side's.
-    let faults = document
-        .finish()
-        .into_iter()
-        .filter(|fault| matches!(fault.field.as_deref(), None | Some("id" | "status")));
-    faults.collect::<Faults>().or(linked)
+    let faults = document.finish().into_iter();
+    let faults = faults.filter(|fault| matches!(fault.field.as_deref(), None | Some("id" | "status")));
+    faults.collect::<Faults>().or(Linked { fed: fed.into_iter().collect(), switched_off })
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::estimation::{Fault, Spread, Uncertainty};
-use headroom_shared::time::Window;
+use headroom_shared::exchange::time::Window;
 use jiff::Timestamp;
 
 use super::{Estimate, Interval, PlanInForce, Stocks};

@@ -1,6 +1,6 @@
 //! What a restart may take from the last cycle on record, though the case may have changed since.
 
-use headroom_shared::service::Model;
+use headroom_shared::runtime::StoredModel;
 
 use crate::case::Case;
 use crate::cycle::{Cycle, Stocks};

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use eps_operator::renewables::ErrorPath;
-use headroom_shared::exit::Failure;
-use headroom_shared::fault::Fault;
+use headroom_shared::input::fault::Fault;
+use headroom_shared::output::exit::Failure;
 use serde::Serialize;
 
 use super::args::Args;
@@ -67,6 +67,13 @@ pub(crate) struct Detail {
 }
 
 impl Study {
+    /// A method's cost against the centralized one, as a percentage.
+    pub fn above_centralized(&self, method: Method) -> Option<String> {
+        let [cost, least] = [method, Method::Centralized].map(|method| self.methods.get(&method)?.cost);
+        let least = least.filter(|&least| method != Method::Centralized && least > 0.0)?;
+        Some(format!("{:+.2} %", 100.0 * (cost? / least - 1.0)))
+    }
+
     pub(super) fn run(system: System, wind: HeldOut, args: &Args) -> Result<Self, Failure> {
         let situation = system.first_window(1.0)?;
         let (name, allowance) =
@@ -107,7 +114,7 @@ impl Study {
             };
             methods.insert(method, result.unwrap_or_else(|failure| Entry::failed(&failure)));
         }
-        let figures = Figures::new(&situation, &evaluator, region, [with_bounds, without], &paths.recipe[0])?;
+        let figures = Figures::new(&evaluator, region, [with_bounds, without], &paths.recipe[0])?;
         let leak_conditions = evaluator.leak_check.conditions.len();
         Ok(Self {
             name,
@@ -134,11 +141,8 @@ fn test_paths(situation: &Situation, wind: &HeldOut, args: &Args) -> Result<Sets
     let (in_sample, count) = (inputs.uncertainty.paths.clone(), args.paths as usize);
     let held_out = wind.record.error_paths(inputs.periods(), count);
     if in_sample.is_empty() || held_out.is_empty() {
-        return Err(Fault::new(format!(
-            "{} Each needs more than {} periods without a gap.",
-            wind.origin,
-            inputs.periods()
-        )));
+        let (origin, periods) = (&wind.origin, inputs.periods());
+        return Err(Fault::new(format!("{origin} Each needs more than {periods} periods without a gap.")));
     }
     Ok(Sets { recipe: by_recipe(&in_sample, count, args.seed), in_sample, held_out })
 }

@@ -3,15 +3,14 @@
 use std::fmt;
 
 use eps_operator::dispatch::{Dispatch, Inputs, dispatch};
+use headroom_shared::exchange::message::{Region, Status};
+use headroom_shared::exchange::time::clock_time;
 use headroom_shared::exchange::wire::encode_region;
-use headroom_shared::exit::Failure;
-use headroom_shared::message::{Region, Status};
-use headroom_shared::output::printable;
-use headroom_shared::service::by_period;
-use headroom_shared::service::page::clock_time;
-use ngs_operator::hydraulics::{Outlook, Place, Reading};
-use ngs_operator::network::Leak;
-use ngs_operator::service::cycle::Cycle;
+use headroom_shared::input::fault::printable;
+use headroom_shared::output::exit::Failure;
+use headroom_shared::runtime::by_period;
+use ngs_operator::cycle::Cycle;
+use ngs_operator::hydraulics::{Outlook, Place};
 use prost::Message;
 use serde::Serialize;
 use serde_json::Value;
@@ -80,8 +79,15 @@ impl Outcome {
     fn new(system: &System, cycle: &Cycle, dispatch: Dispatch) -> Result<Self, Failure> {
         let network = system.network();
         let draws = system.draws_kg_s(&dispatch.units.iter().map(|unit| unit.mw.clone()).collect::<Vec<_>>());
-        let (reading, leaks) = lowest(system, cycle, &draws, 1)?;
-        let (held, _) = lowest(system, cycle, &draws, 2)?;
+        let leak_check = LeakCheck::new(&system.gas);
+        // The lowest pressure under the worst leak, over this many windows. All but the first hold its last period.
+        let lowest = |windows: usize| {
+            let outlook = cycle.inputs.outlook(cycle.found.as_ref().map_err(Failure::other)?.start.clone());
+            let periods = windows * outlook.periods;
+            let outlook = Outlook { periods, load_kg_s: held_over(periods, &outlook.load_kg_s), ..outlook };
+            leak_check.lowest(&outlook, &cycle.plan.set_points_mpa, &draws, |_| true)
+        };
+        let ((reading, leaks), (held, _)) = (lowest(1)?, lowest(2)?);
         let leaks = leaks.iter().map(|leak| Place::Pipe(leak.site).describe(network));
         Ok(Self {
             units: dispatch.units.into_iter().map(|unit| Output { id: unit.id, mw: unit.mw }).collect(),
@@ -97,20 +103,6 @@ impl Outcome {
     }
 }
 
-/// The lowest pressure under the worst leak, over this many windows. All but the first hold its last period.
-fn lowest(
-    system: &System,
-    cycle: &Cycle,
-    draws: &[Vec<f64>],
-    windows: usize,
-) -> Result<(Reading, Vec<Leak>), Failure> {
-    let outlook = cycle.inputs.outlook(cycle.found.as_ref().map_err(Failure::other)?.start.clone());
-    let (leak_check, periods) = (LeakCheck::new(&system.gas), windows * outlook.periods);
-    let outlook = Outlook { periods, load_kg_s: held_over(periods, &outlook.load_kg_s), ..outlook };
-    let (reading, leaks) = leak_check.lowest(&outlook, &cycle.plan.set_points_mpa, draws, |_| true)?;
-    Ok((reading, leaks.to_vec()))
-}
-
 impl fmt::Display for Outcome {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { cost_per_hour, lowest_mpa, limit_mpa, held_mpa, held_limit_mpa, .. } = *self;
@@ -119,12 +111,8 @@ impl fmt::Display for Outcome {
         };
         let (place, leak) = (printable(&self.place), printable(&self.leak));
         writeln!(f, "{cost_per_hour:>12.0}  {}, at {place} (leak in {leak})", judged(lowest_mpa, limit_mpa))?;
-        write!(
-            f,
-            "{:34}{}, if its last period went on for another window",
-            "",
-            judged(held_mpa, held_limit_mpa)
-        )
+        let held = judged(held_mpa, held_limit_mpa);
+        write!(f, "{:34}{held}, if its last period went on for another window", "")
     }
 }
 
@@ -133,13 +121,8 @@ impl fmt::Display for Scene {
         let (region, starts) = (&self.region, &self.region.period_starts);
         let (start, end) = (clock_time(region.window().start), clock_time(region.window().end()));
         writeln!(f, "\n== {start} to {end} UTC ==\n")?;
-        writeln!(
-            f,
-            "What crossed: revision {}, {}, {} bytes.",
-            region.revision,
-            region.summary(),
-            self.message_bytes
-        )?;
+        let (revision, summary) = (region.revision, region.summary());
+        writeln!(f, "What crossed: revision {revision}, {summary}, {} bytes.", self.message_bytes)?;
         let has_floor = |mw: &Vec<f64>| mw.iter().any(|&mw| mw > 0.0);
         let bounds = region.units.iter().flat_map(|unit| {
             let floor = has_floor(&unit.min_mw).then(|| (format!("{} min", unit.id), &unit.min_mw));

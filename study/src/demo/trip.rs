@@ -3,12 +3,12 @@
 use std::fmt;
 
 use eps_operator::dispatch::Dispatch;
-use headroom_shared::exit::Failure;
-use headroom_shared::message::{Region, Status};
-use headroom_shared::output::printable;
-use headroom_shared::service::by_period;
+use headroom_shared::exchange::message::{Region, Status};
+use headroom_shared::input::fault::printable;
+use headroom_shared::output::exit::Failure;
+use headroom_shared::runtime::by_period;
 use jiff::Timestamp;
-use ngs_operator::service::cycle::Cycle;
+use ngs_operator::cycle::Cycle;
 use serde::Serialize;
 use serde_json::Value;
 
@@ -63,12 +63,8 @@ impl fmt::Display for Trip {
         let (compressor, region) = (printable(&self.compressor), &self.region);
         writeln!(f, "\n== Compressor {compressor} trips ==\n")?;
         writeln!(f, "The gas control room reports it: ngs-operator trip GAS {compressor}")?;
-        writeln!(
-            f,
-            "What crossed at once: revision {}, {}. It does not say why.",
-            region.revision,
-            region.summary()
-        )?;
+        let (revision, summary) = (region.revision, region.summary());
+        writeln!(f, "What crossed at once: revision {revision}, {summary}. It does not say why.")?;
         let bounds = self.before.units.iter().zip(&region.units).flat_map(|(before, unit)| {
             [(format!("{} before", unit.id), &before.max_mw), (format!("{} max", unit.id), &unit.max_mw)]
         });

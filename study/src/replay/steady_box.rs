@@ -11,8 +11,9 @@ use std::sync::OnceLock;
 use good_lp::{Expression, ProblemVariables, Solution, SolverModel, Variable, constraint, highs, variable};
 use headroom_shared::lp::solve_once;
 use ngs_operator::case::Case;
+use ngs_operator::contingency::Contingency;
 use ngs_operator::hydraulics::{Outlook, Resolution, Scenario, Simulator, State, steady_start_with};
-use ngs_operator::network::{Contingency, Devices, Leak, Network, Outage};
+use ngs_operator::network::{Devices, Leak, Network, Outage};
 use rayon::prelude::*;
 
 use crate::system::leak_check::leaks_to_survive;
@@ -75,12 +76,8 @@ impl Steady<'_> {
             self.simulator.run_with(&self.outlook, &set_points, &scenario, outage.as_slice()).ok()?
         };
         let last = run.time_s.len() - 1;
-        let at_nodes = self
-            .network
-            .nodes
-            .iter()
-            .zip(&run.pressure_mpa)
-            .flat_map(|(node, mpa)| [mpa[last] - node.min_mpa, node.max_mpa - mpa[last]]);
+        let nodes = self.network.nodes.iter().zip(&run.pressure_mpa);
+        let at_nodes = nodes.flat_map(|(node, mpa)| [mpa[last] - node.min_mpa, node.max_mpa - mpa[last]]);
         let anywhere =
             [Some(run.judgement.low_pressure), Some(run.judgement.high_pressure), run.judgement.other];
         Some(at_nodes.chain(anywhere.map(|reading| reading.map_or(1.0, |reading| reading.slack))).collect())

@@ -10,12 +10,7 @@ use super::variables::Variables;
 use crate::dispatch::Relief;
 
 /// Each DC line's flow within its range, and what that injects at its ends.
-pub(super) fn dc_line_limits(
-    params: &Parameters,
-    vars: &mut Variables,
-    program: &mut lp::Model,
-    period: usize,
-) {
+pub fn dc_line_limits(params: &Parameters, vars: &mut Variables, program: &mut lp::Model, period: usize) {
     for (index, line) in params.inputs.grid.dc_lines.iter().enumerate() {
         let mut flow = Terms::new();
         if line.in_service {
@@ -23,28 +18,20 @@ pub(super) fn dc_line_limits(
             vars.curves.extend(cost_curves::price(program, mw, &line.cost, (line.min_mw, line.max_mw)));
             let forced_mw = 0.0_f64.clamp(line.min_mw, line.max_mw);
             let what = (Relief::LeastOutput, Item::DcLine(index), period);
-            flow.push((mw, 1.0));
-            flow.extend(
-                vars.slacks.add(program, what, forced_mw.abs()).map(|col| (col, -forced_mw.signum())),
-            );
+            let slack = vars.slacks.add(program, what, forced_mw.abs());
+            flow.extend([(mw, 1.0)].into_iter().chain(slack.map(|col| (col, -forced_mw.signum()))));
         }
         let now = &mut vars.periods[period];
         for &(col, factor) in &flow {
-            now.outputs
-                .injections
-                .extend([(line.from, col, -factor), (line.to, col, factor * (1.0 - line.loss_ratio))]);
+            let ends = [(line.from, col, -factor), (line.to, col, factor * (1.0 - line.loss_ratio))];
+            now.outputs.injections.extend(ends);
         }
         now.dc_lines.push(flow);
     }
 }
 
 /// In each island, what is injected meets the load. Shedding and curtailment are its slacks.
-pub(super) fn power_balance(
-    params: &Parameters,
-    vars: &mut Variables,
-    program: &mut lp::Model,
-    period: usize,
-) {
+pub fn power_balance(params: &Parameters, vars: &mut Variables, program: &mut lp::Model, period: usize) {
     let (inputs, grid) = (params.inputs, &params.inputs.grid);
     let mut fixed_mw: Vec<f64> =
         grid.buses.iter().zip(&inputs.load_mw).map(|(bus, load)| -bus.shunt_mw - load[period]).collect();

@@ -8,8 +8,7 @@ use super::parameters::Parameters;
 use super::slacks::Item;
 use super::terms::Terms;
 use super::variables::Variables;
-use crate::dispatch::direction::Direction;
-use crate::dispatch::{Formulation, Relief};
+use crate::dispatch::{Direction, Formulation, Relief};
 use crate::tuning::TOLERANCE_MW;
 
 /// A unit's ramp into a period, in one direction, at one pair of shortfalls.
@@ -39,9 +38,8 @@ impl RampLimit {
     fn base_change(&self, vars: &mut Variables, program: &mut lp::Model) -> Terms {
         let &RampLimit { unit, period, direction, shortfall_mw } = self;
         let mut terms = vec![(vars.periods[period].units[unit].mw, direction.sign())];
-        terms.extend(
-            period.checked_sub(1).map(|before| (vars.periods[before].units[unit].mw, -direction.sign())),
-        );
+        let mw_in = |period: usize| vars.periods[period].units[unit].mw;
+        terms.extend(period.checked_sub(1).map(|before| (mw_in(before), -direction.sign())));
         let regulation = shortfall_mw.map(|_| (Relief::Reserve, Item::UnitRamp(unit), period));
         for what in regulation.into_iter().chain([(Relief::Ramp, Item::Unit(unit), period)]) {
             terms.extend(vars.slacks.shared(program, what).map(|col| (col, -1.0)));
@@ -62,7 +60,7 @@ fn limit_mw(params: &Parameters, unit: usize, period: usize, direction: Directio
 
 /// The dual form states every regulated ramp at the outset. The compact form waits until one is violated, except
 /// in the first period: it has one corner, and waiting would find the units that start near a limit one a round.
-pub(super) fn ramp_limits(params: &Parameters, vars: &mut Variables, program: &mut lp::Model, period: usize) {
+pub fn ramp_limits(params: &Parameters, vars: &mut Variables, program: &mut lp::Model, period: usize) {
     let is_compact = params.inputs.settings.formulation == Formulation::Compact;
     if is_compact && period > 0 {
         return;
@@ -89,13 +87,12 @@ pub(super) fn ramp_limits(params: &Parameters, vars: &mut Variables, program: &m
 }
 
 /// For each ramp that a solution violates, the corner that violates it most.
-pub(super) fn violated_ramp_limits(candidate: &Candidate) -> Vec<RampLimit> {
+pub fn violated_ramp_limits(candidate: &Candidate) -> Vec<RampLimit> {
     let Candidate { params, vars, solution, .. } = candidate;
     let mut violated = Vec::new();
     for (period, direction) in Direction::in_each(vars.periods.len()) {
-        let corners: Vec<_> = (0..params.flow.islands())
-            .map(|island| params.set.ramp_corners(island, period, direction))
-            .collect();
+        let corners_of = |island| params.set.ramp_corners(island, period, direction);
+        let corners: Vec<_> = (0..params.flow.islands()).map(corners_of).collect();
         for unit in 0..params.ranges.len() {
             let Some(limit_mw) = limit_mw(params, unit, period, direction) else { continue };
             let decided = |period: usize| {
