@@ -200,7 +200,9 @@ impl Monitor {
             if let Fault::Meter(Meter::Draw(unit), _) = finding.fault {
                 let draws = &trusted.draws;
                 let others = draws.ids().filter(|&id| id != case.network.units[unit].id);
-                let all = |id| draws.between(id, Timestamp::MIN, Timestamp::MAX).map(move |(at, kg_s)| (id, at, kg_s));
+                let all = |id| {
+                    draws.between(id, Timestamp::MIN, Timestamp::MAX).map(move |(at, kg_s)| (id, at, kg_s))
+                };
                 trusted.to_mut().draws = others.flat_map(all).collect();
             }
         }

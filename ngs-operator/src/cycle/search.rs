@@ -16,7 +16,7 @@ pub struct SearchResult {
     /// The emptiest state at the start of the window.
     pub start: State,
     /// How long a contingency may have lasted without showing in that state.
-    pub(crate) unreported_s: f64,
+    pub unreported_s: f64,
     /// The search's own account.
     pub outcome: Outcome,
     /// A limit that the lower corner comes too near from the fullest state.

@@ -12,6 +12,8 @@ pub enum MeterFault {
     Offset,
     /// It moved away from them slowly.
     Drifting,
+    /// It scatters far more than it should.
+    Erratic,
     /// It repeats one value.
     Stuck,
     /// Its readings have stopped.
@@ -69,6 +71,7 @@ impl Anomaly {
                 let fault = match fault {
                     MeterFault::Offset => "has jumped away from the others",
                     MeterFault::Drifting => "has drifted away from the others",
+                    MeterFault::Erratic => "is erratic",
                     MeterFault::Stuck => "is stuck",
                     MeterFault::Silent => "is silent",
                 };

@@ -140,10 +140,10 @@ impl Estimator {
         tried.sort_by(|a, b| b.1.1.total_cmp(&a.1.1));
         for (explanation, (_, score)) in tried.iter().take(4) {
             tracing::debug!(?explanation, score, "review");
- if std::env::var("REV").is_ok() { eprintln!("      rev {} {:?} {score:.1}", self.scans.last().unwrap().end_s/60%1440, explanation.map(|e|(e.0,e.1/60%1440))); } // DEBUG
         }
         let lead = |meter: Meter| {
-            let is_other = |one: &Explanation| !matches!(one, Some((Fault::Meter(bad, _), _)) if *bad == meter);
+            let is_other =
+                |one: &Explanation| !matches!(one, Some((Fault::Meter(bad, _), _)) if *bad == meter);
             tried.iter().find(|one| is_other(&one.0)).map_or(f64::INFINITY, |next| tried[0].1.1 - next.1.1)
         };
         let (explanation, (filter, _)) = tried.first().ok_or(Error::Unsolved)?;
@@ -177,17 +177,22 @@ impl Estimator {
             let mut chosen: Vec<Fault> = Vec::new();
             for clue in &clues {
                 for fault in faults_behind(plant, &filter, clue) {
-                    let of_kind = chosen.iter().filter(|&one| discriminant(one) == discriminant(&fault)).count();
-                    // A meter is tried in two ways. An outage has no size that could make up for a wrong start.
+                    let of_kind =
+                        chosen.iter().filter(|&one| discriminant(one) == discriminant(&fault)).count();
+                    // A meter is tried in three ways. An outage has no size that could make up for a wrong start.
                     let (most, shifts_s) = match fault {
-                        Fault::Meter(..) => (2 * CANDIDATES_PER_KIND - 2, &[0][..]),
+                        Fault::Meter(..) => (2 * CANDIDATES_PER_KIND, &[0][..]),
                         Fault::Outage(_) => (CANDIDATES_PER_KIND - 1, &[0, -SCAN_S, SCAN_S][..]),
                         _ => (CANDIDATES_PER_KIND, &[0][..]),
                     };
                     if of_kind < most && !chosen.contains(&fault) {
                         chosen.push(fault);
-                        let starts_s = shifts_s.iter().map(|shift_s| clue.start_s + shift_s).filter(|&s| s <= last_s);
-                        let new: Vec<_> = starts_s.map(|s| Some((fault, s))).filter(|one| !candidates.contains(one)).collect();
+                        let starts_s =
+                            shifts_s.iter().map(|shift_s| clue.start_s + shift_s).filter(|&s| s <= last_s);
+                        let new: Vec<_> = starts_s
+                            .map(|s| Some((fault, s)))
+                            .filter(|one| !candidates.contains(one))
+                            .collect();
                         candidates.extend(new);
                     }
                 }
@@ -203,8 +208,8 @@ impl Estimator {
             Fault::Outage(_) => -OUTAGE_COST,
             Fault::Unexplained => -UNEXPLAINED_COST,
             Fault::Meter(..) => -METER_COST,
- Fault::Leak(_) => -LEAK_COST,
- Fault::Station(_) => -STATION_COST,
+            Fault::Leak(_) => -LEAK_COST,
+            Fault::Station(_) => -STATION_COST,
         });
         for scan in &self.scans {
             if let Some((fault, _)) = pending.take_if(|pending| scan.end_s > pending.1) {
@@ -244,7 +249,14 @@ fn faults_behind(plant: Plant, filter: &Filter, clue: &Clue) -> Vec<Fault> {
         Parameter::Leak(site) if clue.size > 0.0 => vec![Fault::Leak(site.pipe)],
         // A unit that takes more than its meter shows looks like a leak beside it, which is the safer to assume.
         Parameter::Bias(meter @ Meter::Draw(_)) if clue.size < 0.0 && !is_repeating(meter) => Vec::new(),
-        Parameter::Bias(meter) => [MeterFault::Offset, MeterFault::Drifting].map(|how| Fault::Meter(meter, how)).into(),
+        Parameter::Bias(meter) => {
+            let is_leak_like = matches!(meter, Meter::Pressure(_)) == (clue.size < 0.0);
+            let may_drift = !is_leak_like || filter.time_s - clue.start_s >= LEAK_LIKE_S;
+            let ways = [MeterFault::Offset, MeterFault::Erratic]
+                .into_iter()
+                .chain(may_drift.then_some(MeterFault::Drifting));
+            ways.map(|how| Fault::Meter(meter, how)).collect()
+        }
         Parameter::SetPoint(station) => {
             let outage = match plant.network.stations[station].kind {
                 StationKind::Compressor { .. } => Some(Equipment::Compressor(station)),

@@ -68,6 +68,8 @@ pub(crate) struct MeterRecord {
     /// The last prediction, and how fast that has been moving.
     pub predicted: f64,
     pub swing: f64,
+    /// The time between its last two readings.
+    pub gap_s: i64,
 }
 
 impl MeterRecord {
@@ -84,11 +86,13 @@ impl MeterRecord {
             miss: 0.0,
             predicted: reading,
             swing: 0.0,
+            gap_s: 0,
         }
     }
 
     pub(super) fn note(&mut self, reading: f64, time_s: i64) {
         let change = reading - self.reading;
+        self.gap_s = (time_s - self.read_s).min(SILENT_S.1);
         if change == 0.0 {
             self.repeats += 1;
         } else {
@@ -101,6 +105,10 @@ impl MeterRecord {
     /// Whether it used to be noisy, and has now repeated itself so often. A flow that has stopped reads 0 for good.
     pub(super) fn has_repeated(&self, times: u32) -> bool {
         self.repeats >= times && self.reversals.count_ones() >= 6 && self.reading != 0.0
+    }
+
+    pub(super) fn is_silent(&self, time_s: i64) -> bool {
+        time_s - self.read_s > (3 * self.gap_s).max(SILENT_S.0)
     }
 
     /// Learns the noise from how a miss differs from the last, which a slow fault hardly changes.

@@ -237,7 +237,8 @@ impl Spread {
                 }
             });
             let explained: Vec<(Cause, f64)> = explained.collect();
-            let rest = f64::from(is_early) * (squares(start) - explained.iter().map(|one| one.1).sum::<f64>());
+            let rest =
+                f64::from(is_early) * (squares(start) - explained.iter().map(|one| one.1).sum::<f64>());
             explained
                 .into_iter()
                 .fold((Cause::LinePack, rest), |most, next| if next.1 > most.1 { next } else { most })

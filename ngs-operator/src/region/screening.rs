@@ -84,7 +84,8 @@ pub(crate) fn required_slack(problem: Problem, simulator: &Simulator, room: Room
         for (slot, (required, margins)) in required.iter_mut().zip(&margins.by_slot).enumerate() {
             for (limit, mpa) in required.iter_mut().enumerate() {
                 let margin_mpa = margins.get(on_coarse[limit]).copied().unwrap_or(f64::INFINITY);
-                let at_start_mpa = if slot == 0 { limits.slack(limit, &start) - ROUNDING_MPA } else { f64::INFINITY };
+                let at_start_mpa =
+                    if slot == 0 { limits.slack(limit, &start) - ROUNDING_MPA } else { f64::INFINITY };
                 *mpa = (*mpa + factor * margin_mpa).min(at_start_mpa.max(*mpa).max(margin_mpa));
             }
         }

@@ -66,7 +66,7 @@ pub const CHECKPOINTS: usize = 4;
 /// by the second figure.
 pub const REVIEW_S: i64 = 900;
 pub const DECISIVE: f64 = 50.0;
-/// A review goes back at most this far, and a jumped meter is left out after it.
+/// A review goes back at most this far, and a meter that has jumped or drifted is left out after it.
 pub const OFFSET_COUNTS_S: i64 = REVIEW_S + CHECKPOINTS as i64 * CHECKPOINT_EVERY_S;
 /// The scans between two reviews, which is what a daemon gets at once.
 pub const SCANS_PER_REVIEW: usize = 5;
@@ -77,7 +77,7 @@ pub const CANDIDATES_PER_KIND: usize = 3;
 pub const METER_COST: f64 = 5.0;
 pub const LEAK_COST: f64 = 6.0;
 pub const OUTAGE_COST: f64 = 4.0;
-pub const STATION_COST: f64 = 9.0;
+pub const STATION_COST: f64 = 11.0;
 pub const UNEXPLAINED_COST: f64 = 12.0;
 /// What each reading that is left out costs an explanation. A good reading costs about 0.6.
 pub const LEFT_OUT_COST: f64 = 4.0;
@@ -85,8 +85,14 @@ pub const LEFT_OUT_COST: f64 = 4.0;
 pub const NAMED_AFTER_S: i64 = 150;
 /// A noisy meter that repeats itself this often is stuck.
 pub const STUCK_READINGS: u32 = 8;
-/// A meter with no reading for this long is silent. Readings may come in batches.
-pub const SILENT_S: i64 = 900;
+/// A meter is silent after three of its usual gaps. That is no less than the first figure, and a gap counts as no more
+/// than the second.
+pub const SILENT_S: (i64, i64) = (300, 900);
+/// A drifting meter's bias may wander by this share of its greatest error in a scan.
+pub const DRIFT_SHARE: f64 = 0.2;
+/// A drift that looks like a leak is taken for one until it has lasted this long, and the other meters have had time
+/// to see the gas go.
+pub const LEAK_LIKE_S: i64 = 900;
 /// A meter or a station is trusted again after it has agreed with the model for this many scans.
 pub const AGREEING_SCANS: u32 = 30;
 /// A leak's size in holes, and a stray set-point in MPa, may wander by this much in a scan.

@@ -62,29 +62,37 @@ impl World {
     /// Each pipe's friction is off by a share drawn from `friction`.
     pub fn new(case: Case, seed: u64, friction: (f64, f64)) -> Self {
         let (mut rng, mut truth) = (ChaCha8Rng::seed_from_u64(seed), case.network.clone());
-        truth.pipes.iter_mut().for_each(|pipe| pipe.friction *= 1.0 + rng.random_range(friction.0..=friction.1));
+        truth
+            .pipes
+            .iter_mut()
+            .for_each(|pipe| pipe.friction *= 1.0 + rng.random_range(friction.0..=friction.1));
         let mut errors: Vec<f64> = truth.loads.iter().map(|_| rng.random_range(-0.05..0.05)).collect();
         let mut stray = |_| {
             let fading = (-1.0_f64 / 180.0).exp();
             let news = 0.05 * (1.0 - fading * fading).sqrt();
-            errors.iter_mut().for_each(|it| *it = (fading * *it + rng.random_range(-news..news)).clamp(-0.05, 0.05));
+            errors
+                .iter_mut()
+                .for_each(|it| *it = (fading * *it + rng.random_range(-news..news)).clamp(-0.05, 0.05));
             errors.clone()
         };
         let load_errors: Vec<Vec<f64>> = (0..MOST_MINUTES).map(&mut stray).collect();
 
         let wells = truth.stations.iter().enumerate().filter(|one| one.1.kind == StationKind::Well);
         let suctions = truth.stations.iter().map(|station| station.inlet().unwrap_or(station.outlet));
-        let mut meters: Vec<Meter> = suctions.chain(truth.units.iter().map(|unit| unit.node)).map(Meter::Pressure).collect();
+        let mut meters: Vec<Meter> =
+            suctions.chain(truth.units.iter().map(|unit| unit.node)).map(Meter::Pressure).collect();
         meters.extend(wells.map(|one| Meter::Flow(one.0)).chain((0..truth.units.len()).map(Meter::Draw)));
         meters.sort();
         meters.dedup();
         let meters = meters.into_iter().map(|meter| (meter, rng.random_range(-0.01..0.01), 0.0)).collect();
 
         let forecast = case.outlook(case.start).unwrap();
-        let loads = forecast.load_kg_s.iter().zip(&load_errors[0]).map(|(kg_s, error)| kg_s[0] * (1.0 + error));
+        let loads =
+            forecast.load_kg_s.iter().zip(&load_errors[0]).map(|(kg_s, error)| kg_s[0] * (1.0 + error));
         let state = steady_start_with(&truth, &case.devices, &loads.collect::<Vec<_>>()).unwrap();
         let outlook = Outlook { start: state.clone(), ..forecast };
-        let setting = Setting { network: &truth, devices: &case.devices, outlook: &outlook, set_points_mpa: &[] };
+        let setting =
+            Setting { network: &truth, devices: &case.devices, outlook: &outlook, set_points_mpa: &[] };
         let contents = Plant::new(setting, &Scenario::default()).contents();
         let mut world = Self {
             planned_mpa: state.set_points_mpa.clone(),
@@ -143,7 +151,9 @@ impl World {
         if self.minute.is_multiple_of(5) {
             for (meter, time, value) in self.unsent.drain(..) {
                 match meter {
-                    Meter::Pressure(at) => self.data.pressures.insert(&case.network.nodes[at].id, time, value),
+                    Meter::Pressure(at) => {
+                        self.data.pressures.insert(&case.network.nodes[at].id, time, value)
+                    }
                     Meter::Flow(at) => self.data.flows.insert(&case.network.stations[at].id, time, value),
                     Meter::Draw(at) => self.data.draws.insert(&case.network.units[at].id, time, value),
                     other => unimplemented!("{other:?}"),
@@ -156,7 +166,9 @@ impl World {
         let start = match last {
             None => now,
             Some(_) if self.minute % 15 == 12 => shifted(now, 180),
-            Some(last) if self.monitor.outdates(case, &self.data, last) => floor(shifted(now, 299), 300).max(last.inputs.window.start),
+            Some(last) if self.monitor.outdates(case, &self.data, last) => {
+                floor(shifted(now, 299), 300).max(last.inputs.window.start)
+            }
             Some(_) => return,
         };
         let cycle = Cycle::run(case, self.monitor.gather(case, &self.data, last, now, start, 300), &|| false);
@@ -191,14 +203,23 @@ impl World {
         let setting = Setting { network, devices, outlook: &outlook, set_points_mpa: &plan.set_points_mpa };
         let accepted = &cycle.found.as_ref().unwrap().outcome.accepted;
         let leaking = (0..network.pipes.len()).filter(|&pipe| !accepted.contains(&Contingency::Leak(pipe)));
-        let leaks = leaking.map(|pipe| vec![Leak { site: Site { pipe, along: 0.5 }, hole: network.leaks.hole, start_s: 0.0 }]);
-        let upper = leaks.chain([Vec::new()]).map(|leaks| Scenario { draw_kg_s: plan.max_kg_s.clone(), leaks });
-        let runs: Vec<Scenario> = upper.chain([Scenario { draw_kg_s: plan.min_kg_s.clone(), leaks: Vec::new() }]).collect();
+        let leaks = leaking.map(|pipe| {
+            vec![Leak { site: Site { pipe, along: 0.5 }, hole: network.leaks.hole, start_s: 0.0 }]
+        });
+        let upper =
+            leaks.chain([Vec::new()]).map(|leaks| Scenario { draw_kg_s: plan.max_kg_s.clone(), leaks });
+        let runs: Vec<Scenario> =
+            upper.chain([Scenario { draw_kg_s: plan.min_kg_s.clone(), leaks: Vec::new() }]).collect();
         let room = |run: &Scenario| {
-            let end_s = self.case.contingencies.ride_through_s.filter(|_| !run.leaks.is_empty()).unwrap_or(3600.0);
+            let end_s =
+                self.case.contingencies.ride_through_s.filter(|_| !run.leaks.is_empty()).unwrap_or(3600.0);
             let margins = Plant::new(setting, run).holding(&self.contents).run_until(end_s).margins();
             // A set-point may be held just under a greatest pressure, which says nothing of the margins.
-            margins.low_mpa.room.min(if margins.high_mpa.room < 0.0 { margins.high_mpa.room } else { f64::INFINITY })
+            margins.low_mpa.room.min(if margins.high_mpa.room < 0.0 {
+                margins.high_mpa.room
+            } else {
+                f64::INFINITY
+            })
         };
         runs.par_iter().map(room).reduce(|| f64::INFINITY, f64::min)
     }
@@ -212,14 +233,16 @@ impl World {
             self.audits_mpa.push(self.audit(cycle));
         }
         if self.minute.is_multiple_of(5) {
-            self.shares.fill_with(|| if self.rng.random_bool(0.85) { 1.0 } else { self.rng.random_range(0.5..1.0) });
+            self.shares
+                .fill_with(|| if self.rng.random_bool(0.85) { 1.0 } else { self.rng.random_range(0.5..1.0) });
         }
         let trouble = self.trouble();
         let draw = |(unit, share): (usize, &f64)| match trouble {
             Some(Trouble::Overdraw(which, kg_s)) if which == unit => vec![kg_s],
             _ => vec![plan.min_kg_s[unit][period].max(share * plan.max_kg_s[unit][period])],
         };
-        let ((leaks, outages), draw_kg_s) = (self.failures(), self.shares.iter().enumerate().map(draw).collect());
+        let ((leaks, outages), draw_kg_s) =
+            (self.failures(), self.shares.iter().enumerate().map(draw).collect());
         for (mpa, row) in self.planned_mpa.iter_mut().zip(&plan.set_points_mpa) {
             *mpa += (row[period] - *mpa) / (5 - self.minute % 5) as f64;
         }
@@ -227,16 +250,28 @@ impl World {
         if let Some(Trouble::StationStuck(station)) = trouble {
             set_points[station][0] = self.state.set_points_mpa[station];
         }
-        let outlook = Outlook { period_s: 60.0, periods: 1, start: self.state.clone(), load_kg_s: self.true_load_kg_s(60, 1) };
-        let setting = Setting { network: &self.truth, devices: &self.case.devices, outlook: &outlook, set_points_mpa: &set_points };
+        let outlook = Outlook {
+            period_s: 60.0,
+            periods: 1,
+            start: self.state.clone(),
+            load_kg_s: self.true_load_kg_s(60, 1),
+        };
+        let setting = Setting {
+            network: &self.truth,
+            devices: &self.case.devices,
+            outlook: &outlook,
+            set_points_mpa: &set_points,
+        };
         let scenario = Scenario { draw_kg_s, leaks };
         let mut plant = Plant::new(setting, &scenario).holding(&self.contents);
         plant.outages = outages;
         self.least_room_mpa = self.least_room_mpa.min(plant.run_until(60.0).margins().pressure_mpa());
         let pressures: Vec<f64> = (0..self.truth.nodes.len()).map(|node| plant.pressure_mpa(node)).collect();
-        let flows: Vec<f64> = (0..self.truth.stations.len()).map(|station| plant.station_kg_s(station)).collect();
+        let flows: Vec<f64> =
+            (0..self.truth.stations.len()).map(|station| plant.station_kg_s(station)).collect();
         self.contents = plant.contents();
-        (self.state.set_points_mpa, self.state.draw_kg_s) = (set_points.concat(), scenario.draw_kg_s.concat());
+        (self.state.set_points_mpa, self.state.draw_kg_s) =
+            (set_points.concat(), scenario.draw_kg_s.concat());
         self.minute += 1;
         self.read(&pressures, &flows);
     }
@@ -254,7 +289,9 @@ impl World {
                 other => unimplemented!("{other:?}"),
             };
             *last = match trouble {
-                Some(Trouble::MeterOff(bad, jump, drift)) if bad == *meter => reading + jump + drift * troubled_minutes,
+                Some(Trouble::MeterOff(bad, jump, drift)) if bad == *meter => {
+                    reading + jump + drift * troubled_minutes
+                }
                 Some(Trouble::MeterStuck(bad)) if bad == *meter => *last,
                 Some(Trouble::MeterSilent(bad)) if bad == *meter => continue,
                 _ => reading,

@@ -54,13 +54,21 @@ fn room(case: &Case, plan: &Plan, friction: impl Fn(usize) -> f64, load: f64) ->
     outlook.load_kg_s.iter_mut().flatten().for_each(|kg_s| *kg_s *= load);
     let loads: Vec<f64> = outlook.load_kg_s.iter().map(|kg_s| kg_s[0]).collect();
     let outlook = Outlook { start: steady_start_with(&network, &case.devices, &loads).unwrap(), ..outlook };
-    let setting = Setting { network: &network, devices: &case.devices, outlook: &outlook, set_points_mpa: &plan.set_points_mpa };
+    let setting = Setting {
+        network: &network,
+        devices: &case.devices,
+        outlook: &outlook,
+        set_points_mpa: &plan.set_points_mpa,
+    };
     let run = |pipe| {
         let scenario = Scenario { leaks: vec![midway(pipe, 0.0)], ..path(plan, |_, _| 1.0) };
         let margins = Plant::new(setting, &scenario).run_until(3.0 * 3600.0).margins();
         (margins.low_mpa.room, margins.other.room)
     };
-    (0..network.pipes.len()).into_par_iter().map(run).reduce(|| (f64::INFINITY, f64::INFINITY), |a, b| (a.0.min(b.0), a.1.min(b.1)))
+    (0..network.pipes.len())
+        .into_par_iter()
+        .map(run)
+        .reduce(|| (f64::INFINITY, f64::INFINITY), |a, b| (a.0.min(b.0), a.1.min(b.1)))
 }
 
 fn safe_plan(case: &Case) -> Plan {
@@ -80,7 +88,8 @@ fn a_region_holds_in_the_worst_declared_plant_and_wastes_little() {
     let (mpa, kg_s) = room(&case, &outcome.plan, |_| 1.1, 1.05);
     assert!(outcome.verdict.is_safe() && (0.0..0.06).contains(&mpa) && kg_s > 0.0, "{mpa} MPa, {kg_s} kg/s");
     // Pipes 4 to 6 lie between node 7 and its compressor.
-    let at_7 = outcome.margins.iter().find(|one| one.limit.describe(&case.network) == "least pressure at node 7");
+    let at_7 =
+        outcome.margins.iter().find(|one| one.limit.describe(&case.network) == "least pressure at node 7");
     assert!(matches!(at_7.unwrap().cause, Cause::Friction(3..=5)), "{at_7:?}");
 }
 
@@ -91,7 +100,10 @@ fn in_a_mesh_it_holds_at_every_corner_of_the_declared_friction() {
     let corner = |bits: usize| room(&case, &plan, |pipe| if bits >> pipe & 1 == 1 { 1.1 } else { 0.9 }, 1.05);
     let rooms: Vec<(f64, f64)> = (0..64).map(corner).collect();
     assert!(rooms.iter().all(|room| room.0 >= 0.0 && room.1 >= 0.0), "{rooms:?}");
-    assert!(rooms.iter().any(|room| room.1 < rooms[63].1), "all pipes rough is not the worst for the flow limit");
+    assert!(
+        rooms.iter().any(|room| room.1 < rooms[63].1),
+        "all pipes rough is not the worst for the flow limit"
+    );
 }
 
 #[test]
@@ -107,11 +119,16 @@ fn a_leak_that_opened_before_the_window_is_covered_from_then() {
             table.iter().zip(first).map(|(row, &first)| [&[first; 3][..], row].concat()).collect()
         };
         let loads: Vec<f64> = outlook.load_kg_s.iter().map(|kg_s| kg_s[0]).collect();
-        let longer = Outlook { periods: 15, load_kg_s: before(&outlook.load_kg_s, &loads), ..outlook.clone() };
+        let longer =
+            Outlook { periods: 15, load_kg_s: before(&outlook.load_kg_s, &loads), ..outlook.clone() };
         let set_points_mpa = &before(&plan.set_points_mpa, &outlook.start.set_points_mpa);
-        let setting = Setting { network: &case.network, devices: &case.devices, outlook: &longer, set_points_mpa };
+        let setting =
+            Setting { network: &case.network, devices: &case.devices, outlook: &longer, set_points_mpa };
         let run = |pipe| {
-            let scenario = Scenario { draw_kg_s: before(&plan.max_kg_s, &outlook.start.draw_kg_s), leaks: vec![midway(pipe, 0.0)] };
+            let scenario = Scenario {
+                draw_kg_s: before(&plan.max_kg_s, &outlook.start.draw_kg_s),
+                leaks: vec![midway(pipe, 0.0)],
+            };
             Plant::new(setting, &scenario).run_until(4500.0).margins().low_mpa.room
         };
         (0..case.network.pipes.len()).map(run).fold(f64::INFINITY, f64::min)
@@ -157,17 +174,25 @@ fn troubled(trouble: Trouble, minutes: usize) -> World {
     let mut world = World::new(n10(true), 1, (-0.1, 0.1));
     world.trouble = Some((32, trouble));
     world.run_until(32 + minutes);
-    assert!(!world.seen.is_empty() || matches!(trouble, Trouble::Overdraw(..)), "{trouble:?} was not noticed");
+    assert!(
+        !world.seen.is_empty() || matches!(trouble, Trouble::Overdraw(..)),
+        "{trouble:?} was not noticed"
+    );
     world
 }
 
 #[test]
 fn a_leak_is_found_in_time_and_the_units_ramp_down() {
     let world = troubled(Trouble::Leak(Leak { site: Site { pipe: 5, along: 0.7 }, ..midway(5, 0.0) }), 30);
-    let (Some(&(minute, Anomaly::Leak { .. })), Some(&(_, Anomaly::Leak { leak, .. }))) = (world.seen.first(), world.seen.last()) else {
+    let (Some(&(minute, Anomaly::Leak { .. })), Some(&(_, Anomaly::Leak { leak, .. }))) =
+        (world.seen.first(), world.seen.last())
+    else {
         panic!("{:?}", world.seen)
     };
-    assert!(minute <= 42 && leak.site.pipe == 5 && (leak.hole.diameter_m - 0.05).abs() < 0.006, "{minute}: {leak:?}");
+    assert!(
+        minute <= 42 && leak.site.pipe == 5 && (leak.hole.diameter_m - 0.05).abs() < 0.006,
+        "{minute}: {leak:?}"
+    );
     assert!(world.least_room_mpa > 0.0);
 
     // G2 is behind the leak, and sheds 4 % of its 1000 MW in a minute.
@@ -175,7 +200,10 @@ fn a_leak_is_found_in_time_and_the_units_ramp_down() {
     let (before, after) = (&world.cycles[index - 1], &world.cycles[index]);
     let period = before.inputs.window.period_at(after.inputs.window.start).unwrap();
     let (old_mw, new_mw) = (&before.region.units[1].max_mw[period - 1..], &after.region.units[1].max_mw);
-    assert!(new_mw[0] >= old_mw[1].min(old_mw[0] - 100.0) - 1.0 && new_mw[5] < old_mw[6], "{old_mw:?} to {new_mw:?}");
+    assert!(
+        new_mw[0] >= old_mw[1].min(old_mw[0] - 100.0) - 1.0 && new_mw[5] < old_mw[6],
+        "{old_mw:?} to {new_mw:?}"
+    );
 }
 
 #[test]
@@ -189,11 +217,18 @@ fn each_kind_of_bad_meter_is_named_and_does_no_harm() {
         (Trouble::MeterSilent(at_7), Some(MeterFault::Silent)),
     ];
     kinds.into_par_iter().for_each(|(trouble, expected)| {
-        let (Trouble::MeterOff(bad, ..) | Trouble::MeterStuck(bad) | Trouble::MeterSilent(bad)) = trouble else { unreachable!() };
+        let (Trouble::MeterOff(bad, ..) | Trouble::MeterStuck(bad) | Trouble::MeterSilent(bad)) = trouble
+        else {
+            unreachable!()
+        };
         let world = troubled(trouble, 30);
         let is_its = |seen: &(usize, Anomaly)| matches!(seen.1, Anomaly::Meter(meter, _) if meter == bad);
         assert!(world.seen.iter().all(is_its), "{trouble:?}: {:?}", world.seen);
-        assert!(expected.is_none_or(|fault| world.seen.last().unwrap().1 == Anomaly::Meter(bad, fault)), "{:?}", world.seen);
+        assert!(
+            expected.is_none_or(|fault| world.seen.last().unwrap().1 == Anomaly::Meter(bad, fault)),
+            "{:?}",
+            world.seen
+        );
         assert_eq!((false_safes(&world), world.count(is_degraded)), (0, 0), "{trouble:?}");
     });
 }
@@ -215,7 +250,11 @@ fn a_station_that_sticks_is_held_still() {
     world.run_until(46);
     assert!(matches!(world.seen.last(), Some((_, Anomaly::Station { station: 1, .. }))), "{:?}", world.seen);
     let found = world.cycles.last().unwrap().found.as_ref().unwrap();
-    assert!(found.outcome.plan.set_points_mpa[1].iter().all(|mpa| (mpa - 5.6).abs() < 0.06), "{:?}", found.outcome.plan);
+    assert!(
+        found.outcome.plan.set_points_mpa[1].iter().all(|mpa| (mpa - 5.6).abs() < 0.06),
+        "{:?}",
+        found.outcome.plan
+    );
 }
 
 #[test]
@@ -224,6 +263,8 @@ fn a_unit_that_draws_past_its_bound_is_planned_for_and_not_rewarded() {
     let [.., before, after] = &world.cycles[..] else { unreachable!() };
     let planned_kg_s = &after.found.as_ref().unwrap().outcome.plan.max_kg_s[1];
     let told = |cycle: &Cycle| cycle.plan.max_kg_s[1].iter().copied().fold(0.0, f64::max);
-    assert!(planned_kg_s.iter().all(|&kg_s| kg_s > 97.0) && told(after) <= told(before) && told(after) < 97.0);
+    assert!(
+        planned_kg_s.iter().all(|&kg_s| kg_s > 97.0) && told(after) <= told(before) && told(after) < 97.0
+    );
     assert!(is_degraded(after), "the pipes to G2 cannot carry that beside a leak");
 }

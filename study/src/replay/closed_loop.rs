@@ -3,15 +3,14 @@
 use eps_operator::cycle as power;
 use eps_operator::dispatch::{self, Dispatch, regulate};
 use eps_operator::renewables::History;
-use headroom_shared::exit::Failure;
-use headroom_shared::message::{Region, Status};
-use headroom_shared::time::{Window, shifted};
+use headroom_shared::exchange::message::{Region, Status};
+use headroom_shared::exchange::time::{Window, shifted};
+use headroom_shared::output::exit::Failure;
 use jiff::Timestamp;
-use ngs_operator::cycle::Monitor;
-use ngs_operator::hydraulics::{Judgement, Reading};
+use ngs_operator::cycle::{self as gas, Cycle, Monitor};
+use ngs_operator::hydraulics::{Judgement, LimitStatus};
 use ngs_operator::network::Leak;
 use ngs_operator::region::Plan;
-use ngs_operator::service::cycle::{self as gas, Cycle};
 use serde::Serialize;
 
 use super::plant::Plant;
@@ -39,7 +38,7 @@ pub(super) struct Record {
     /// Periods in which AGC asked for more than the reserve.
     pub reserve_shortages: usize,
     #[serde(skip)]
-    pub lowest: Reading,
+    pub lowest: LimitStatus,
     /// `[unit][period]`, in the periods that were used.
     #[serde(skip)]
     pub width_kg_s: Vec<Vec<f64>>,
@@ -51,7 +50,7 @@ pub(super) struct ClosedLoop<'a> {
     wind: &'a History,
     fixed_weights: bool,
     pub plant: Plant<'a>,
-    gas: gas::Known,
+    gas: gas::OperatingData,
     monitor: Monitor,
     power: power::Known,
     last: Option<Cycle>,
@@ -117,7 +116,8 @@ impl<'a> ClosedLoop<'a> {
         let judgements = self.live_through(window, &cycle.plan, &regulated.output_mw)?;
 
         let joint = centralized.zip(cycle.found.as_ref().ok()).and_then(|(allowance, found)| {
-            let situation = Situation { system, outlook: cycle.inputs.outlook(found.start.clone()), inputs };
+            let outlook = cycle.inputs.outlook(found.start.clone());
+            let situation = Situation { system, outlook, unreported_s: found.unreported_s, inputs };
             Method::Centralized.solve(&situation, allowance).ok().filter(|solved| !solved.dispatch.degraded)
         });
         let widths =
@@ -215,11 +215,9 @@ impl<'a> ClosedLoop<'a> {
                 self.gas.draws.insert(&unit.id, shifted(moment, -1), kg_s);
             }
         }
-        network
-            .units
-            .iter()
-            .zip(draw_kg_s)
-            .for_each(|(unit, &kg_s)| self.gas.draws.insert(&unit.id, moment, kg_s));
+        for (unit, &kg_s) in network.units.iter().zip(draw_kg_s) {
+            self.gas.draws.insert(&unit.id, moment, kg_s);
+        }
         for (node, &mpa) in network.nodes.iter().zip(&self.plant.state.pressure_mpa) {
             if !node.internal && mpa > 0.0 {
                 self.gas.pressures.insert(&node.id, moment, mpa);
@@ -241,11 +239,8 @@ impl<'a> ClosedLoop<'a> {
             for period in 0..window.periods {
                 let forecast =
                     errors.as_ref().map(|errors| actual_mw[first_step + 1 + period] + errors[index][period]);
-                self.power.wind_forecast.insert(
-                    &farm.id,
-                    window.period_start(period),
-                    forecast.unwrap_or(actual_mw[first_step]),
-                );
+                let forecast_mw = forecast.unwrap_or(actual_mw[first_step]);
+                self.power.wind_forecast.insert(&farm.id, window.period_start(period), forecast_mw);
             }
         }
         self.power.wind_actuals.drop_before(shifted(window.start, -WIND_KEPT_S));

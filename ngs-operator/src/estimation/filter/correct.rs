@@ -176,12 +176,17 @@ impl Filter {
         lower.solve_lower_triangular_in_place(spread.as_mut());
         self.errors.root.subtract(gain.as_ref(), spread.as_ref());
 
-        let change = &gain * &misses;
+        let mut change = &gain * &misses;
+        // The promise rests on friction being within its declared range. A bad meter may not pull it further, unless
+        // no one fault explains the readings.
+        if self.findings.iter().all(|finding| finding.fault != Fault::Unexplained) {
+            let (least, most) = ((-plant.uncertainty.friction).ln_1p(), plant.uncertainty.friction.ln_1p());
+            for (row, &log) in (self.errors.state_rows()..).zip(&self.values[..plant.network.pipes.len()]) {
+                change[(row, 0)] = change[(row, 0)].clamp((least - log).min(0.0), (most - log).max(0.0));
+            }
+        }
         let all = at.squared.iter_mut().chain(&mut at.flow).chain(&mut self.values);
         all.enumerate().for_each(|(row, value)| *value += change[(row, 0)]);
-        // The promise rests on friction being within its declared range, so a bad meter may not pull it further.
-        let (least, most) = ((-plant.uncertainty.friction).ln_1p(), plant.uncertainty.friction.ln_1p());
-        self.values[..plant.network.pipes.len()].iter_mut().for_each(|log| *log = log.clamp(least, most));
         let State { set_points_mpa, draw_kg_s, .. } = self.state.clone();
         self.state = State::of_snapshot(plant.network, mesh, &at, set_points_mpa, draw_kg_s);
         if surprise.is_finite() { Ok(-surprise - left_out_cost) } else { Err(Error::Unsolved) }

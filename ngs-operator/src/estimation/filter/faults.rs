@@ -21,6 +21,9 @@ impl Filter {
             // It happened at some moment within a scan or two.
             Fault::Outage(_) => self.doubt_line_pack(plant),
             Fault::Meter(meter, MeterFault::Offset) => self.restart(&[Parameter::Bias(meter)], usual_step),
+            Fault::Meter(meter, MeterFault::Drifting) => {
+                self.restart(&[Parameter::Bias(meter)], |_| meter.greatest_bias(plant.uncertainty))
+            }
             Fault::Meter(..) => {}
             Fault::Unexplained => self.doubt_all(plant),
         }
@@ -28,7 +31,8 @@ impl Filter {
             (Fault::Meter(known, _), Fault::Meter(meter, _)) => known == meter,
             _ => known == fault,
         };
-        let since_s = self.findings.extract_if(.., |one| is_same(one.fault)).fold(self.time_s, |_, one| one.since_s);
+        let since_s =
+            self.findings.extract_if(.., |one| is_same(one.fault)).fold(self.time_s, |_, one| one.since_s);
         self.findings.push(Finding { fault, since_s, agreeing: 0 });
     }
 
@@ -160,10 +164,8 @@ impl Filter {
                 Fault::Unexplained => Anomaly::Unexplained,
             })
         });
-        let silent = self
-            .meters
-            .iter()
-            .filter(|one| self.time_s - one.read_s > SILENT_S && !self.is_left_out(one.meter));
+        let silent =
+            self.meters.iter().filter(|one| one.is_silent(self.time_s) && !self.is_left_out(one.meter));
         named.chain(silent.map(|record| Anomaly::Meter(record.meter, MeterFault::Silent))).collect()
     }
 }

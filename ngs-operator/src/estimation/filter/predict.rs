@@ -1,6 +1,7 @@
 //! The filter's start, and its step from one scan to the next.
 
-use super::state::Filter;
+use super::state::{Fault, Filter};
+use crate::estimation::anomaly::MeterFault;
 use crate::estimation::detection::Detector;
 use crate::estimation::errors::{self, Effect, Errors, Parameter};
 use crate::estimation::meters::Meter;
@@ -132,6 +133,15 @@ impl Filter {
                     (1.0, SET_POINT_WANDER_MPA + moved_mpa.abs())
                 }
                 Parameter::Leak(_) => (1.0, LEAK_WANDER),
+                Parameter::Bias(meter)
+                    if self
+                        .findings
+                        .iter()
+                        .any(|one| one.fault == Fault::Meter(meter, MeterFault::Drifting))
+                        && !self.is_left_out(meter) =>
+                {
+                    (1.0, DRIFT_SHARE * meter.greatest_bias(plant.uncertainty))
+                }
                 Parameter::Friction(_) | Parameter::Bias(_) => continue,
             };
             self.values[index] *= fading;
@@ -251,7 +261,9 @@ impl Filter {
         let mut filter = Self { time_s: from_s, ..self.clone() };
         // A meter that has been wrong from its first reading on takes some minutes to show.
         if self.time_s - self.started_s < WARM_UP_S {
-            filter.widen_by_prior(plant, |one| if matches!(one, Parameter::Friction(_)) { EARLY_DOUBT } else { 0.0 });
+            filter.widen_by_prior(plant, |one| {
+                if matches!(one, Parameter::Friction(_)) { EARLY_DOUBT } else { 0.0 }
+            });
         }
         if !is_upper {
             filter.errors.root.values.clear();

@@ -5,8 +5,8 @@ use crate::estimation::errors::{Errors, Parameter};
 use crate::estimation::meters::{Meter, MeterRecord};
 use crate::estimation::scan::Plant;
 use crate::hydraulics::State;
-use crate::tuning::estimation::OFFSET_COUNTS_S;
 use crate::network::{Equipment, Leak};
+use crate::tuning::estimation::OFFSET_COUNTS_S;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Filter {
@@ -81,11 +81,13 @@ impl Filter {
         self.reported_outages.iter().copied().chain(self.findings.iter().filter_map(found)).collect()
     }
 
-    /// A meter that has jumped still counts, with a new bias, for as long as that explanation is under review. So it
+    /// A meter that has jumped or drifted still counts, with a new bias, for as long as that explanation is under review. So it
     /// is weighed on the same readings as a leak.
     pub fn is_left_out(&self, meter: Meter) -> bool {
         self.findings.iter().any(|finding| match finding.fault {
-            Fault::Meter(bad, MeterFault::Offset) => bad == meter && self.time_s - finding.since_s > OFFSET_COUNTS_S,
+            Fault::Meter(bad, MeterFault::Offset | MeterFault::Drifting) => {
+                bad == meter && self.time_s - finding.since_s > OFFSET_COUNTS_S
+            }
             Fault::Meter(bad, _) => bad == meter,
             _ => false,
         })

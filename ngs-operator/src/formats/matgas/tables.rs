@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use headroom_shared::fault::{Allowed, Fault, Faults, Place, quoted};
-use headroom_shared::matlab::{Cell, Kind, Row, Statement, Value};
+use headroom_shared::input::fault::{Allowed, Fault, Faults, Place, quoted};
+use headroom_shared::input::matlab::{Cell, Kind, Row, Statement, Value};
 
 /// Tables that say nothing of the flow.
 const BOOKKEEPING: [&str; 2] = ["sources", "price_zone"];
@@ -186,13 +186,10 @@ fn column_names(table: &str, comments: &[String]) -> Vec<String> {
     if let Some(names) = comments.iter().rev().find_map(|comment| comment.strip_prefix("%column_names%")) {
         return words(names);
     }
-    let Some((required, optional)) = columns_of(table) else {
-        return Vec::new();
-    };
-    let commented = comments.last().map(|comment| words(comment.trim_start_matches('%'))).filter(|names| {
-        names.first().is_some_and(|first| first == "id")
-            && words(required).iter().all(|name| names.contains(name))
-    });
+    let Some((required, optional)) = columns_of(table) else { return Vec::new() };
+    let commented = comments.last().map(|comment| words(comment.trim_start_matches('%')));
+    let commented = commented.filter(|names| names.first().is_some_and(|first| first == "id"));
+    let commented = commented.filter(|names| words(required).iter().all(|name| names.contains(name)));
     let mut names = commented.unwrap_or_else(|| words(required));
     if names == words(required) {
         names.extend(words(optional));

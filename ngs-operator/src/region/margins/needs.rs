@@ -6,7 +6,7 @@
 
 use std::collections::HashSet;
 
-use crate::contingency::{Contingency, Starts, WhatIf};
+use crate::contingency::{Contingency, Event, Starts, WhatIf};
 use crate::estimation::Spread;
 use crate::hydraulics::{self, LimitAt, Place, Simulation, Simulator, Trajectory};
 use crate::network::Devices;
@@ -87,8 +87,10 @@ pub(crate) fn needed(
     for (slot, limit) in (0..all.len()).flat_map(|slot| limits.clone().map(move |limit| (slot, limit))) {
         let mut mpa =
             by_slot[slot][limit] + if screened[limit] < FAR_MPA { friction * beyond[limit] } else { 0.0 };
-        // Only the first and the last start of a contingency are followed.
-        if guarded.have_many_starts() && (1..problem.outlook.periods).contains(&slot) {
+        // Only the first and the last start of a contingency are followed, which leaves periods with none.
+        let is_bare = limit < simulator.limits.points()
+            && what_ifs[all[slot][limit].at.trajectory].event == Event::None;
+        if is_bare && guarded.have_many_starts() && (1..problem.outlook.periods).contains(&slot) {
             mpa = mpa.max(by_slot[slot - 1][limit]);
         }
         by_slot[slot][limit] = if mpa < LEAST_MARGIN_MPA { 0.0 } else { mpa };
@@ -243,8 +245,13 @@ fn list(
     let mut seen = HashSet::new();
     order.retain(|&index| seen.insert(probed[index].at.limit));
     order.truncate(LISTED);
-    let causes = spread
-        .main_causes(problem.outlook, &order.iter().map(|&index| (&slopes[index][..], 3 * probed[index].slot < problem.outlook.periods)).collect::<Vec<_>>());
+    let causes = spread.main_causes(
+        problem.outlook,
+        &order
+            .iter()
+            .map(|&index| (&slopes[index][..], 3 * probed[index].slot < problem.outlook.periods))
+            .collect::<Vec<_>>(),
+    );
     let margin = |(index, cause): (usize, _)| {
         let limit = simulator.limits.all[probed[index].at.limit];
         Margin { limit, mpa: margin_mpa(index), spare_mpa: spare_mpa(index), cause }

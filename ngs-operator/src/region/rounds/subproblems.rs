@@ -135,11 +135,11 @@ impl Rounds<'_> {
                         (least[limit].0.min(slack), least[limit].1.min(coarse.least[slot][limit].0));
                 }
             }
-            for (limit, (fine, coarse)) in
-                least.into_iter().enumerate().filter(|entry| entry.1.0 < 2.0 * ROUGHLY_MPA)
-            {
+            for (limit, (fine, coarse)) in least.into_iter().enumerate() {
+                let for_errors_mpa =
+                    (margins[limit] - self.coarse.problem.request.settings.margin_mpa).max(0.0);
                 let need = margins[limit] + coarse - fine + (factor - 1.0) * (coarse - fine);
-                if need > required[limit] {
+                if fine < 2.0 * ROUGHLY_MPA + for_errors_mpa && need > required[limit] {
                     required[limit] = need;
                     changed = true;
                 }

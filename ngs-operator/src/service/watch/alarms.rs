@@ -21,6 +21,7 @@ pub(crate) fn meter_fault_word(fault: MeterFault) -> &'static str {
     match fault {
         MeterFault::Offset => "offset",
         MeterFault::Drifting => "drifting",
+        MeterFault::Erratic => "erratic",
         MeterFault::Stuck => "stuck",
         MeterFault::Silent => "silent",
     }

@@ -1,5 +1,6 @@
 //! What the estimator keeps over a restart, and what it adds to a cycle's record.
 
+use headroom_shared::stored;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::cycle::{Estimate, Monitor, Order, Orders, Tracked};
@@ -37,11 +38,11 @@ stored! {
     enum Meter { Pressure(usize), Flow(usize), Draw(usize) }
     struct MeterRecord {
         meter: Meter, reading: f64, read_s: i64, change: f64, repeats: u32, reversals: u16, noise: f64, miss: f64,
-        predicted: f64, swing: f64,
+        predicted: f64, swing: f64, gap_s: i64,
     }
     struct Finding { fault: Fault, since_s: i64, agreeing: u32 }
     enum Fault { Leak(usize), Outage(Equipment), Station(usize), Meter(Meter, MeterFault), Unexplained }
-    enum MeterFault { Offset, Drifting, Stuck, Silent }
+    enum MeterFault { Offset, Drifting, Erratic, Stuck, Silent }
 }
 
 /// Seven digits are plenty for an error, and halve the file.
