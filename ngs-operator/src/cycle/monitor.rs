@@ -42,7 +42,8 @@ impl Monitor {
         let feeds = [&data.pressures, &data.flows, &data.draws];
         let ends: Vec<i64> = feeds.iter().filter_map(|feed| Some(feed.last_time()?.as_second())).collect();
         // The feeds come one after another. It waits for one that is a little behind, and starts again for a new one.
-        let newest_s = ends.iter().copied().max().unwrap_or(i64::MIN / 2);
+        let own_s = self.filter().map_or(i64::MIN / 2, |filter| filter.time_s);
+        let newest_s = ends.iter().copied().max().unwrap_or(own_s);
         let until_s =
             ends.iter().copied().filter(|&end_s| newest_s - end_s <= FEED_LAG_S).fold(newest_s, i64::min);
         if std::mem::replace(&mut self.feeds, ends.len()) < ends.len() {

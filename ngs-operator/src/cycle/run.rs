@@ -65,7 +65,17 @@ impl Cycle {
         let rounds = outcome.filter(|_| margins.is_some()).map(|outcome| outcome.rounds);
         let stopped_after = self.stopped_after.map(|count| rounds.unwrap_or(count));
         let stop = || stopped_after.is_some_and(|count| asked.fetch_add(1, Ordering::Relaxed) >= count);
-        search_window(network, &self.inputs, margins, &stop)
+        let mut again = search_window(network, &self.inputs, margins, &stop)?;
+        // The list of margins, and a safe plan's check under them, take the covariance, which no record holds.
+        if let Some(past) =
+            outcome.filter(|past| past.margin_table.is_some() && past.plan == again.outcome.plan)
+        {
+            again.outcome.margins.clone_from(&past.margins);
+            if again.outcome.verdict.is_safe() {
+                again.outcome.verdict = past.verdict.clone();
+            }
+        }
+        Ok(again)
     }
 
     /// The bounds and set-points in force from when it ran.

@@ -293,10 +293,6 @@ fn a_meter_that_jumps_is_named_and_is_no_leak() {
         assert!(text.contains(words) && page.replace("&#x27;", "'").contains(words), "{words}");
     }
     assert!(["LEFT OUT: offset", "Learned friction", "Station W1"].iter().all(|words| page.contains(words)));
-    if let Some(path) = std::env::var_os("SAVE_PAGE") {
-        fs::write(path, page).unwrap();
-        println!("{text}");
-    }
 }
 
 #[test]

@@ -25,11 +25,11 @@ pub(super) fn errors_fact(declared: Option<&Uncertainty>) -> Fact {
     }
 }
 
-/// Some of a limit's slack, such as "0.043 MPa" or "1.5 % of the limit".
+/// Some of a limit's slack, such as "0.043 MPa" or "1.5 %" of the limit.
 pub(crate) fn margin_text(limit: &Limit, mpa: f64, display: &DisplayUnits) -> String {
     match limit.quantity {
         Quantity::Pressure => display.difference.text(mpa),
-        _ => format!("{:.1} % of the limit", mpa / PERCENT_MPA),
+        _ => format!("{:.1} %", mpa / PERCENT_MPA),
     }
 }
 
@@ -42,7 +42,7 @@ pub(super) fn margins(case: &Case, outcome: &Outcome) -> Option<Section> {
     });
     (!outcome.margins.is_empty()).then(|| Section {
         title: "Margins",
-        note: "The room that each near limit keeps for what is not known, the tightest first.".into(),
+        note: "The room that each near limit keeps for what is not known, the tightest first. A percentage is of the limit.".into(),
         rows: table(["Limit", "Margin", "Spare", "Main cause"], rows),
         ..Section::default()
     })

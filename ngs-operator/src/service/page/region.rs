@@ -9,6 +9,7 @@ use super::estimation::{errors_fact, learned, margins};
 use crate::case::Case;
 use crate::contingency::Contingency;
 use crate::cycle::{Cycle, SearchResult, out_from_start};
+use crate::estimation::Meter;
 use crate::hydraulics::{Run, Scenario, Simulator};
 use crate::network::{Leak, Network, Outage};
 use crate::service::feed;
@@ -56,7 +57,7 @@ pub(crate) fn page(service: &Service, case: &Case, cycle: &Cycle, view: &View) -
         sections.push(limits(case, cycle, found));
         sections.extend(margins(case, &found.outcome));
         sections.extend(uncovered(network, found));
-        sections.extend(pressures(service, case, cycle, found));
+        sections.extend(pressures(service, case, cycle, found, view));
     }
     facts.push(service.measurements_fact(&[feed::PRESSURES, feed::DRAWS, feed::FLOWS]));
     sections.push(set_points(case, cycle));
@@ -105,7 +106,13 @@ fn limits(case: &Case, cycle: &Cycle, found: &SearchResult) -> Section {
     }
 }
 
-fn pressures(service: &Service, case: &Case, cycle: &Cycle, found: &SearchResult) -> Option<Section> {
+fn pressures(
+    service: &Service,
+    case: &Case,
+    cycle: &Cycle,
+    found: &SearchResult,
+    view: &View,
+) -> Option<Section> {
     let (network, inputs, plan) = (&case.network, &cycle.inputs, &found.outcome.plan);
     let known_leaks = inputs.tracked.as_ref().map_or(&inputs.leaks, |tracked| &tracked.leaks);
     let suspected = inputs.tracked.iter().flat_map(|tracked| &tracked.outages);
@@ -157,8 +164,10 @@ fn pressures(service: &Service, case: &Case, cycle: &Cycle, found: &SearchResult
     let headings = ["Node".to_owned()].into_iter().chain(headings).collect();
     let rows = nodes.iter().take(LISTED_NODES).map(|&(index, node, least_mpa)| {
         let fresh = measured.fresh(&node.id, now, service.settings.max_age_s);
+        let mark = view.fault(Meter::Pressure(index)).map_or("", |_| "LEFT OUT: ");
         let figures = [found.estimate.emptiest.pressure_mpa[index], least_mpa, node.min_mpa, node.max_mpa];
-        let first = [node.id.clone(), fresh.map_or("none".into(), |(_, mpa)| unit.figure(mpa))];
+        let first =
+            [node.id.clone(), fresh.map_or("none".into(), |(_, mpa)| format!("{mark}{}", unit.figure(mpa)))];
         first.into_iter().chain(figures.map(|mpa| unit.figure(mpa))).collect()
     });
     Some(Section {
