@@ -27,7 +27,7 @@ mod weights;
 pub use error::Error;
 pub use master::{Columns, Goal};
 pub use operating_point::operating_point;
-pub(crate) use operating_point::{Specification, is_operating_point, operating_point_for};
+pub(crate) use operating_point::{Specification, is_operating_point, operating_point_for, unheld_errors};
 pub(crate) use outcome::MarginTable;
 pub use outcome::{Corner, Finding, Margin, Outcome, Shedding, Verdict};
 pub use plan::Plan;

@@ -10,6 +10,8 @@ pub const RESTARTS: usize = 2;
 pub const RAISINGS: usize = 2;
 /// For each MPa that a contingency lacks: dearer than spare margin, and cheaper than coming near a limit.
 pub const CONTINGENCY_PRICE: f64 = 60.0;
+/// Where a case declares errors, this many of the best points are adjusted for them. Each round solves the flow four times.
+pub const WITH_ERRORS: usize = 3;
 /// Steady pressures have their extremes at the nodes, so long cells will do.
 pub const STEADY_CELL_M: f64 = 25_000.0;
 /// What a point should leave at each pressure limit, so that a search for a region can start from it.

@@ -15,14 +15,8 @@ const MOST_NAMED: usize = 6;
 
 /// The limit that stands in the way, and the least change found that gives a point.
 pub(super) fn advice(network: &Network, spec: &Specification, closest: &SteadyFlow) -> String {
-    let limit = match shortfall_kg_s(network) {
-        Some((most, taken)) => {
-            let exact = spec.display.flow.finer(3);
-            let [most, taken] = [most, taken].map(|kg_s| exact.text(kg_s));
-            format!("supplies' greatest flows: {most} in all, against the {taken} that is taken")
-        }
-        None => closest.worst.describe_in(&closest.network, &spec.display),
-    };
+    let limit = shortfall(network, &spec.display)
+        .unwrap_or_else(|| closest.worst.describe_in(&closest.network, &spec.display));
     let milp = Milp::new(network, spec);
     let prefer = Preferences { may_shed: true, ..Preferences::default() };
     let guess = sequence::converge(&milp, milp.first_guess(), 1.0, &prefer);
@@ -35,12 +29,15 @@ pub(super) fn advice(network: &Network, spec: &Specification, closest: &SteadyFl
 }
 
 /// What the wells can give and what is taken, if that is more.
-fn shortfall_kg_s(network: &Network) -> Option<(f64, f64)> {
+pub(super) fn shortfall(network: &Network, display: &DisplayUnits) -> Option<String> {
     let wells = network.stations.iter().filter(|well| well.kind == StationKind::Well);
     let wells = wells.filter(|well| well.working_ends().is_some());
     let most: f64 = wells.map(|well| well.flow_kg_s.max.unwrap_or(f64::INFINITY)).sum();
     let taken: f64 = withdrawals(network).map(|(_, kg_s)| kg_s).sum();
-    (taken > most * (1.0 + 10.0 * LEAST_CUT)).then_some((most, taken))
+    (taken > most * (1.0 + 10.0 * LEAST_CUT)).then(|| {
+        let [most, taken] = [most, taken].map(|kg_s| display.flow.finer(3).text(kg_s));
+        format!("supplies' greatest flows: {most} in all, against the {taken} that is taken")
+    })
 }
 
 /// The cuts of a guess, if the flow equations bear them out.

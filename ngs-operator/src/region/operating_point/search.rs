@@ -5,15 +5,18 @@ use rayon::prelude::*;
 use super::milp::{Guess, Milp, Preferences};
 use super::sequence::{self, simulated};
 use super::specification::Specification;
-use super::steady::{self, SteadyFlow};
-use super::{advice, line_up, set_points, switching};
+use super::steady::SteadyFlow;
+use super::{advice, errors, line_up, set_points, settle, switching};
 use crate::contingency::Contingencies;
 use crate::display::DisplayUnits;
+use crate::estimation::Uncertainty;
 use crate::hydraulics::{self, Place, Quantity};
 use crate::network::{Devices, Network};
 use crate::region::Error;
 use crate::region::verification::{Failure, Failures, failures_at_rest};
-use crate::tuning::operating_point::{BOOST_PRICES, CONTINGENCY_PRICE, MENDING_ROUNDS, RAISINGS, RESTARTS};
+use crate::tuning::operating_point::{
+    BOOST_PRICES, CONTINGENCY_PRICE, MENDING_ROUNDS, RAISINGS, RESTARTS, WITH_ERRORS,
+};
 
 /// The same network with each station's mode and starting set-point, and each valve's state, chosen so that
 /// the steady flow under its loads and starting draws keeps every limit, with as much room as it can.
@@ -35,7 +38,8 @@ pub(crate) fn operating_point_for(network: &Network, spec: &Specification) -> Re
     // With format 1's defaults the local search's point is taken if it will do, so that such a case keeps its meaning.
     let is_plain = *devices == Devices::default() && spec.request.contingencies == Contingencies::default();
     let first = is_plain.then(|| locally(false)).and_then(Result::ok);
-    let best = first.clone().filter(|point| !point.worst.is_broken()).or_else(|| {
+    let will_do = |point: &SteadyFlow| !point.worst.is_broken() && spec.request.uncertainty.is_none();
+    let best = first.clone().filter(will_do).or_else(|| {
         let mut found = by_programs(network, &leak_free, spec);
         if !found.iter().any(Candidate::is_sound) {
             let nearest =
@@ -48,17 +52,44 @@ pub(crate) fn operating_point_for(network: &Network, spec: &Specification) -> Re
             let idle = idle.map(|idle| set_points::adjust(idle, MENDING_ROUNDS));
             found.extend(mended.into_iter().chain(local).chain(idle).map(judged));
         }
-        let order = |a: &Candidate, b: &Candidate| {
-            a.rank().cmp(&b.rank()).then(a.point.penalty.total_cmp(&b.point.penalty))
-        };
-        found.into_iter().min_by(order).map(|best| best.point)
+        found.sort_by(Candidate::order);
+        with_room_for_errors(network, spec, &found).or(found.into_iter().next().map(|best| best.point))
     });
     let best = best.ok_or(hydraulics::Error::Unsolved)?;
     if best.worst.is_broken() {
         return Err(Error::NoOperatingPoint(advice::advice(&leak_free, spec, &best)));
     }
-    hydraulics::steady_start_with(&best.network, devices, &steady::loads(network))?;
+    hydraulics::steady_start_with(&best.network, devices, &settle::loads(network))?;
     Ok(Network { leaks: network.leaks.clone(), ..best.network })
+}
+
+/// The best of the first few points, once their set-points leave what room they can for the declared errors.
+fn with_room_for_errors<'a>(
+    network: &Network,
+    spec: &Specification,
+    found: &[Candidate<'a>],
+) -> Option<SteadyFlow<'a>> {
+    let errors = spec.request.uncertainty.filter(|_| !spec.request.should_stop())?;
+    let adjusted = |Candidate { point, .. }: &Candidate<'a>| {
+        let erring = SteadyFlow::with_errors(point.network.clone(), point.devices, Some(errors)).ok()?;
+        let erring = set_points::adjust(erring, MENDING_ROUNDS);
+        (!erring.worst.is_broken()).then(|| Candidate::new(network, spec, erring))
+    };
+    let first = found.par_iter().take(WITH_ERRORS).filter(|found| !found.point.worst.is_broken());
+    first.filter_map(adjusted).collect::<Vec<_>>().into_iter().min_by(Candidate::order).map(|best| best.point)
+}
+
+/// The limit that these errors break in a network's steady flow, if they break any.
+pub(crate) fn unheld_errors(
+    network: &Network,
+    devices: &Devices,
+    errors: Uncertainty,
+    display: &DisplayUnits,
+) -> Option<String> {
+    advice::shortfall(&errors::erring(network, &errors, 1.0), display).or_else(|| {
+        let worst = SteadyFlow::with_errors(leak_free(network), devices, Some(errors)).ok()?.worst;
+        worst.is_broken().then(|| worst.describe_in(network, display))
+    })
 }
 
 /// Whether a network's own set-points and modes keep every limit.
@@ -93,6 +124,11 @@ impl<'a> Candidate<'a> {
     /// Whether a search can start from it. Steady flow that hangs on a well's last drop does not last.
     fn is_sound(&self) -> bool {
         self.point.has_room && self.failures.holds
+    }
+
+    /// The better comes first.
+    fn order(&self, other: &Self) -> std::cmp::Ordering {
+        self.rank().cmp(&other.rank()).then(self.point.penalty.total_cmp(&other.point.penalty))
     }
 
     /// Less is better.

@@ -3,7 +3,8 @@
 use good_lp::{Expression, ProblemVariables, Solution, SolverModel, Variable, constraint, highs, variable};
 use headroom_shared::lp::solve_once;
 
-use super::steady::{SteadyFlow, margins, settle};
+use super::settle::settle;
+use super::steady::{SteadyFlow, margins};
 use crate::hydraulics::LimitAt;
 use crate::network::{Devices, Network, Station, StationKind};
 use crate::region::idle_set_points::waking_move_mpa;
@@ -14,8 +15,8 @@ use crate::tuning::operating_point::{FIRST_RADIUS_MPA, LEAST_RADIUS_MPA, MOVE_PR
 pub(super) fn adjust(mut best: SteadyFlow, rounds: usize) -> SteadyFlow {
     let mut radius_mpa = FIRST_RADIUS_MPA;
     for _ in 0..rounds {
-        let next = step(engaged(&best), best.devices, radius_mpa)
-            .and_then(|network| SteadyFlow::solve(network, best.devices).ok());
+        let next = step(engaged(&best), best.devices, &best.lost_mpa, radius_mpa)
+            .and_then(|network| SteadyFlow::with_errors(network, best.devices, best.errors).ok());
         match next {
             Some(next) if next.penalty < best.penalty * (1.0 - 1e-4) => {
                 best = next;
@@ -53,7 +54,7 @@ pub(super) fn within_range(station: &Station, mpa: f64) -> f64 {
     mpa.min(station.max_set_point_mpa).max(station.min_set_point_mpa)
 }
 
-fn step(mut network: Network, devices: &Devices, radius_mpa: f64) -> Option<Network> {
+fn step(mut network: Network, devices: &Devices, lost_mpa: &[f64], radius_mpa: f64) -> Option<Network> {
     let moves = settle(&network, devices, |mut simulation, mut trajectory| {
         simulation.keep_last_step(&mut trajectory);
         let (mut variables, mut rows, mut cost) =
@@ -74,9 +75,10 @@ fn step(mut network: Network, devices: &Devices, radius_mpa: f64) -> Option<Netw
         let wanted_most =
             |limit: usize| margins(&limits[limit]).iter().map(|margin| margin.0).fold(0.0, f64::max);
         let slacks = trajectory.least[1].iter().enumerate();
-        let near = slacks.filter(|(limit, least)| least.0 < wanted_most(*limit) + radius_mpa);
+        let slacks = slacks.map(|(limit, least)| (limit, least.0 - lost_mpa.get(limit).unwrap_or(&0.0)));
+        let near = slacks.filter(|(limit, slack)| *slack < wanted_most(*limit) + radius_mpa);
         let (probes, slacks): (Vec<LimitAt>, Vec<f64>) =
-            near.map(|(limit, &(slack, _))| (LimitAt { trajectory: 0, limit, step: 0 }, slack)).unzip();
+            near.map(|(limit, slack)| (LimitAt { trajectory: 0, limit, step: 0 }, slack)).unzip();
         for ((probe, slack), gradient) in
             probes.iter().zip(slacks).zip(simulation.gradients(&[trajectory], &probes))
         {

@@ -1,11 +1,12 @@
 //! The steady flow of one line-up, and how far it stays from its limits.
 
-use crate::hydraulics::{
-    self, Limit, LimitStatus, Place, Quantity, Resolution, Simulation, Simulator, State, Trajectory,
-};
+use super::errors::margins_mpa;
+use super::settle::settle;
+use crate::estimation::Uncertainty;
+use crate::hydraulics::{self, Limit, LimitStatus, Place, Quantity, State};
 use crate::network::{Devices, Network};
 use crate::tuning::hydraulics::ROUNDING_MPA;
-use crate::tuning::operating_point::{HIGH_MARGINS, LOW_MARGINS, OTHER_MARGINS, ROOM_MPA, STEADY_CELL_M};
+use crate::tuning::operating_point::{HIGH_MARGINS, LOW_MARGINS, OTHER_MARGINS, ROOM_MPA};
 
 #[derive(Clone)]
 pub(super) struct SteadyFlow<'a> {
@@ -19,6 +20,9 @@ pub(super) struct SteadyFlow<'a> {
     pub has_room: bool,
     /// The price of the margins that it lacks.
     pub penalty: f64,
+    /// The errors that it is judged with, and what they take from each limit's slack. That is empty if there are none.
+    pub errors: Option<Uncertainty>,
+    pub lost_mpa: Vec<f64>,
 }
 
 /// The slacks worth having, and the price of each MPa short of them.
@@ -30,25 +34,25 @@ pub(super) fn margins(limit: &Limit) -> &'static [(f64, f64)] {
     }
 }
 
-pub(super) fn loads(network: &Network) -> Vec<f64> {
-    network.loads.iter().map(|load| load.kg_s).collect()
-}
-
-/// Settles the network, and lends the result to `inspect`.
-pub(super) fn settle<R>(
-    network: &Network,
-    devices: &Devices,
-    inspect: impl FnOnce(Simulation, Trajectory) -> R,
-) -> Result<R, hydraulics::Error> {
-    let resolution = Resolution { cell_m: STEADY_CELL_M, step_s: f64::INFINITY };
-    Simulator::with_devices(network, devices, resolution).settle(&loads(network), inspect)
-}
-
 impl<'a> SteadyFlow<'a> {
     pub fn solve(network: Network, devices: &'a Devices) -> Result<Self, hydraulics::Error> {
+        Self::with_errors(network, devices, None)
+    }
+
+    /// Each limit is judged by the least slack that the errors leave it.
+    pub fn with_errors(
+        network: Network,
+        devices: &'a Devices,
+        errors: Option<Uncertainty>,
+    ) -> Result<Self, hydraulics::Error> {
+        let lost_mpa = errors.map_or(Ok(Vec::new()), |errors| margins_mpa(&network, devices, &errors))?;
         let (state, all, has_room) = settle(&network, devices, |simulation, trajectory| {
             let (limits, least) = (&simulation.simulator.limits, trajectory.least[1].iter().enumerate());
-            let all: Vec<_> = least.map(|(limit, least)| limits.status(limit, f64::MAX, least.0)).collect();
+            let all: Vec<_> = least
+                .map(|(limit, least)| {
+                    limits.status(limit, f64::MAX, least.0 - lost_mpa.get(limit).unwrap_or(&0.0))
+                })
+                .collect();
             let (low, high) = all[..limits.pressures.len()].split_at(limits.points());
             let is_clear = |low: f64, high| low.min(high) >= ROOM_MPA.min((low + high) / 8.0) - ROUNDING_MPA;
             let has_room = low.iter().zip(high).all(|(low, high)| is_clear(low.slack, high.slack));
@@ -65,6 +69,16 @@ impl<'a> SteadyFlow<'a> {
         let mut broken: Vec<_> =
             all.into_iter().filter(|one| one.is_broken() && is_named(one.limit)).collect();
         broken.sort_by(by_slack);
-        Ok(Self { devices, network, state, worst, broken, has_room: has_room && !worst.is_broken(), penalty })
+        Ok(Self {
+            devices,
+            network,
+            state,
+            worst,
+            broken,
+            has_room: has_room && !worst.is_broken(),
+            penalty,
+            errors,
+            lost_mpa,
+        })
     }
 }
