@@ -3,6 +3,7 @@
 //! `reader` turns a `case.toml` into a [`Case`]. It leaves the lists of nodes, pipes and devices to `network`, and each
 //! larger table to the module of its name. `defaults` holds what a case's `format` chooses, and `plan` the plan file.
 
+mod calibration;
 mod contingencies;
 mod defaults;
 mod delivery_limits;

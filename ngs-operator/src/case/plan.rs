@@ -64,7 +64,7 @@ impl Case {
         document.check_format(FORMAT)?;
         let root = document.root();
         root.optional::<String>("status");
-        for remark in ["contingencies", "notes", "warnings"] {
+        for remark in ["contingencies", "margins", "notes", "warnings"] {
             root.has(remark);
         }
         if let Some(period_s) =

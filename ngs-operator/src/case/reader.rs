@@ -11,7 +11,7 @@ use jiff::Timestamp;
 
 use super::defaults::{Defaults, FORMAT};
 use super::forecast::Forecast;
-use super::{Case, contingencies, delivery_limits, network, operating_point, uncertainty};
+use super::{Case, calibration, contingencies, delivery_limits, network, operating_point, uncertainty};
 use crate::display::DisplayUnits;
 use crate::formats::{self, NetworkFile, NetworkInput};
 use crate::network::Unit;
@@ -50,6 +50,7 @@ impl Case {
         let defaults = Defaults::of(&root);
         let mut input = network_file(&root.section("network"), defaults, bare)?;
         let (mut network, mut devices, given) = network::read(&root, defaults, &mut input);
+        calibration::apply(&root, &mut network, &mut input);
         let contingencies = contingencies::read(&root, defaults, &network, &mut input);
         let saved_point = operating_point::read(&root, &network, &input);
         let agreement = agreement(&root, &input);

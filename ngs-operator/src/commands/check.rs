@@ -6,7 +6,7 @@ use headroom_shared::output::{self, Cell, Sheet};
 use jiff::Timestamp;
 use serde_json::{Map, Value, json};
 
-use super::common::{Common, by_node, mode_name, note_missing_forecast};
+use super::common::{Common, by_node, errors_covered, mode_name, note_missing_forecast};
 use crate::case::Case;
 use crate::display::{DisplayUnit, DisplayUnits};
 use crate::hydraulics::{LimitStatus, Scenario, Simulator, State};
@@ -45,6 +45,10 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         start.as_ref().map(|start| start.as_ref().is_ok_and(|(_, tightest)| !tightest.is_broken()));
     let state = start.and_then(Result::ok).map(|(state, _)| state);
 
+    let scope = case
+        .uncertainty
+        .map_or("", |_| " That holds for its safe regions; this check is of the model alone.");
+    let errors = errors_covered(&case, true) + scope;
     let sizes = sizes(&case);
     if args.common.json {
         let mut report = Map::from_iter([("name".to_owned(), json!(case.name))]);
@@ -54,13 +58,13 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         if let Some(state) = &state {
             report["start"]["pressure_mpa"] = by_node(network, &state.pressure_mpa);
         }
-        report.insert("notes".into(), json!(case.notes));
+        report.insert("notes".into(), json!([&case.notes[..], &[errors]].concat()));
         report.insert("warnings".into(), json!(case.warnings));
         output::print_json(&report)?;
     } else {
         let mut sheet = Sheet::new([case.name.as_str(), ""]);
         sizes.into_iter().for_each(|(_, words, size)| sheet.row(size.row(words, display)));
-        output::print(format!("{sheet}\n\nOperating point: {}.", printable(&verdict)))?;
+        output::print(format!("{sheet}\n\nOperating point: {}.\n{errors}", printable(&verdict)))?;
         if let Some(state) = state.filter(|_| args.operating_point) {
             output::print(format!("\n{}\n\n{}", stations(&case, &state), nodes(&case, &state)))?;
         }

@@ -8,6 +8,7 @@ use headroom_shared::output::exit::Failure;
 use jiff::Timestamp;
 
 use crate::case::Case;
+use crate::estimation::Uncertainty;
 use crate::network::{Network, StationMode};
 
 #[derive(Debug, clap::Args)]
@@ -65,6 +66,16 @@ pub(super) fn note_missing_forecast(case: &mut Case, window: &Window) {
             "the forecast table does not cover this time; where it ends, loads follow their kg_s and shape";
         note(text);
         case.notes.push(text.into());
+    }
+}
+
+/// Which errors a verdict covers, or that it trusts the model.
+pub(super) fn errors_covered(case: &Case, is_safe: bool) -> String {
+    match case.uncertainty {
+        Some(_) if !is_safe => {
+            "This was judged with the errors under [uncertainty], and does NOT cover them.".into()
+        }
+        declared => Uncertainty::describe(declared.as_ref()),
     }
 }
 

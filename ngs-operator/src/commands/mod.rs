@@ -1,5 +1,6 @@
 //! The commands that run once and end, with one module for each, and `common` for what they share.
 
+mod calibrate;
 mod check;
 mod common;
 mod init;
@@ -23,6 +24,8 @@ pub enum Command {
     Region(Box<region::Args>),
     /// Run the nonlinear flow equations for given draws, set-points and failures
     Simulate(Box<simulate::Args>),
+    /// Propose each pipe's friction from recorded pressures and flows
+    Calibrate(Box<calibrate::Args>),
 }
 
 impl Command {
@@ -34,6 +37,7 @@ impl Command {
             Self::Check(args) => check::run(args),
             Self::Region(args) => region::run(args),
             Self::Simulate(args) => simulate::run(args),
+            Self::Calibrate(args) => calibrate::run(args),
         }
     }
 }

@@ -218,7 +218,7 @@ impl Daemon for GasDaemon {
 }
 
 /// The ranges are wide, and are there to catch slips such as bar for MPa, or a dead sensor's 0.
-fn feeds(network: &Network) -> Vec<Feed> {
+pub(crate) fn feeds(network: &Network) -> Vec<Feed> {
     let nodes = network.nodes.iter().filter(|node| !node.internal);
     let nodes = nodes.map(|node| (node.id.clone(), Allowed::Between(0.1, (1.5 * node.max_mpa).ceil())));
     let full_kg_s = network.units.iter().map(|unit| unit.max_draw_kg_s());

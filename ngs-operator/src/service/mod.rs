@@ -16,6 +16,7 @@ mod watch;
 
 pub use crate::compat::service::*;
 pub use commands::Command;
+pub(crate) use daemon::feeds;
 
 /// The types generated from the gas operator's `control.proto`.
 #[allow(missing_docs, clippy::all)]
@@ -24,8 +25,9 @@ mod proto {
 }
 
 /// The names of the feeds.
-mod feed {
+pub(crate) mod feed {
     pub const PRESSURES: &str = "pressures";
+    pub const FLOWS: &str = "flows";
     pub const DRAWS: &str = "draws";
     pub const FLOWS: &str = "flows";
     pub const LOAD_FORECAST: &str = "load-forecast";

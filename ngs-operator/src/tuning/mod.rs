@@ -1,5 +1,6 @@
 //! Every number that tunes the gas side, each with its reason. What a user may set is in `region/settings.rs`.
 
+pub mod calibration;
 pub mod check;
 pub mod cycle;
 pub mod estimation;

@@ -1,5 +1,6 @@
 //! The gas operator's commands, and what it reads from files but prints nowhere. The rest is in `tests/cases`.
 
+mod calibrate;
 mod cases;
 mod commands;
 mod contingencies;
@@ -17,3 +18,4 @@ mod preparing;
 mod public_data;
 mod simulate;
 mod supplies;
+mod uncertainty;

@@ -95,6 +95,16 @@ pub(crate) fn readings_in(table: Table, quantity: Quantity, kg_m3: Option<f64>) 
 }
 
 impl Feed {
+    /// Reads and checks a table as `send` and a daemon do, for work with no daemon. Every row must have its time.
+    pub fn recorded(&self, table: Table, quantity: Quantity) -> Result<FeedReadings, Faults> {
+        let path = table.path.clone();
+        let sent = readings_in(table, quantity, None)?;
+        if sent.iter().any(|(_, time, _)| time.is_none()) {
+            return Err(Fault::new("needs a column with each row's date and time").file(path).into());
+        }
+        self.check(sent, Timestamp::MAX, 0).map_err(|faults| faults.in_file(path))
+    }
+
     /// The item that a name stands for: the same, or else the only one that differs in letter case alone.
     fn item(&self, name: &str) -> Result<(&String, &Allowed), Fault> {
         if let Some(item) = self.items.get_key_value(name) {

@@ -3,15 +3,16 @@
 mod template;
 
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use headroom_shared::input::document::Document;
 use headroom_shared::input::fault::{Allowed, Fault, printable};
 use headroom_shared::input::{limits, text};
 use headroom_shared::output::exit::{Exit, Failure};
-use headroom_shared::output::{Readers, Staged};
+use headroom_shared::output::{self, Readers, Staged};
 
-use super::common::flag;
-use super::prepare::{Options, prepare};
+use super::common::{flag, tell_of, warn};
+use super::prepare::{Options, Prepared, prepare};
 use crate::case::Case;
 use crate::formats::{self, NetworkFile};
 
@@ -50,7 +51,7 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     let case_text = |name| template::case_text(&named, args.link.as_deref(), args.load_scale, &input, name);
     // Nothing is written unless the whole case can be read.
     let (in_place, here) = (case_text(|path| path), Path::new("case.toml"));
-    Case::of_document(Document::parse_toml(&in_place, here)?, here, None)?;
+    let case = Case::of_document(Document::parse_toml(&in_place, here)?, here, None)?;
 
     let text = case_text(|path| Path::new(path.file_name().unwrap_or_default()));
     let files = copies.into_iter().chain([(case_path.clone(), text.into_bytes())]);
@@ -58,6 +59,8 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     staged.collect::<Result<Vec<_>, _>>()?.into_iter().try_for_each(Staged::commit)?;
     eprintln!("Wrote {}.", printable(&case_path.to_string_lossy()));
 
+    tell_of(&case);
+    let prepared = prepare_or_trust(&case_path, &args.options)?;
     let next = if args.link.is_some() { "Check the units' max_mw" } else { "Name your gas-fired units" };
     let scaled = format!(
         "This case SCALES THE LOADS TO {:.0} %. Its regions hold for those loads only.",
@@ -66,7 +69,25 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     let next =
         format!("{next} in {}, then run: ngs-operator region {}", case_path.display(), args.out.display());
     let last_words = (args.load_scale != 1.0).then_some(scaled).into_iter().chain([next]);
-    prepare(&case_path, &args.options, last_words.collect())
+    prepared.report(&case_path, &args.options, last_words.collect())
+}
+
+/// A network that cannot hold the usual errors at its own loads is prepared without them, and with a warning.
+fn prepare_or_trust(path: &Path, options: &Options) -> Result<Prepared, Failure> {
+    let began = Instant::now();
+    let prepared = prepare(Case::read(path)?, options, began)?;
+    let Some(cause) = prepared.unheld_by() else { return Ok(prepared) };
+    let Some(trusting) = template::trusting(&text::read(path)?, cause) else { return Ok(prepared) };
+    output::write(path, trusting)?;
+    let mut case = Case::read(path)?;
+    let warning = format!(
+        "[uncertainty] is commented out, so results TRUST THE MODEL. At its own loads this network was not found to \
+         hold the usual errors. The limit in the way is the {cause}. Once the units are named, give the errors that you \
+         know to be true, and run `ngs-operator prepare`"
+    );
+    warn(&warning);
+    case.warnings.push(warning);
+    prepare(case, options, began)
 }
 
 /// The files to put beside the case, with their contents. Nothing is ever replaced.

@@ -2,7 +2,10 @@
 
 use std::path::Path;
 
+use headroom_shared::input::fault::printable;
+
 use crate::commands::prepare::quoted;
+use crate::estimation::Uncertainty;
 use crate::formats::{NetworkFile, NetworkInput};
 use crate::network::Load;
 
@@ -22,9 +25,29 @@ pub(super) fn case_text(
         "@UNITS@" => units(link.is_some(), input),
         "@WELLS@" => wells(input),
         "@NETWORK@" => network(file, link, load_scale, name),
+        "@UNCERTAINTY@" => uncertainty().into(),
         _ => vec![line.to_owned()],
     });
     lines.map(|line| line + "\n").collect()
+}
+
+fn uncertainty() -> [String; 5] {
+    let Uncertainty { friction, load, pressure_mpa, flow } = Uncertainty::default();
+    [
+        "[uncertainty]".into(),
+        format!("friction = {friction:.2} # of each pipe's friction, as a share"),
+        format!("load = {load:.2} # of each load's forecast, as a share"),
+        format!("pressure_mpa = {pressure_mpa:.2} # of a pressure meter"),
+        format!("flow = {flow:.2} # of a flow meter, as a share"),
+    ]
+}
+
+/// A new case with its `[uncertainty]` commented out, and the reason above it; `None` if that table has been edited.
+pub(super) fn trusting(case: &str, cause: &str) -> Option<String> {
+    let reason = format!("# COMMENTED OUT, because no safe region was found with it: {}.", printable(cause));
+    let (active, commented) =
+        (uncertainty().join("\n"), uncertainty().map(|line| format!("# {line}")).join("\n"));
+    case.contains(&active).then(|| case.replacen(&active, &format!("{reason}\n{commented}"), 1))
 }
 
 fn units(are_linked: bool, input: &NetworkInput) -> Vec<String> {

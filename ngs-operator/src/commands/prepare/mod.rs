@@ -16,11 +16,12 @@ use headroom_shared::output;
 use headroom_shared::output::exit::{Exit, Failure};
 use serde_json::json;
 
-use super::common::tell_of;
+use super::common::{errors_covered, tell_of};
 use super::region::by_default;
 use crate::case::Case;
 use crate::contingency::Contingency;
 use crate::formats::extension;
+use crate::hydraulics::Outlook;
 use crate::region;
 use crate::tuning::operating_point::SHARE_OF_PREPARE_TIME;
 
@@ -56,6 +57,16 @@ struct Progress {
     /// The case's new tables, if they are yet to be saved.
     tables: Option<String>,
     is_safe: Option<bool>,
+    /// The limit in the way, if it is not safe with the errors that it declares.
+    unheld_by: Option<String>,
+}
+
+/// That, with what else there is to tell.
+pub(super) struct Prepared {
+    progress: Progress,
+    is_edited: bool,
+    notes: Vec<String>,
+    warnings: Vec<String>,
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
@@ -64,17 +75,19 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         let message = "is no case; `ngs-operator init` writes one for a network file";
         return Err(Fault::new(message).file(&path).into());
     }
-    prepare(&path, &args.options, Vec::new())
+    let case = Case::read(&path)?;
+    tell_of(&case);
+    prepare(case, &args.options, Instant::now())?.report(&path, &args.options, Vec::new())
 }
 
 /// The work runs on a thread of its own, so that the time limit holds even in the middle of a simulation.
-pub(super) fn prepare(path: &Path, options: &Options, last_words: Vec<String>) -> Result<Exit, Failure> {
-    let (case, text) = (Case::read(path)?, text::read(path)?);
+pub(super) fn prepare(case: Case, options: &Options, began: Instant) -> Result<Prepared, Failure> {
+    let path = &case.path.clone();
+    let text = text::read(path)?;
     let (mut known, mut is_edited) = (text.clone(), false);
     tables::replaced(&text, "[operating_point]\n[contingencies.accepted]\n", path)?;
-    tell_of(&case);
     let (notes, warnings) = (case.notes.clone(), case.warnings.clone());
-    let (began, limit) = (Instant::now(), Duration::from_secs(options.time_limit.into()));
+    let limit = Duration::from_secs(options.time_limit.into());
     let (sender, reports) = channel();
     std::thread::spawn(move || {
         let used = || began.elapsed().as_secs_f64() / limit.as_secs_f64();
@@ -100,32 +113,44 @@ pub(super) fn prepare(path: &Path, options: &Options, last_words: Vec<String>) -
             eprintln!("{:>4} s: {}", began.elapsed().as_secs(), progress.doing);
         }
     }
-    let Progress { doing, mut findings, counts, is_safe, .. } = progress;
-    if is_safe.is_none() {
-        findings.push(format!(
+    Ok(Prepared { progress, is_edited, notes, warnings })
+}
+
+impl Prepared {
+    /// The limit in the way, if the case is not safe with the errors that it declares.
+    pub fn unheld_by(&self) -> Option<&str> {
+        self.progress.unheld_by.as_deref()
+    }
+
+    pub fn report(self, path: &Path, options: &Options, last_words: Vec<String>) -> Result<Exit, Failure> {
+        let Self { progress, is_edited, notes, warnings } = self;
+        let Progress { doing, mut findings, counts, is_safe, .. } = progress;
+        if is_safe.is_none() {
+            findings.push(format!(
             "NOT KNOWN TO BE SAFE: the time limit of {} s came while {doing}. To go on, run `ngs-operator prepare` with \
              a longer --time-limit.",
             options.time_limit
         ));
+        }
+        if is_edited {
+            findings.push(
+                "The case was edited meanwhile. The edits are kept, but all this is of the case as it was."
+                    .into(),
+            );
+        }
+        findings.extend(last_words);
+        if options.json {
+            let (contingencies, accepted) = counts.unzip();
+            let notes = [notes, findings].concat();
+            output::print_json(&json!({
+                "case": path.to_string_lossy(), "safe": is_safe, "contingencies": contingencies, "accepted": accepted,
+                "notes": notes, "warnings": warnings,
+            }))?;
+        } else {
+            output::print(findings.iter().map(|finding| printable(finding)).collect::<Vec<_>>().join("\n"))?;
+        }
+        Ok(if is_safe == Some(true) { Exit::Done } else { Exit::Degraded })
     }
-    if is_edited {
-        findings.push(
-            "The case was edited meanwhile. The edits are kept, but all this is of the case as it was."
-                .into(),
-        );
-    }
-    findings.extend(last_words);
-    if options.json {
-        let (contingencies, accepted) = counts.unzip();
-        let notes = [notes, findings].concat();
-        output::print_json(&json!({
-            "case": path.to_string_lossy(), "safe": is_safe, "contingencies": contingencies, "accepted": accepted,
-            "notes": notes, "warnings": warnings,
-        }))?;
-    } else {
-        output::print(findings.iter().map(|finding| printable(finding)).collect::<Vec<_>>().join("\n"))?;
-    }
-    Ok(if is_safe == Some(true) { Exit::Done } else { Exit::Degraded })
 }
 
 /// `used` gives the share of the time limit that has passed.
@@ -136,8 +161,10 @@ fn work(
     report: &dyn Fn(&Progress),
 ) -> Result<Progress, Failure> {
     let mut progress = Progress { doing: "searching for an operating point", ..Progress::default() };
+    let uncovered = errors_covered(&case, false);
     let not_safe = |progress: Progress, cause: &dyn std::fmt::Display| {
-        let findings = [progress.findings, vec![format!("This case is NOT SAFE: {cause}.")]].concat();
+        let findings =
+            [progress.findings, vec![format!("This case is NOT SAFE: {cause}."), uncovered]].concat();
         Ok(Progress { findings, is_safe: Some(false), tables: None, ..progress })
     };
     report(&progress);
@@ -158,6 +185,10 @@ fn work(
         Ok(outlook) => outlook,
         Err(error) => return not_safe(progress, &error),
     };
+    progress.unheld_by = unheld_errors(&case, &outlook);
+    if let Some(limit) = progress.unheld_by.clone() {
+        return not_safe(progress, &format!("in steady flow, the declared errors break the {limit}"));
+    }
     let accepted = region::unsurvivable(&case.network, &outlook, &case.request()).map_err(Failure::other)?;
     case.contingencies.accepted.clone_from(&accepted);
     progress.tables = Some(tables(&case));
@@ -181,8 +212,18 @@ fn work(
     report(&progress);
     let answer = by_default(&case, &outlook, &case.request())?;
     if case.message(case.start, &answer.plan, answer.is_safe).status != Status::Safe {
+        progress.unheld_by = answer.cause.filter(|_| case.uncertainty.is_some());
         return not_safe(progress, &answer.findings.join(" ").trim_end_matches('.'));
     }
-    progress.findings.push("This case has a safe region.".into());
+    progress.findings.extend(["This case has a safe region.".into(), errors_covered(&case, true)]);
     Ok(Progress { is_safe: Some(true), tables: None, ..progress })
+}
+
+/// A few steady flows show this, where a search takes long to fail. Only a case with no unit is judged so, since a
+/// bound on a unit may make the room.
+fn unheld_errors(case: &Case, outlook: &Outlook) -> Option<String> {
+    let errors = case.uncertainty.filter(|_| case.network.units.is_empty())?;
+    let mut network = case.network.clone();
+    network.loads.iter_mut().zip(&outlook.load_kg_s).for_each(|(load, kg_s)| load.kg_s = kg_s[0]);
+    region::unheld_errors(&network, &case.devices, errors, &case.display)
 }

@@ -7,14 +7,18 @@ use crate::case::Case;
 use crate::contingency::Contingency;
 use crate::hydraulics::Outlook;
 use crate::paper::{self, Refusal, Variant};
-use crate::region::{self, Finding, Plan, Request, Shedding, Verdict};
+use crate::region::{self, Finding, Margin, Plan, Request, Shedding, Verdict};
 
 /// What either method found.
 pub(in crate::commands) struct Answer {
     pub plan: Plan,
     pub is_safe: bool,
+    /// The limit that comes off worst, if the default method finds no safe region.
+    pub cause: Option<String>,
     /// By unit; empty if the method does not say.
     pub limited_by: Vec<Option<Finding>>,
+    /// What the nearest limits need for the declared errors; empty if the method keeps no margins.
+    pub margins: Vec<Margin>,
     /// What the operator should know beside the bounds, in sentences.
     pub findings: Vec<String>,
     /// The contingencies that it leaves uncovered: as the case allows, and otherwise.
@@ -32,7 +36,9 @@ pub(super) fn all_units_off(case: &Case, cause: &Failure) -> Answer {
     Answer {
         plan,
         is_safe: false,
+        cause: None,
         limited_by: Vec::new(),
+        margins: Vec::new(),
         findings: findings.lines().map(str::to_owned).collect(),
         accepted: case.contingencies.accepted.clone(),
         unsurvivable: Vec::new(),
@@ -57,10 +63,18 @@ pub(super) fn by_paper(
         outcome.describe_in(&case.network, &case.display).lines().map(str::to_owned).collect();
     let accepted = outcome.check.accepted.clone();
     findings.push(case.contingencies.describe(&case.network, &accepted, &[]));
+    if case.uncertainty.is_some() {
+        findings.push(
+            "The paper's method keeps no margin for the model's errors, but the last check asks for one."
+                .into(),
+        );
+    }
     Ok(Answer {
         is_safe: outcome.is_safe(),
+        cause: None,
         plan: outcome.assessment.plan,
         limited_by: Vec::new(),
+        margins: Vec::new(),
         findings,
         accepted,
         unsurvivable: Vec::new(),
@@ -102,8 +116,10 @@ pub(in crate::commands) fn by_default(
     findings.extend(others.into_iter().filter(|other| other.0).map(|other| other.1.to_owned()));
     Ok(Answer {
         is_safe: outcome.verdict.is_safe(),
+        cause: (!outcome.verdict.is_safe()).then(|| outcome.verdict.finding().describe_in(network, display)),
         plan: outcome.plan,
         limited_by: outcome.limited_by,
+        margins: outcome.margins,
         accepted: outcome.accepted,
         unsurvivable: outcome.unsurvivable,
         findings,

@@ -1,5 +1,6 @@
 //! `region`: one window's bounds, as the message that would cross and the plan that would not.
 
+mod margins;
 mod methods;
 mod report;
 
@@ -13,7 +14,7 @@ use headroom_shared::output::exit::{Exit, Failure};
 use headroom_shared::output::{self, Readers, Staged};
 use serde_json::{Value, json};
 
-use super::common::{Common, note, note_missing_forecast};
+use super::common::{Common, errors_covered, note, note_missing_forecast};
 use crate::case::Case;
 use crate::contingency::Contingency;
 use crate::paper::Variant;
@@ -92,6 +93,7 @@ fn search(args: &Args, case: &mut Case) -> Result<Exit, Failure> {
     if answer.is_safe && message.status != Status::Safe {
         answer.findings.push("DEGRADED: a unit can neither run nor stop within its safe draws.".into());
     }
+    answer.findings.push(errors_covered(case, answer.is_safe));
     if message.units.is_empty() {
         answer.findings.push("The case has no gas-fired units. Name them under `units` in a case.".into());
     }
@@ -118,6 +120,7 @@ fn plan_document(case: &Case, answer: &Answer, message: &Region) -> Value {
         "accepted": named(&answer.accepted),
         "unsurvivable": named(&answer.unsurvivable),
     });
+    document["margins"] = margins::document(case, &answer.margins);
     document["notes"] = json!([&case.notes[..], &answer.findings].concat());
     document["warnings"] = json!(case.warnings);
     document

@@ -5,6 +5,7 @@ use headroom_shared::exchange::time::clock_time;
 use headroom_shared::input::fault::printable;
 use headroom_shared::output::{Cell, Sheet};
 
+use super::margins;
 use super::methods::Answer;
 use crate::case::Case;
 
@@ -64,6 +65,7 @@ pub(super) fn tables(case: &Case, answer: &Answer, message: &Region) -> String {
         window.start.strftime("%Y-%m-%d %H:%M"),
         clock_time(window.end())
     );
-    let sheets = [greatest, least, set_points, limits].into_iter().filter(|sheet| !sheet.is_empty());
+    let margins = margins::sheet(case, &answer.margins);
+    let sheets = [greatest, least, set_points, limits, margins].into_iter().filter(|sheet| !sheet.is_empty());
     sheets.fold(title, |text, sheet| format!("{text}{sheet}\n\n"))
 }
