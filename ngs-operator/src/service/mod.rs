@@ -27,7 +27,6 @@ mod proto {
 /// The names of the feeds.
 pub(crate) mod feed {
     pub const PRESSURES: &str = "pressures";
-    pub const FLOWS: &str = "flows";
     pub const DRAWS: &str = "draws";
     pub const FLOWS: &str = "flows";
     pub const LOAD_FORECAST: &str = "load-forecast";

@@ -145,13 +145,7 @@ fn all_feeds(network: &Network) -> Vec<Feed> {
     };
     let items = network.stations.iter().map(range).collect();
     let set_points = Feed { name: SET_POINTS, kind: FeedKind::Measurement, noun: "station", items };
-    let items = network
-        .stations
-        .iter()
-        .map(|station| (station.id.clone(), crate::formats::plausible::KG_S))
-        .collect();
-    let flows = Feed { name: feed::FLOWS, kind: FeedKind::Measurement, noun: "station", items };
-    feeds(network).into_iter().chain([set_points, flows]).collect()
+    feeds(network).into_iter().chain([set_points]).collect()
 }
 
 fn table(feed: &Feed, path: &Path, quantity: Quantity, case: &mut Case) -> Result<FeedReadings, Faults> {
