@@ -2,6 +2,8 @@
 
 /// The share of `prepare`'s time limit that it may use, which leaves the most to the contingencies and the region.
 pub const SHARE_OF_PREPARE_TIME: f64 = 0.4;
+/// With declared errors, `prepare` searches for a region up to this often, while each search adds to the accepted list.
+pub const MOST_PREPARING_SEARCHES: usize = 3;
 /// One search spares the compressors, which then rob no suction in a contingency, and one uses them freely.
 pub const BOOST_PRICES: [f64; 2] = [3000.0, 2.0];
 /// How often a search starts again from where it ended while a limit is broken, as its steps may have shrunk too soon.
@@ -10,7 +12,7 @@ pub const RESTARTS: usize = 2;
 pub const RAISINGS: usize = 2;
 /// For each MPa that a contingency lacks: dearer than spare margin, and cheaper than coming near a limit.
 pub const CONTINGENCY_PRICE: f64 = 60.0;
-/// Where a case declares errors, this many of the best points are adjusted for them. Each round solves the flow four times.
+/// Where a case declares errors, this many of the best points are adjusted for them. Each round solves the flow many times.
 pub const WITH_ERRORS: usize = 3;
 /// Steady pressures have their extremes at the nodes, so long cells will do.
 pub const STEADY_CELL_M: f64 = 25_000.0;

@@ -56,7 +56,7 @@ pub(super) fn warning(pipes: &[Proposal]) -> Option<String> {
     let ids = some_of(pipes.iter().filter(|one| one.is_at_edge).map(|one| &one.pipe.id))?;
     Some(format!(
         "these pipes end at the edge of the declared range, so their friction may be further off than [uncertainty] \
-         covers: {ids}. Put the proposal in the case and calibrate again"
+         covers: {ids}. That can also pass for a leak. Put the proposal in the case and calibrate again"
     ))
 }
 

@@ -23,7 +23,7 @@ use crate::contingency::Contingency;
 use crate::formats::extension;
 use crate::hydraulics::Outlook;
 use crate::region;
-use crate::tuning::operating_point::SHARE_OF_PREPARE_TIME;
+use crate::tuning::operating_point::{MOST_PREPARING_SEARCHES, SHARE_OF_PREPARE_TIME};
 
 /// How often a long step says that it is still at work.
 const HEARTBEAT: Duration = Duration::from_secs(10);
@@ -189,28 +189,23 @@ fn work(
     if let Some(limit) = progress.unheld_by.clone() {
         return not_safe(progress, &format!("in steady flow, the declared errors break the {limit}"));
     }
-    let accepted = region::unsurvivable(&case.network, &outlook, &case.request()).map_err(Failure::other)?;
-    case.contingencies.accepted.clone_from(&accepted);
-    progress.tables = Some(tables(&case));
-    let all = case.contingencies.all(&case.network).len();
-    progress.counts = Some((all, accepted.len()));
-    progress.findings.push(match &accepted[..] {
-        [] => format!("None of the {all} contingencies has to be accepted."),
-        some => format!(
-            "No bound helps against {} of the {all} contingencies. The case lists them as ACCEPTED, and no region covers \
-             them: {}.",
-            some.len(),
-            Contingency::list(some, &case.network)
-        ),
-    });
-    if 2 * accepted.len() > all {
-        progress.findings.push(
-            "MOST CONTINGENCIES ARE NOT COVERED. Check the limits and the hole's size under [leaks].".into(),
-        );
-    }
-    progress.doing = "searching for a region";
-    report(&progress);
-    let answer = by_default(&case, &outlook, &case.request())?;
+    let mut accepted =
+        region::unsurvivable(&case.network, &outlook, &case.request()).map_err(Failure::other)?;
+    let mut searches = 1..MOST_PREPARING_SEARCHES;
+    let answer = loop {
+        case.contingencies.accepted.clone_from(&accepted);
+        (progress.doing, progress.tables) = ("searching for a region", Some(tables(&case)));
+        progress.counts = Some((case.contingencies.all(&case.network).len(), accepted.len()));
+        progress.findings = describe_accepted(&case);
+        report(&progress);
+        let answer = by_default(&case, &outlook, &case.request())?;
+        // Margins depend on the plan, so a search may find more that no bound helps. `region` would name those.
+        if case.uncertainty.is_none() || answer.unsurvivable.is_empty() || searches.next().is_none() {
+            break answer;
+        }
+        accepted.extend(answer.unsurvivable);
+        accepted.sort();
+    };
     if case.message(case.start, &answer.plan, answer.is_safe).status != Status::Safe {
         progress.unheld_by = answer.cause.filter(|_| case.uncertainty.is_some());
         return not_safe(progress, &answer.findings.join(" ").trim_end_matches('.'));
@@ -226,4 +221,24 @@ fn unheld_errors(case: &Case, outlook: &Outlook) -> Option<String> {
     let mut network = case.network.clone();
     network.loads.iter_mut().zip(&outlook.load_kg_s).for_each(|(load, kg_s)| load.kg_s = kg_s[0]);
     region::unheld_errors(&network, &case.devices, errors, &case.display)
+}
+
+fn describe_accepted(case: &Case) -> Vec<String> {
+    let (accepted, mut findings) = (&case.contingencies.accepted, Vec::new());
+    let all = case.contingencies.all(&case.network).len();
+    findings.push(match &accepted[..] {
+        [] => format!("None of the {all} contingencies has to be accepted."),
+        some => format!(
+            "No bound helps against {} of the {all} contingencies. The case lists them as ACCEPTED, and no region covers \
+             them: {}.",
+            some.len(),
+            Contingency::list(some, &case.network)
+        ),
+    });
+    if 2 * accepted.len() > all {
+        findings.push(
+            "MOST CONTINGENCIES ARE NOT COVERED. Check the limits and the hole's size under [leaks].".into(),
+        );
+    }
+    findings
 }

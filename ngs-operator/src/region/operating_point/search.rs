@@ -63,20 +63,41 @@ pub(crate) fn operating_point_for(network: &Network, spec: &Specification) -> Re
     Ok(Network { leaks: network.leaks.clone(), ..best.network })
 }
 
-/// The best of the first few points, once their set-points leave what room they can for the declared errors.
+/// The best of the first few points, once their set-points leave what room they can for the declared errors. If none
+/// holds them, the line-ups that suit the roughest pipes and the greatest loads are tried too.
 fn with_room_for_errors<'a>(
     network: &Network,
-    spec: &Specification,
+    spec: &Specification<'a>,
     found: &[Candidate<'a>],
 ) -> Option<SteadyFlow<'a>> {
-    let errors = spec.request.uncertainty.filter(|_| !spec.request.should_stop())?;
-    let adjusted = |Candidate { point, .. }: &Candidate<'a>| {
-        let erring = SteadyFlow::with_errors(point.network.clone(), point.devices, Some(errors)).ok()?;
-        let erring = set_points::adjust(erring, MENDING_ROUNDS);
-        (!erring.worst.is_broken()).then(|| Candidate::new(network, spec, erring))
+    let may_go_on = || !spec.request.should_stop();
+    let (errors, devices) = (spec.request.uncertainty.filter(|_| may_go_on())?, &spec.request.devices);
+    let adjusted = |Candidate { point, .. }: &Candidate| {
+        let lined_up =
+            Network { pipes: network.pipes.clone(), loads: network.loads.clone(), ..point.network.clone() };
+        let erring = set_points::adjust(
+            SteadyFlow::with_errors(lined_up, devices, Some(errors)).ok()?,
+            MENDING_ROUNDS,
+        );
+        // Errors that cannot be held must not drag the model itself to its limits.
+        let exact = SteadyFlow::solve(erring.network.clone(), devices).ok()?;
+        (!erring.worst.is_broken() || exact.has_room).then(|| (Candidate::new(network, spec, erring), exact))
     };
-    let first = found.par_iter().take(WITH_ERRORS).filter(|found| !found.point.worst.is_broken());
-    first.filter_map(adjusted).collect::<Vec<_>>().into_iter().min_by(Candidate::order).map(|best| best.point)
+    let first_few = |found: &[Candidate]| {
+        let first = found.par_iter().take(WITH_ERRORS).filter(|found| !found.point.worst.is_broken());
+        first.filter_map(adjusted).collect::<Vec<_>>()
+    };
+    let heavy = errors::erring(network, &errors, 1.0);
+    if found.first()?.point.worst.is_broken() || advice::shortfall(&heavy, &spec.display).is_some() {
+        return None;
+    }
+    let mut all = first_few(found);
+    if all.iter().all(|(erring, _)| erring.point.worst.is_broken()) && may_go_on() {
+        let mut others = by_programs(&heavy, &leak_free(&heavy), spec);
+        others.sort_by(Candidate::order);
+        all.extend(first_few(&others));
+    }
+    all.into_iter().min_by(|a, b| a.0.order(&b.0)).map(|(_, exact)| exact)
 }
 
 /// The limit that these errors break in a network's steady flow, if they break any.

@@ -15,8 +15,14 @@ use crate::tuning::operating_point::{FIRST_RADIUS_MPA, LEAST_RADIUS_MPA, MOVE_PR
 pub(super) fn adjust(mut best: SteadyFlow, rounds: usize) -> SteadyFlow {
     let mut radius_mpa = FIRST_RADIUS_MPA;
     for _ in 0..rounds {
-        let next = step(engaged(&best), best.devices, &best.lost_mpa, radius_mpa)
-            .and_then(|network| SteadyFlow::with_errors(network, best.devices, best.errors).ok());
+        let from = |network| {
+            let network = step(network, best.devices, &best.lost_mpa, radius_mpa)?;
+            SteadyFlow::with_errors(network, best.devices, best.errors).ok()
+        };
+        // An idle compressor that is engaged seems able to lower its outlet, which only the stations before it can.
+        let as_it_is = best.errors.and_then(|_| from(best.network.clone()));
+        let next =
+            from(engaged(&best)).into_iter().chain(as_it_is).min_by(|a, b| a.penalty.total_cmp(&b.penalty));
         match next {
             Some(next) if next.penalty < best.penalty * (1.0 - 1e-4) => {
                 best = next;
