@@ -44,6 +44,7 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
     let is_guessed = !case.has_operating_point();
     case.find_operating_point().map_err(Failure::other)?;
     recording.tell_assumptions(is_guessed, &mut case);
+    recording.start_units(&mut case.network);
 
     let learned = replay::replay(&case, &recording)?;
     let pipes = proposal::propose(&case.network, &uncertainty, &learned.knowledge);

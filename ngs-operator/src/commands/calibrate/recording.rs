@@ -117,6 +117,14 @@ impl Recording {
         }
     }
 
+    /// A unit with no reading at the first pressure is nearer to its next one than to the draw that the case starts with.
+    pub fn start_units(&self, network: &mut Network) {
+        for unit in &mut network.units {
+            let next = self.draws.between(&unit.id, self.first, self.last).next();
+            unit.start_kg_s = next.map_or(unit.start_kg_s, |(_, kg_s)| kg_s.max(0.0));
+        }
+    }
+
     /// Every station's set-point at each time that any has a reading, and at the first pressure.
     pub fn set_points_mpa(&self, network: &Network) -> impl Iterator<Item = (Timestamp, Vec<f64>)> {
         let feed = &self.set_points;

@@ -101,7 +101,7 @@ impl Learned {
         });
         let lasting = self.lasting().map(|anomaly| {
             format!(
-                "the proposal is in doubt, since at the end of the readings {}",
+                "the proposal is in doubt, since this still stands at the end: {}",
                 anomaly.describe(network)
             )
         });
