@@ -16,7 +16,7 @@ test-tools:
 lint-deploy: setup test-tools
 	$(TARGET_DIR)/venv/bin/ruff check --no-cache .
 	$(TARGET_DIR)/venv/bin/ruff format --no-cache --check .
-	$(TARGET_DIR)/venv/bin/mypy --strict --ignore-missing-imports --cache-dir $(TARGET_DIR)/mypy study/src/bench deploy
+	$(TARGET_DIR)/venv/bin/mypy --strict --ignore-missing-imports --cache-dir $(TARGET_DIR)/mypy study/src/bench scripts deploy
 	deploy/check-units.sh
 	$(CARGO) clippy $(WHOLE) --test containers -- -D warnings
 

@@ -2,6 +2,7 @@
 
 mod bench;
 mod compare;
+mod plant_errors;
 mod replay;
 
 use std::process::Command;

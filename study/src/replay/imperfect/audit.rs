@@ -4,7 +4,7 @@ use headroom_shared::exchange::message::Region;
 use headroom_shared::output::exit::Failure;
 use ngs_operator::contingency::Contingency;
 use ngs_operator::hydraulics::{Judgement, LimitStatus, Outlook, Place, Resolution, Scenario, Simulator};
-use ngs_operator::network::{Equipment, Leak, Outage};
+use ngs_operator::network::{Equipment, Leak, Network, Outage};
 use ngs_operator::region::{Plan, last_check};
 use rayon::prelude::*;
 use serde::Serialize;
@@ -22,6 +22,12 @@ pub(super) struct Closest {
     pub what: String,
 }
 
+impl Closest {
+    fn new(status: LimitStatus, what: String) -> Self {
+        Self { slack_mpa: status.slack, is_broken: status.is_broken(), what }
+    }
+}
+
 pub(super) struct Auditor<'a> {
     truth: &'a Truth,
     simulator: Simulator<'a>,
@@ -37,6 +43,15 @@ struct Trial<'a> {
     outage: Option<Equipment>,
 }
 
+impl Trial<'_> {
+    fn describe(&self, network: &Network) -> String {
+        let leak = |leak: &Leak| format!(" and a leak in {}", Place::Pipe(leak.site).describe(network));
+        let outage = self.outage.map(|out| format!(" and {}", Contingency::Outage(out).describe(network)));
+        let events: String = self.leaks.iter().map(leak).chain(outage).collect();
+        format!("with every unit at its {} bound{events}", if self.is_upper { "upper" } else { "lower" })
+    }
+}
+
 impl<'a> Auditor<'a> {
     pub fn new(truth: &'a Truth) -> Self {
         let (case, check) = (&truth.case, truth.case.settings.check);
@@ -50,7 +65,7 @@ impl<'a> Auditor<'a> {
         }
     }
 
-    /// Through the region's window, which begins now.
+    /// Through the region's window, which begins now: the closest approach to any limit, and to a least pressure.
     ///
     /// A leak or outage that the gas side had not named is the one contingency that the region answers for. It does so
     /// for the rest of the ride-through time, given the tick at which that began, and at least until the next cycle.
@@ -60,7 +75,7 @@ impl<'a> Auditor<'a> {
         region: &Region,
         plan: &Plan,
         unnamed_since: Option<usize>,
-    ) -> Result<Closest, Failure> {
+    ) -> Result<[Closest; 2], Failure> {
         let (truth, window) = (self.truth, region.window());
         let (first, ticks) = (truth.tick(window.start), window.periods * truth.period_ticks());
         let ride_through_s = truth.case.contingencies.ride_through_s;
@@ -83,15 +98,14 @@ impl<'a> Auditor<'a> {
         for span in spans {
             found.extend(self.try_all(plant, region, plan, &trials, span)?);
         }
-        let closest = found.into_iter().min_by(|a, b| a.0.slack.total_cmp(&b.0.slack));
-        let (status, trial) = closest.expect("both corners are always tried");
-        let network = &truth.case.network;
-        let leak = |leak: &Leak| format!(" and a leak in {}", Place::Pipe(leak.site).describe(network));
-        let outage = trial.outage.map(|out| format!(" and {}", Contingency::Outage(out).describe(network)));
-        let events: String = trial.leaks.iter().map(leak).chain(outage).collect();
-        let side = if trial.is_upper { "upper" } else { "lower" };
-        let what = format!("{}, with every unit at its {side} bound{events}", status.describe(network));
-        Ok(Closest { slack_mpa: status.slack, is_broken: status.is_broken(), what })
+        let closest = |of: fn(&Judgement) -> LimitStatus| {
+            let statuses = found.iter().map(|(judgement, trial)| (of(judgement), trial));
+            let (status, trial) =
+                statuses.min_by(|a, b| a.0.slack.total_cmp(&b.0.slack)).expect("both corners are tried");
+            let network = &truth.case.network;
+            Closest::new(status, format!("{}, {}", status.describe(network), trial.describe(network)))
+        };
+        Ok([closest(Judgement::tightest), closest(|judgement| judgement.low_pressure)])
     }
 
     /// Each trial's contingency begins at the span's first tick, and the run ends with the span.
@@ -102,7 +116,7 @@ impl<'a> Auditor<'a> {
         plan: &Plan,
         trials: &[Trial<'t>],
         (from, ticks): (usize, usize),
-    ) -> Result<Vec<(LimitStatus, Trial<'t>)>, Failure> {
+    ) -> Result<Vec<(Judgement, Trial<'t>)>, Failure> {
         let (truth, period_s) = (self.truth, f64::from(self.truth.tick_s));
         let load_kg_s = truth.load_kg_s(truth.tick(region.window().start), ticks, 1);
         let outlook = Outlook { period_s, periods: ticks, start: plant.state.clone(), load_kg_s };
@@ -135,7 +149,7 @@ impl<'a> Auditor<'a> {
         let scenarios: Vec<Scenario> = batched.iter().map(scenario).collect();
         let mut judged = self.simulator.judge(&outlook, &set_points_mpa, &scenarios).map_err(failed)?;
         judged.extend(single.par_iter().map(alone).collect::<Result<Vec<_>, _>>().map_err(failed)?);
-        Ok(judged.iter().map(Judgement::tightest).zip(batched.into_iter().chain(single)).collect())
+        Ok(judged.into_iter().zip(batched.into_iter().chain(single)).collect())
     }
 
     /// `[station][tick]`, as the stations will really move.
@@ -174,7 +188,6 @@ impl<'a> Auditor<'a> {
         let (period_s, start) = (window.period_s.into(), plant.state.clone());
         let outlook = Outlook { period_s, periods: window.periods, start, load_kg_s };
         let report = last_check(&case.network, &outlook, plan, &case.request()).map_err(Failure::other)?;
-        let (status, what) = (report.tightest.reading, report.tightest.describe(&case.network));
-        Ok(Closest { slack_mpa: status.slack, is_broken: status.is_broken(), what })
+        Ok(Closest::new(report.tightest.reading, report.tightest.describe(&case.network)))
     }
 }

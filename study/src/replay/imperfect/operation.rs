@@ -36,6 +36,8 @@ pub(super) struct Record {
     pub has_unnamed_fault: bool,
     /// There is none for a region that was degraded, passed over, or replaced before its window began.
     pub audit: Option<Closest>,
+    /// The same for the least pressures alone.
+    pub audit_low: Option<Closest>,
     /// There is none either once a fault acts on the gas.
     pub audit_held_on: Option<Closest>,
 }
@@ -137,6 +139,7 @@ impl<'a> Operation<'a> {
             region_s: started.elapsed().as_secs_f64(),
             has_unnamed_fault: false,
             audit: None,
+            audit_low: None,
             audit_held_on: None,
         });
     }
@@ -149,8 +152,9 @@ impl<'a> Operation<'a> {
         let contingencies = unnamed().filter(|fault| matches!(fault.kind, Kind::Leak(_) | Kind::Outage(_)));
         let record = &mut self.log.records[*index];
         record.has_unnamed_fault = unnamed().next().is_some();
-        record.audit =
-            Some(auditor.in_window(&self.plant, region, plan, contingencies.map(|one| one.tick).min())?);
+        let unnamed_since = contingencies.map(|fault| fault.tick).min();
+        [record.audit, record.audit_low] =
+            auditor.in_window(&self.plant, region, plan, unnamed_since)?.map(Some);
         if acting().next().is_none() {
             record.audit_held_on = Some(auditor.held_on(&self.plant, region, plan)?);
         }

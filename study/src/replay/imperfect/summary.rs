@@ -27,7 +27,9 @@ pub(super) struct Summary {
     false_safe_windows: usize,
     /// Those among them that were planned before an alarm named a fault that acts on the gas.
     false_safe_before_alarm: usize,
+    /// The closest approach to any limit, and to a least pressure.
     worst: Option<Closest>,
+    worst_low: Option<Closest>,
     /// The same by the last check on the truth, which holds each region's last period for ever.
     false_safe_held_on: usize,
     worst_held_on: Option<Closest>,
@@ -131,6 +133,7 @@ impl Summary {
                 fails(&record.audit) && record.has_unnamed_fault
             }),
             worst: worst(|record| &record.audit),
+            worst_low: worst(|record| &record.audit_low),
             false_safe_held_on: count(records, |record| fails(&record.audit_held_on)),
             worst_held_on: worst(|record| &record.audit_held_on),
             degraded_windows: count(records, |record| record.degraded.is_some()),
@@ -204,6 +207,10 @@ impl Summary {
         let mut table = Table::new("Replay against a plant that is not the model", &["Figure", "Result"]);
         table.rows.extend(rows.map(|(label, value)| vec![label.to_owned(), value]));
         table.notes.push(self.covers.clone());
+        let before = self.false_safe_before_alarm;
+        table.notes.extend((before > 0).then(|| {
+            format!("False \"safe\" regions that were planned before an alarm named the fault: {before}.")
+        }));
         for Detection { what, began, alarm_delay_min, alarm } in &self.faults {
             let delay =
                 alarm_delay_min.map_or("none named it".to_owned(), |minutes| format!("{minutes} min"));
@@ -216,6 +223,10 @@ impl Summary {
         let false_alarm = self.alarms.iter().find(|alarm| alarm.is_false);
         let notes = [
             self.worst.as_ref().map(|worst| format!("The audit's closest approach: {}.", worst.what)),
+            self.worst_low
+                .as_ref()
+                .filter(|low| Some(&low.what) != self.worst.as_ref().map(|worst| &worst.what))
+                .map(|low| format!("Its closest to a least pressure: {}.", low.what)),
             degraded.map(|(start, cause)| format!("The first degraded region, at {start}: {cause}.")),
             false_alarm.map(|alarm| format!("The first false alarm, at {}: {}.", alarm.raised, alarm.said)),
             self.estimator_errors.first().map(|error| format!("The estimator started afresh at {error}.")),
