@@ -133,7 +133,7 @@ impl Monitor {
     }
 
     /// As [`Inputs::gather`], from what has been learned. With nothing learned yet, or if the estimate cannot be
-    /// carried to the window's start, the inputs rest on the declared errors alone.
+    /// carried to the window's start, the inputs rest on the declared errors, and on what is suspected.
     pub fn gather(
         &self,
         case: &Case,
@@ -153,6 +153,8 @@ impl Monitor {
             (Ok(emptiest), Ok(fullest)) => (emptiest, fullest),
             (Err(error), _) | (_, Err(error)) => {
                 tracing::warn!(%error, "the estimate could not be carried to the window's start");
+                inputs.leaks = leaks(plant, filter, data);
+                inputs.outages.extend(filter.outages().into_iter().filter(|out| !data.outages.contains(out)));
                 return inputs;
             }
         };

@@ -94,6 +94,15 @@ impl<'a> Problem<'a> {
         plan
     }
 
+    /// Whether every unit's firm range lies within a plan's bounds.
+    pub fn keeps_firm(self, plan: &Plan) -> bool {
+        self.request.firm_kg_s.iter().enumerate().all(|(unit, &(min, max))| {
+            let max = max.min(self.network.units[unit].max_draw_kg_s());
+            plan.min_kg_s[unit].iter().all(|&kg_s| kg_s <= min)
+                && plan.max_kg_s[unit].iter().all(|&kg_s| kg_s >= max)
+        })
+    }
+
     /// Today's draws and set-points, held.
     pub fn holding(self) -> Plan {
         self.within_ranges(Plan::holding(self.network, self.outlook))

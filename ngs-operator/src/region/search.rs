@@ -2,7 +2,8 @@
 
 use super::error::Error;
 use super::fallback::{first_safe, keeping_promise, shrunken};
-use super::margins::{needed, search_with_margins};
+use super::margin_search::search_with_margins;
+use super::margins::needed;
 use super::master::{AnyBox, BoxSize, Goal, Point};
 use super::outcome::{Outcome, Shedding, Verdict};
 use super::problem::Problem;
@@ -119,11 +120,7 @@ fn search_without(problem: Problem, goal: &mut dyn Goal, left_out: &[Contingency
     } else {
         Verdict::NoSafeRegion { cause: report.tightest, shedding: least_shedding(&rounds) }
     };
-    let keeps_firm = request.firm_kg_s.iter().enumerate().all(|(unit, &(min, max))| {
-        let max = max.min(network.units[unit].max_draw_kg_s());
-        plan.min_kg_s[unit].iter().all(|&kg_s| kg_s <= min)
-            && plan.max_kg_s[unit].iter().all(|&kg_s| kg_s >= max)
-    });
+    let keeps_firm = problem.keeps_firm(&plan);
     // Where nothing is safe, only time or rounds that ran out can have hidden something that is.
     let cut_short = ending == Ending::CutShort || (verdict.is_safe() && !passed);
     let (tightened, rounds) = (request.is_tightened_by(&plan), rounds.count);

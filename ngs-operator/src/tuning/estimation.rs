@@ -17,6 +17,8 @@ pub const NOISE_SHARES: (f64, f64, f64) = (0.3, 0.15, 0.7);
 pub const NOISE_READINGS: f64 = 60.0;
 /// The first state is steady flow, which the plant need not be in. Each node and each zone may be this far off.
 pub const UNSTEADY_MPA: f64 = 0.03;
+/// Before the first reading, each unit may have drawn more or less by this share of its greatest draw.
+pub const EARLIER_DRAW: f64 = 0.08;
 /// Friction and biases wander by their whole range in about a month, so the filter never stops listening.
 pub const WANDER_S: f64 = 2.6e6;
 /// That is added only this often, since each time costs a column for each pipe and meter.

@@ -107,6 +107,13 @@ fn in_a_mesh_it_holds_at_every_corner_of_the_declared_friction() {
 }
 
 #[test]
+fn a_wave_does_not_carry_a_pipe_past_its_greatest_flow() {
+    let case = load(MESH);
+    let (mpa, kg_s) = room(&case, &safe_plan(&case), |_| 1.0, 1.0);
+    assert!(mpa >= 0.0 && kg_s >= 0.0, "{mpa} MPa, {kg_s} kg/s");
+}
+
+#[test]
 fn a_leak_that_opened_before_the_window_is_covered_from_then() {
     let case = n10(false);
     let outlook = case.outlook(case.start).unwrap();
@@ -159,7 +166,8 @@ fn a_rougher_plant_is_learned_and_no_region_is_wrongly_safe() {
         assert!((estimate.value - pipe.friction).abs() < estimate.band, "pipe {}: {estimate:?}", pipe.id);
     }
     // Pipe 2 alone lies between a compressor and a metered unit.
-    assert!(known.friction[1].band < 0.05 * known.friction[1].value, "{:?}", known.friction[1]);
+    let (learned, declared) = (known.friction[1], world.case.uncertainty.unwrap().friction);
+    assert!(learned.band < declared * learned.value, "{learned:?}");
 }
 
 #[test]

@@ -109,7 +109,8 @@ fn a_plant_in_motion_is_calibrated_with_few_meters() {
     let truth: Vec<f64> = pipes.iter().zip(factors).map(|(pipe, factor)| pipe.friction * factor).collect();
     let lines: String =
         pipes.iter().zip(&truth).map(|(pipe, f)| format!("friction.{} = {f}\n", pipe.id)).collect();
-    let swing = |minute: usize, unit: usize| 65.0 + 10.0 * (minute as f64 / (10.0 + 4.0 * unit as f64)).sin();
+    // The draws step at the first reading, so the plant is not steady then.
+    let swing = |minute: usize, unit: usize| 65.0 + 10.0 * (minute as f64 / 15.0 + unit as f64).sin();
     folder.write(
         "plant.toml",
         format!("{case}[calibration]\n{lines}").replace("start_kg_s = 70", "start_kg_s = 65"),

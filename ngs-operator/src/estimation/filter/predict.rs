@@ -2,6 +2,7 @@
 
 use super::state::{Fault, Filter};
 use crate::estimation::anomaly::MeterFault;
+use crate::estimation::columns::Columns;
 use crate::estimation::detection::Detector;
 use crate::estimation::errors::{self, Effect, Errors, Parameter};
 use crate::estimation::meters::Meter;
@@ -11,7 +12,7 @@ use crate::hydraulics::{
     Error, Mesh, Outlook, Scenario, Simulation, Simulator, Snapshot, State, TimedScenario, held, signed_root,
     steady_start_with,
 };
-use crate::network::{Hole, Leak, Outage, Site};
+use crate::network::{Hole, Leak, Outage, Site, Unit};
 use crate::tuning::estimation::*;
 
 /// A parameter's own standard deviation before any measurement, and the one that it shares with its kind.
@@ -70,6 +71,12 @@ impl Filter {
         let steady = Simulation::new(&simulator, &outlook, &set_points)?
             .steady_tangent(TimedScenario::new(scenario, &[]));
         errors::advance(&mut filter.errors.root, &steady, &simulator.mesh, &effects, &[]);
+        // The gas in the pipes is that of earlier draws, which no reading tells.
+        let earlier = |unit: &Unit| Effect::at_node(unit.node, EARLIER_DRAW * unit.max_draw_kg_s());
+        let earlier: Vec<Effect> = network.units.iter().map(earlier).collect();
+        let mut left = Columns::zeros(filter.errors.root.rows, earlier.len());
+        errors::advance(&mut left, &steady, &simulator.mesh, &[], &earlier);
+        filter.errors.root.values.extend(left.values);
         filter.errors.widen_line_pack(&simulator.mesh, &start.squared, UNSTEADY_MPA);
         Ok(filter)
     }

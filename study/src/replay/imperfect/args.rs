@@ -2,7 +2,7 @@
 
 use headroom_shared::input::fault::Allowed;
 
-use super::faults::Wanted;
+use super::wanted::Wanted;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "A plant that is not the model")]

@@ -1,8 +1,6 @@
 //! What `--fault` can make go wrong.
 
-use std::str::FromStr;
-
-use headroom_shared::input::fault::{Allowed, Fault, quoted};
+use headroom_shared::input::fault::{Fault, quoted};
 use ngs_operator::contingency::Contingency;
 use ngs_operator::estimation::Meter;
 use ngs_operator::hydraulics::Place;
@@ -10,39 +8,15 @@ use ngs_operator::network::{Equipment, Hole, Leak, Network, Site, StationKind};
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
-use super::truth::{Stream, Truth};
+use super::random::Stream;
+use super::truth::Truth;
+use super::wanted::Wanted;
 
-/// Each kind, with the keys that it takes beside `hours`.
-const KINDS: [(&str, &[&str]); 9] = [
-    ("leak", &["mm", "along"]),
-    ("trip", &[]),
-    ("lost-supply", &[]),
-    ("stuck-station", &[]),
-    ("overdraw", &["by"]),
-    ("jump", &["by"]),
-    ("drift", &["by"]),
-    ("stuck-meter", &[]),
-    ("silent", &[]),
-];
-const KEYS: [(&str, Allowed); 4] = [
-    ("hours", Allowed::NotNegative),
-    ("mm", Allowed::Between(0.1, 2000.0)),
-    ("along", Allowed::Between(0.0, 1.0)),
-    ("by", Allowed::Between(-10.0, 10.0)),
-];
 /// In MPa for a pressure meter, and as a share for a flow meter.
 const JUMP: f64 = 0.3;
 const DRIFT_PER_HOUR: f64 = 0.05;
 /// As a share of the unit's size.
 const OVERDRAW: f64 = 0.2;
-
-/// A fault as it was typed.
-#[derive(Clone)]
-pub(super) struct Wanted {
-    kind: &'static str,
-    id: Option<String>,
-    numbers: Vec<(&'static str, f64)>,
-}
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
@@ -70,32 +44,6 @@ pub(super) struct Injected {
     pub tick: usize,
 }
 
-impl FromStr for Wanted {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let mut parts =
-            text.split(',').map(|part| part.split_once('=').map_or((part, None), |(a, b)| (a, Some(b))));
-        let (kind, id) = parts.next().unwrap_or_default();
-        let (kind, keys) = KINDS.into_iter().find(|known| known.0 == kind).ok_or_else(|| {
-            format!(
-                "{} is no kind of fault; there are {}",
-                quoted(kind),
-                KINDS.map(|known| known.0).join(", ")
-            )
-        })?;
-        let keys = [&["hours"], keys].concat();
-        let number = |(key, value): (&str, Option<&str>)| {
-            let known = KEYS.into_iter().find(|known| known.0 == key && keys.contains(&key));
-            let (key, allowed) =
-                known.ok_or_else(|| format!("{kind} takes {}, and not {}", keys.join(", "), quoted(key)))?;
-            let value = value.and_then(|value| value.parse().ok()).ok_or(format!("{key} needs a number"))?;
-            Ok::<_, String>((key, allowed.check(value).map_err(|why| format!("{key} {why}"))?))
-        };
-        Ok(Self { kind, id: id.map(str::to_owned), numbers: parts.map(number).collect::<Result<_, _>>()? })
-    }
-}
-
 /// The seed chooses each place and time that is left open.
 pub(super) fn resolve(wanted: &[Wanted], truth: &Truth) -> Result<Vec<Injected>, Fault> {
     let mut random = truth.random(Stream::Faults);
@@ -104,10 +52,6 @@ pub(super) fn resolve(wanted: &[Wanted], truth: &Truth) -> Result<Vec<Injected>,
 }
 
 impl Wanted {
-    fn number(&self, key: &str) -> Option<f64> {
-        self.numbers.iter().rfind(|number| number.0 == key).map(|number| number.1)
-    }
-
     fn resolve(&self, truth: &Truth, random: &mut ChaCha8Rng) -> Result<Injected, String> {
         let usual = (truth.ticks / 4 + random.random_range(0..truth.cycle_ticks())).min(truth.ticks - 1);
         let tick =

@@ -8,7 +8,8 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
 use super::faults::{Injected, Kind, Misreading, installed_meters};
-use super::truth::{Stream, Truth};
+use super::random::Stream;
+use super::truth::Truth;
 
 const SENT_EVERY_S: u32 = 300;
 /// A pressure meter's greatest bias, and the standard deviation of its noise.

@@ -12,10 +12,12 @@ mod gas_side;
 mod meters;
 mod operation;
 mod plant;
+mod random;
 mod stopwatch;
 mod summary;
 mod truth;
 mod units;
+mod wanted;
 
 use std::path::Path;
 

@@ -3,27 +3,18 @@
 use headroom_shared::exchange::time::{self, Window};
 use jiff::Timestamp;
 use ngs_operator::case::Case;
-use rand::{RngExt, SeedableRng};
+use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
 use super::args::PlantErrors;
+use super::random::{Stream, random};
 
 /// Meters are read this often, or a little more often if that does not divide a period.
 const LONGEST_TICK_S: u32 = 60;
 const LOAD_MEMORY_S: f64 = 3.0 * 3600.0;
 /// A load's greatest error is this many standard deviations, and it is held there rather than go further.
 const LOAD_DEVIATIONS: f64 = 2.0;
-
-/// Each has random numbers of its own, so that a fault changes nothing before it begins.
-#[derive(Clone, Copy)]
-pub(super) enum Stream {
-    Friction,
-    Loads,
-    Meters,
-    Units,
-    Faults,
-}
 
 pub(super) struct Truth {
     /// The case with the true friction, and no `[uncertainty]`.
@@ -105,12 +96,6 @@ impl Truth {
             .map(|row| row[first..].chunks(span_ticks).take(spans).map(mean).collect())
             .collect()
     }
-}
-
-fn random(seed: u64, stream: Stream) -> ChaCha8Rng {
-    let mut random = ChaCha8Rng::seed_from_u64(seed);
-    random.set_stream(stream as u64);
-    random
 }
 
 #[cfg(test)]

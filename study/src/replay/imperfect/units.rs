@@ -4,7 +4,8 @@ use headroom_shared::exchange::message::Region;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
-use super::truth::{Stream, Truth};
+use super::random::Stream;
+use super::truth::Truth;
 
 /// The share of the time for which a unit wants all that it may have. Otherwise it wants any part of its range.
 const PRESSING: f64 = 0.8;

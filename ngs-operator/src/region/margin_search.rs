@@ -1,11 +1,16 @@
 //! Searches until a plan passes the last check with the margins that it needs itself.
+//!
+//! Margins depend on the plan, and the plan on the margins. So it searches with fixed margins, works out what the
+//! result needs, and searches again unless the last check passes with that.
 
-use super::needs::{Needed, needed};
+use super::error::Error;
+use super::fallback::shrunken;
+use super::margins::{Needed, needed};
+use super::outcome::{MarginTable, Outcome, Verdict};
+use super::problem::Problem;
+use super::request::Request;
 use crate::contingency::Contingency;
-use crate::region::error::Error;
-use crate::region::outcome::{MarginTable, Outcome, Verdict};
-use crate::region::problem::Problem;
-use crate::region::request::Request;
+use crate::estimation::Spread;
 use crate::tuning::margins::*;
 
 /// `search` takes a request with fixed margins. `check` is the last check under such a request, without some
@@ -37,11 +42,46 @@ pub(crate) fn search_with_margins(
         // Out of time, a search only checks what it starts from, so one more is cheap where nothing is safe yet.
         let goes_on = (is_loose && !request.should_stop()) || (is_short && loose.is_none());
         if !goes_on || attempt == MOST_SEARCHES {
-            return Ok(if is_safe { outcome } else { loose.unwrap_or(outcome) });
+            return match loose.filter(|_| !is_safe) {
+                Some(loose) => Ok(loose),
+                None if is_short => shrink(problem, &spread, outcome, check),
+                None => Ok(outcome),
+            };
         }
         (loose, given) = (if is_safe { Some(outcome) } else { loose }, next);
     }
     unreachable!("the attempts are counted")
+}
+
+/// Where a station only just holds its set-point, each search may need other margins than it was given. The plan
+/// then keeps its set-points, and gives up draws until it passes.
+fn shrink(
+    problem: Problem,
+    spread: &Spread,
+    mut outcome: Outcome,
+    check: impl Fn(&Request, &Outcome) -> Result<Verdict, Error>,
+) -> Result<Outcome, Error> {
+    let (request, failed) = (problem.request, outcome.clone());
+    let left_out = [&outcome.accepted[..], &outcome.unsurvivable].concat();
+    for plan in shrunken(problem, [&failed.plan].into_iter()).into_iter().filter(|plan| *plan != failed.plan)
+    {
+        // A plan that cannot be simulated proves nothing against a smaller one.
+        let Ok(needed) = needed(problem, spread, &plan, &left_out) else { continue };
+        outcome.plan = plan;
+        let own = Request { margins: Some(needed.table), ..request.clone() };
+        if let Ok(verdict @ Verdict::Safe { .. }) = check(&own, &outcome) {
+            return Ok(Outcome {
+                verdict,
+                tightened: request.is_tightened_by(&outcome.plan),
+                keeps_firm: problem.keeps_firm(&outcome.plan),
+                cut_short: true,
+                margins: needed.listed,
+                margin_table: own.margins,
+                ..outcome
+            });
+        }
+    }
+    Ok(failed)
 }
 
 /// The margins for the next search. Once the first searches are over they only grow, so that it ends.

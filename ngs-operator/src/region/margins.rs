@@ -6,14 +6,14 @@
 
 use std::collections::HashSet;
 
+use super::outcome::{Margin, MarginTable};
+use super::plan::Plan;
+use super::problem::Problem;
+use super::screening::{PlanRun, Room, Screen};
 use crate::contingency::{Contingency, Event, Starts, WhatIf};
 use crate::estimation::Spread;
 use crate::hydraulics::{self, LimitAt, Place, Simulation, Simulator, Trajectory};
 use crate::network::Devices;
-use crate::region::outcome::{Margin, MarginTable};
-use crate::region::plan::Plan;
-use crate::region::problem::Problem;
-use crate::region::screening::{PlanRun, Room, Screen};
 use crate::tuning::margins::*;
 
 /// Gradients are large, so only this many are held at once.
