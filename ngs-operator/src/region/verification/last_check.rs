@@ -129,7 +129,7 @@ impl<'a> LastCheck<'a> {
         let (least_spare, scenarios) = (ranked[0].1.spare, what_ifs.len() + bounds);
         let report = |passed, tightest| Report { passed, tightest, scenarios, accepted: Vec::new() };
         if let Some(screen) = self.surges.as_ref().filter(|_| least_spare >= 0.0) {
-            let surges = failing_surges(screen, plan, what_ifs.iter().zip(&approaches))?;
+            let surges = failing_surges(&self.fine, screen, plan, what_ifs.iter().zip(&approaches))?;
             if let Some(worst) = surges.first() {
                 let report = report(false, worst.finding.clone());
                 let what_ifs = surges.into_iter().take(LANES).map(|surge| surge.what_if).collect();

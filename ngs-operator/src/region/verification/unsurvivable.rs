@@ -157,7 +157,7 @@ fn failing(
         && let Some(finer) = surge_screen(problem, guarded)
     {
         let solved = verdicts().filter_map(|(what_if, approaches)| Some((what_if, approaches.as_ref()?)));
-        for surge in failing_surges(&finer, plan, solved)? {
+        for surge in failing_surges(&screen, &finer, plan, solved)? {
             note(&surge.what_if.event, Some(surge.finding.reading.limit), -surge.spare_mpa);
         }
     }
