@@ -19,7 +19,7 @@ const LOAD_SCALES: [f64; 6] = [1.0, 0.8, 0.6, 0.4, 0.25, 0.1];
 const UNITS_SHARE: f64 = 0.5;
 const KG_S_PER_MW: f64 = 0.04;
 /// The estimator runs for so many cycles, and may take this share of each.
-const ESTIMATOR_CYCLES: usize = 6;
+const ESTIMATOR_CYCLES: usize = 4;
 const ESTIMATOR_SHARE: f64 = 0.1;
 
 pub(super) struct Benchmark {

@@ -11,8 +11,9 @@ use super::meters::Meters;
 use super::plant::Plant;
 use super::truth::Truth;
 
-/// With no search, each unit is given this share of its size, and each station holds its set-point.
-const UNITS_SHARE: f64 = 0.2;
+/// With no search, each unit is given a share of its size that even a thin spur can bring, and each station holds its
+/// set-point.
+const UNITS_SHARE: f64 = 0.01;
 
 pub(crate) struct EstimatorTime {
     /// For each cycle: taking its readings, and carrying the estimate to the next window.
@@ -46,7 +47,10 @@ pub(crate) fn time_estimator(mut case: Case, cycles: usize) -> Result<EstimatorT
             gas.gather(truth.time(tick), truth.time(tick + 1));
             cycle_s.push(std::mem::take(&mut gas.estimator_s));
         }
-        plant.advance(tick, &region, &plan.set_points_mpa)?;
+        let lowest = plant.advance(tick, &region, &plan.set_points_mpa)?.low_pressure;
+        if lowest.value <= 0.0 {
+            return Err(Failure::other(format!("the plant collapsed: {}", lowest.describe(network))));
+        }
     }
     if let Some(error) = gas.estimator_errors.first() {
         return Err(Failure::other(error));
