@@ -7,7 +7,9 @@ use super::plan::Plan;
 use super::request::{Previous, Request};
 use crate::contingency::{Contingencies, Contingency, ContingencySet, Situation};
 use crate::estimation::{Spread, Uncertainty};
-use crate::hydraulics::{self, Outlook, Scenario, Simulation, Simulator, TimedScenario};
+use crate::hydraulics::{
+    self, Outlook, Scenario, Simulation, Simulator, State, TimedScenario, steady_start_with,
+};
 use crate::network::{Network, Outage, Unit};
 
 #[derive(Clone, Copy)]
@@ -68,9 +70,24 @@ impl<'a> Problem<'a> {
         let outages: Vec<Outage> = known_outages.iter().map(|&out| Outage::new(out, 0.0)).collect();
         let scenario =
             TimedScenario::new(Scenario { draw_kg_s: plan.max_kg_s, leaks: known_leaks.clone() }, &outages);
-        let simulation = Simulation::new(&simulator, self.outlook, &plan.set_points_mpa)?;
+        let outlook = Outlook { start: self.steady_state(), ..self.outlook.clone() };
+        let simulation = Simulation::new(&simulator, &outlook, &plan.set_points_mpa)?;
         simulation.check(&scenario)?;
         Ok(Arc::new(Spread::declared(simulation, scenario, &uncertainty.unwrap_or_default())))
+    }
+
+    /// Where the start's draws and set-points lead, or else the start itself. On the way a station may be shut for
+    /// a moment, and lasting errors would pile up behind it without end.
+    fn steady_state(self) -> State {
+        let (Request { devices, known_leaks, known_outages, .. }, start) =
+            (self.request, &self.outlook.start);
+        let mut network = self.network.clone();
+        network.stations.iter_mut().zip(&start.set_points_mpa).for_each(|(one, &mpa)| one.start_mpa = mpa);
+        network.units.iter_mut().zip(&start.draw_kg_s).for_each(|(one, &kg_s)| one.start_kg_s = kg_s);
+        let loads: Vec<f64> = self.outlook.load_kg_s.iter().map(|kg_s| kg_s[0]).collect();
+        let is_whole = known_leaks.is_empty() && known_outages.is_empty();
+        let steady = is_whole.then(|| steady_start_with(&network, devices, &loads).ok());
+        steady.flatten().unwrap_or_else(|| start.clone())
     }
 
     /// Each unit's least and greatest draw. One that no gas can reach has none.

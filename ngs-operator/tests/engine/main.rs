@@ -18,4 +18,3 @@ mod stations;
 mod stocks;
 mod two_simulators;
 mod uncertainty;
-mod zz_sweep;

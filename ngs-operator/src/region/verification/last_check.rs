@@ -64,14 +64,25 @@ pub(crate) fn check_lower_corner(
     found: &Outcome,
     request: &Request,
 ) -> Result<Option<(Finding, f64)>, Error> {
-    let request = Request { margins: found.margin_table.clone(), ..request.clone() };
-    let problem = Problem::new(network, outlook, &request)?;
+    let problem = Problem::new(network, outlook, request)?;
+    let under = |margins| {
+        lower_corner_breach(Problem { request: &Request { margins, ..request.clone() }, ..problem }, found)
+    };
+    let breach = under(found.margin_table.clone())?;
+    if breach.is_none() || found.margin_table.is_none() {
+        return Ok(breach);
+    }
+    // The search's margins are for its own start, where pipes that carry more have larger errors.
+    under(Some(needed(problem, &*problem.spread()?, &found.plan, &found.accepted)?.table))
+}
+
+fn lower_corner_breach(problem: Problem, found: &Outcome) -> Result<Option<(Finding, f64)>, Error> {
     let guarded =
         problem.guarding(|one| matches!(one, Contingency::Outage(_)) && !found.accepted.contains(&one));
     let mut what_ifs =
         [guarded.corners(), guarded.what_ifs(&guarded.events(Vec::new()), Starts::Each)].concat();
     what_ifs.retain(|what_if| what_if.path == DrawPath::Lower);
-    let screen = Screen::new(problem, &guarded, request.settings.check, Room::Clearance);
+    let screen = Screen::new(problem, &guarded, problem.request.settings.check, Room::Clearance);
     let run = screen.run(&found.plan)?.sharing_lead_ins();
     let (index, worst) = worst_for_each_limit(&run.sweep(&what_ifs)?)[0];
     Ok((worst.spare < 0.0).then(|| (run.finding(&what_ifs[index], worst), -worst.spare)))
