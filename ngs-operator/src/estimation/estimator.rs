@@ -246,7 +246,19 @@ fn faults_behind(plant: Plant, filter: &Filter, clue: &Clue) -> Vec<Fault> {
     let is_repeating =
         |meter: Meter| filter.meters.iter().any(|one| one.meter == meter && one.has_repeated(2));
     match clue.step_in {
-        Parameter::Leak(site) if clue.size > 0.0 => vec![Fault::Leak(site.pipe)],
+        // A supply at its greatest flow does not answer to its set-point, so its loss shows as gas that is missing.
+        Parameter::Leak(site) => {
+            let (pipe, stations) = (&plant.network.pipes[site.pipe], plant.network.stations.iter());
+            let beside = stations.enumerate().filter(|(_, station)| {
+                station.kind == StationKind::Well && [pipe.from, pipe.to].contains(&station.outlet)
+            });
+            let lost = beside.map(|one| Equipment::Well(one.0)).filter(|out| !filter.outages().contains(out));
+            (clue.size > 0.0)
+                .then_some(Fault::Leak(site.pipe))
+                .into_iter()
+                .chain(lost.map(Fault::Outage))
+                .collect()
+        }
         // A unit that takes more than its meter shows looks like a leak beside it, which is the safer to assume.
         Parameter::Bias(meter @ Meter::Draw(_)) if clue.size < 0.0 && !is_repeating(meter) => Vec::new(),
         Parameter::Bias(meter) => {

@@ -62,6 +62,8 @@ pub(crate) struct MeterRecord {
     /// How often it has repeated itself, and a bit for each reading before that which turned back, as noise does.
     pub repeats: u32,
     pub reversals: u16,
+    /// How many readings in a row had moved before it began to repeat itself.
+    pub moves: u32,
     /// The variance of its noise and its last miss, both by its greatest error.
     pub noise: f64,
     pub miss: f64,
@@ -82,6 +84,7 @@ impl MeterRecord {
             change: 0.0,
             repeats: 0,
             reversals: 0,
+            moves: 0,
             noise,
             miss: 0.0,
             predicted: reading,
@@ -96,10 +99,18 @@ impl MeterRecord {
         if change == 0.0 {
             self.repeats += 1;
         } else {
+            self.moves = if self.repeats == 0 { self.moves.saturating_add(1) } else { 1 };
             let earlier = self.reversals.checked_shl(self.repeats + 1).unwrap_or(0);
             (self.reversals, self.repeats) = (earlier | u16::from(change * self.change < 0.0), 0);
         }
         (self.reading, self.read_s, self.change) = (reading, time_s, change);
+    }
+
+    /// On a steep ramp no reading turns back. A meter that halts there, while the model goes on, counts as noisy too.
+    pub(super) fn note_halt(&mut self, miss: f64) {
+        if self.repeats > 0 && self.moves >= STUCK_READINGS && miss.abs() > HALTED_MISS {
+            self.reversals = u16::MAX;
+        }
     }
 
     /// Whether it used to be noisy, and has now repeated itself so often. A flow that has stopped reads 0 for good.

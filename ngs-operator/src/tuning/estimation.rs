@@ -87,6 +87,8 @@ pub const LEFT_OUT_COST: f64 = 4.0;
 pub const NAMED_AFTER_S: i64 = 150;
 /// A noisy meter that repeats itself this often is stuck.
 pub const STUCK_READINGS: u32 = 8;
+/// So is one that halts on a ramp, and is then this share of its greatest error from the model, which is past its noise.
+pub const HALTED_MISS: f64 = 0.6;
 /// A meter is silent after three of its usual gaps. That is no less than the first figure, and a gap counts as no more
 /// than the second.
 pub const SILENT_S: (i64, i64) = (300, 900);

@@ -75,7 +75,11 @@ impl Filter {
             };
             self.meters[index].note(reading, scan.end_s);
             let scale = meter.greatest_error(plant.uncertainty, expected);
-            let (miss, record) = ((reading - expected) / scale, self.meters[index].clone());
+            let miss = (reading - expected) / scale;
+            if !matches!(meter, Meter::Draw(_)) {
+                self.meters[index].note_halt(miss);
+            }
+            let record = self.meters[index].clone();
             let swing = SWING_ERROR.0 * record.swing / scale;
 
             let is_left_out = self.is_left_out(meter);

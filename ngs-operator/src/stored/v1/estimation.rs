@@ -37,7 +37,8 @@ stored! {
     enum Parameter { Friction(usize), Load(usize), Draw(usize), Bias(Meter), SetPoint(usize), Leak(Site) }
     enum Meter { Pressure(usize), Flow(usize), Draw(usize) }
     struct MeterRecord {
-        meter: Meter, reading: f64, read_s: i64, change: f64, repeats: u32, reversals: u16, noise: f64, miss: f64,
+        meter: Meter, reading: f64, read_s: i64, change: f64, repeats: u32, reversals: u16, moves: u32,
+        noise: f64, miss: f64,
         predicted: f64, swing: f64, gap_s: i64,
     }
     struct Finding { fault: Fault, since_s: i64, agreeing: u32 }
