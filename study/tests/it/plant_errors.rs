@@ -94,6 +94,22 @@ fn a_meter_that_jumps_is_named_and_is_no_leak() {
 }
 
 #[test]
+fn a_meter_that_halts_on_a_ramp_is_named_and_no_other() {
+    let document =
+        replay("--hours 0.75 --no-yardstick --audit-every 0 --fault stuck-meter=10,hours=0.45").json();
+    assert!(document["faults"][0]["alarm"].as_str().unwrap().contains("node 10 is stuck"));
+    assert_eq!(document["alarms"].as_array().unwrap().len(), 1, "{}", document["alarms"]);
+}
+
+#[test]
+fn the_loss_of_a_storage_at_its_greatest_flow_is_no_leak() {
+    let words = "replay e22-m12 --plant-errors --json --hours 0.5 --no-yardstick --audit-every 0";
+    let document = study(&format!("{words} --fault lost-supply=CAVERN,hours=0.33"), &[]).json();
+    assert!(document["faults"][0]["alarm"].as_str().unwrap().contains("CAVERN seems to be lost"));
+    assert_eq!(document["false_alarms"]["leak"], 0);
+}
+
+#[test]
 fn the_plain_replay_runs_the_estimator_of_a_case_that_declares_its_errors() {
     let folder = tempfile::tempdir().unwrap();
     let example = Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples/e22-n10");
