@@ -32,6 +32,14 @@ pub struct Network {
 }
 
 impl Network {
+    /// The same network, with other set-points and draws to start from.
+    pub(crate) fn starting_at(&self, set_points_mpa: &[f64], draw_kg_s: &[f64]) -> Self {
+        let mut network = self.clone();
+        network.stations.iter_mut().zip(set_points_mpa).for_each(|(station, &mpa)| station.start_mpa = mpa);
+        network.units.iter_mut().zip(draw_kg_s).for_each(|(unit, &kg_s)| unit.start_kg_s = kg_s);
+        network
+    }
+
     /// For each node, its part: the nodes that are joined by everything that can pass gas.
     pub(crate) fn parts(&self) -> Vec<usize> {
         self.joined(|mode| mode != StationMode::Shut)

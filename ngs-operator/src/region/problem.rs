@@ -81,9 +81,7 @@ impl<'a> Problem<'a> {
     fn steady_state(self) -> State {
         let (Request { devices, known_leaks, known_outages, .. }, start) =
             (self.request, &self.outlook.start);
-        let mut network = self.network.clone();
-        network.stations.iter_mut().zip(&start.set_points_mpa).for_each(|(one, &mpa)| one.start_mpa = mpa);
-        network.units.iter_mut().zip(&start.draw_kg_s).for_each(|(one, &kg_s)| one.start_kg_s = kg_s);
+        let network = self.network.starting_at(&start.set_points_mpa, &start.draw_kg_s);
         let loads: Vec<f64> = self.outlook.load_kg_s.iter().map(|kg_s| kg_s[0]).collect();
         let is_whole = known_leaks.is_empty() && known_outages.is_empty();
         let steady = is_whole.then(|| steady_start_with(&network, devices, &loads).ok());

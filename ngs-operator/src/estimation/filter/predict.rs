@@ -30,11 +30,10 @@ impl Filter {
     /// Starts from steady flow, just before the end of a scan.
     pub fn new(plant: Plant, scan: &Scan) -> Result<Self, Error> {
         let (network, simulator) = (plant.network, plant.simulator(Vec::new()));
-        let mut now = network.clone();
-        now.stations.iter_mut().zip(&scan.set_points_mpa).for_each(|(station, &mpa)| station.start_mpa = mpa);
-        for (unit, draw) in now.units.iter_mut().zip(&scan.draws) {
-            unit.start_kg_s = draw.metered_kg_s.map_or(unit.start_kg_s, |metered| metered.1.max(0.0));
-        }
+        let draws = network.units.iter().zip(&scan.draws);
+        let draws =
+            draws.map(|(unit, draw)| draw.metered_kg_s.map_or(unit.start_kg_s, |metered| metered.1.max(0.0)));
+        let now = network.starting_at(&scan.set_points_mpa, &draws.collect::<Vec<_>>());
         // Draws that live on line pack have no steady flow.
         let state = steady_start_with(&now, plant.devices, &scan.load_kg_s)
             .or_else(|_| steady_start_with(network, plant.devices, &scan.load_kg_s))?;

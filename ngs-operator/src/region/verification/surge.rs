@@ -24,6 +24,11 @@ fn is_capacity(limit: &Limit) -> bool {
     matches!((limit.quantity, limit.place), (Quantity::Flow, Place::Pipe(_))) && limit.bound != 0.0
 }
 
+/// An outage under steady draws sends one wave, from its start.
+fn is_one_wave(what_if: &WhatIf) -> bool {
+    matches!(what_if.event, Event::Outage(_)) && !matches!(what_if.path, DrawPath::Mixed(_))
+}
+
 /// The finer grid. For its pressures, a case with neither outages nor a ride-through time relies on its units ramping.
 pub(crate) fn surge_screen<'a>(problem: Problem<'a>, guarded: &'a ContingencySet) -> Option<Screen<'a>> {
     let check = problem.request.settings.check;
@@ -44,9 +49,8 @@ pub(crate) fn failing_surges<'a>(
     let (judged, has_width) = (judged.collect::<Vec<_>>(), plan.min_kg_s != plan.max_kg_s);
     // Which start has the largest wave does not show on the coarser grid, so all are run.
     let is_near = |(what_if, approaches): &(&WhatIf, &[Approach; 3])| {
-        let is_corner = !matches!(what_if.path, DrawPath::Mixed(_));
         let spare = approaches[0].spare.min(approaches[1].spare);
-        matches!(what_if.event, Event::Outage(_)) && is_corner && (0.0..SURGE_MPA).contains(&spare)
+        is_one_wave(what_if) && (0.0..SURGE_MPA).contains(&spare)
     };
     let mut chosen: Vec<_> = judged.iter().copied().filter(is_near).collect();
     let sides = if screen.guarded.have_many_starts() { 2 } else { 0 };
@@ -74,9 +78,7 @@ pub(crate) fn failing_surges<'a>(
     let window_s = screen.problem.outlook.length_s();
     let shortened = |what_if: &WhatIf| {
         let from_s = what_if.starts_s.0;
-        let is_one_wave =
-            matches!(what_if.event, Event::Outage(_)) && !matches!(what_if.path, DrawPath::Mixed(_));
-        let until_s = RINGING_S + if is_one_wave { from_s } else { window_s };
+        let until_s = RINGING_S + if is_one_wave(what_if) { from_s } else { window_s };
         WhatIf { watched_s: (from_s, until_s.min(what_if.watched_s.1)), ..what_if.clone() }
     };
     let what_ifs: Vec<WhatIf> = chosen.iter().map(|entry| shortened(entry.0)).collect();
